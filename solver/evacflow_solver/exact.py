@@ -4,8 +4,6 @@ Each function is an order in which terminals are served: a maximum flow never ha
 an earlier turn has gained, so the order decides what comes first.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from .expansion import Expansion, Tick
@@ -24,11 +22,11 @@ def maximum_flow(instance: Instance, case: int, tick: Tick = ignore) -> Flow:
     expansion = Expansion(instance, case)
     steps = np.arange(instance.horizon + 1)
     count = len(instance.terminals.node)
+    shares = [0, *np.linspace(1, 0.5, count)[::-1]]  # The sink's turn is about half of the work.
     for terminal in range(count):
         expansion.open([terminal])
-        # The sink's turn is about half of the work.
-        ends = np.interp([terminal, terminal + 1], [0, 1, count], [0, 0.5 + (count == 1) / 2, 1])
-        expansion.serve(terminal, steps, exchange=True, tick=_part(tick, *ends))
+        part = _part(tick, shares[terminal], shares[terminal + 1])
+        expansion.serve(terminal, steps, exchange=True, tick=part)
     return expansion.flow()
 
 
@@ -46,42 +44,25 @@ def earliest_arrival_flow(instance: Instance, case: int, tick: Tick = ignore) ->
     return expansion.flow()
 
 
-def best_totals(instance: Instance, case: int, tick: Tick = ignore) -> Ints:
-    """For each step up to the horizon, the most that all terminals could hold together by then."""
-    totals = []
-    for step, expansion in enumerate(_lengthen(instance, case, tick, lambda _: 0)):
-        totals.append(expansion.sent)
-        if step == instance.horizon:
-            break
-    return np.array(totals, np.int64)
-
-
-def quickest_flow(
-    instance: Instance, case: int, amount: int, tick: Tick = ignore
+def best_totals(
+    instance: Instance, case: int, tick: Tick = ignore, *, until_amount: int | None = None
 ) -> tuple[Ints, Flow]:
-    """`best_totals` up to the first step that reaches `amount`, and a flow that does so.
+    """For each step, the most that all terminals could hold by then; and the flow of the last.
 
-    The instance's horizon is not used. An amount that is never reached ends at the size limit.
+    The steps end at the horizon, or else with the first that reaches `until_amount`.
     """
-    totals = []
-    for expansion in _lengthen(instance, case, tick, lambda sent: sent / max(amount, 1)):
-        totals.append(expansion.sent)
-        if totals[-1] >= amount:
-            break
-    return np.array(totals, np.int64), expansion.flow()
-
-
-def _lengthen(instance, case, tick, share) -> Iterator[Expansion]:
     expansion = Expansion(instance.until(0), case)
     expansion.open(np.arange(len(instance.terminals.node)))
-    step = 0
-    while True:
+    totals: list[int] = []
+    done, goal = 0, instance.horizon + 1 if until_amount is None else until_amount
+    while done < goal or not totals:
+        step, share = len(totals), done / max(goal, 1)
         expansion.extend(step)
-        done = share(expansion.sent)
         with_room_first = np.argsort(expansion.room == 0, kind="stable")
-        expansion.serve(with_room_first, step, exchange=True, tick=_part(tick, done, done))
-        yield expansion
-        step += 1
+        expansion.serve(with_room_first, step, exchange=True, tick=_part(tick, share, share))
+        totals.append(expansion.sent)
+        done = len(totals) if until_amount is None else totals[-1]
+    return np.array(totals, np.int64), expansion.flow()
 
 
 def _part(tick: Tick, start: float, end: float) -> Tick:

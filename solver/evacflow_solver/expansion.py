@@ -73,9 +73,7 @@ class Expansion:
             self._reserve(max(horizon + 1, min(2 * horizon + 64, most_steps(self._instance))))
         self._res.counters[kernel.HORIZON] = horizon
 
-    def serve(
-        self, terminals: ArrayLike, steps: ArrayLike, *, exchange: bool, tick: Tick
-    ) -> None:
+    def serve(self, terminals: ArrayLike, steps: ArrayLike, *, exchange: bool, tick: Tick) -> None:
         """Send all that can be added to each terminal in its step, pair by pair."""
         pairs = np.broadcast_arrays(np.add(terminals, self._sources), steps)
         hubs, when = (np.array(column, np.int64).ravel() for column in pairs)

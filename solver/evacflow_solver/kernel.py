@@ -238,8 +238,7 @@ def _search(
             for then in range(first, last + 1):
                 if not undoes or through[cell, then] > 0:
                     copy, via = hubs + then * nodes + node, -1 if undoes else 0
-                    wait = last - then if direction == BACKWARD else then - first
-                    count, size = visit(count, size, copy, then, here, via, driven + wait, node)
+                    count, size = visit(count, size, copy, then, here, via, driven, node)
             continue
 
         node = cell - hubs - step * nodes
@@ -271,7 +270,13 @@ def _search(
 
 @jit_in_place
 def _extend_path(
-    net: Network, res: Residual, scratch: Scratch, direction: int, start: int, step: int, length: int
+    net: Network,
+    res: Residual,
+    scratch: Scratch,
+    direction: int,
+    start: int,
+    step: int,
+    length: int,
 ) -> tuple[int, int]:
     """Append a path from a cell to a goal; return the goal's hub, or -1, and the new length."""
     visits, path, marks, hubs = scratch.visits, scratch.path, res.marks, len(res.left)

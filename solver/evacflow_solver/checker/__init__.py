@@ -1,0 +1,6 @@
+"""Confirms a flow from the instance alone. It shares no algorithm with the solvers."""
+
+from .feasibility import check_feasible
+from .optimality import check_earliest, check_priorities, check_total
+
+__all__ = ["check_earliest", "check_feasible", "check_priorities", "check_total"]
