@@ -68,7 +68,7 @@ class Expansion:
         kernel.locate_goals(self._net, self._res, self._scratch, kernel.FORWARD)
 
     def extend(self, horizon: int) -> None:
-        """Let flow move up to this step. Every open terminal must then be served in each new one."""
+        """Let flow move up to this step. Each open terminal must be served in each new one."""
         if horizon >= len(self._res.flow):
             self._reserve(max(horizon + 1, min(2 * horizon + 64, most_steps(self._instance))))
         self._res.counters[kernel.HORIZON] = horizon

@@ -19,7 +19,7 @@ _Labels = NDArray[np.int32]
 
 def check_priorities(instance: Instance, case: int, flow: Flow) -> None:
     """Prove that, for every k, the first k terminals hold the most that they can."""
-    rank, _ = np.indices(flow.arrivals.shape)
+    rank = np.indices(flow.arrivals.shape)[0]
     if (short := _first_unproved(instance, case, flow, rank)) is not None:
         name = instance.names[instance.terminals.node[short]]
         raise CheckError(f"In the {CASES[case]} case, more could reach {name}.")
@@ -32,8 +32,8 @@ def check_total(instance: Instance, case: int, flow: Flow) -> None:
 
 
 def check_earliest(instance: Instance, case: int, flow: Flow) -> None:
-    """Prove that at every step the terminals hold the most that they could with no limit on room."""
-    _, rank = np.indices(flow.arrivals.shape)
+    """Prove that at every step the terminals hold the most that unlimited ones could."""
+    rank = np.indices(flow.arrivals.shape)[1]
     if (short := _first_unproved(instance, case, flow, rank, with_room=True)) is not None:
         raise CheckError(f"In the {CASES[case]} case, more could arrive by step {short}.")
 
@@ -56,7 +56,9 @@ def _first_unproved(
         ),
         np.column_stack([sources.opens, sources.closes]),
         np.where(full, rank[:, 0], ranks),
-        *(np.ascontiguousarray(a) for a in (flow.on_arcs, flow.departures, flow.arrivals)),
+        np.ascontiguousarray(flow.on_arcs),
+        np.ascontiguousarray(flow.departures),
+        np.ascontiguousarray(flow.arrivals),
         tuple(_by_node(n, nodes) for n in (arcs.head, arcs.tail, sources.node, terminals.node)),
     )
     arrived = np.zeros(ranks, np.int64)
@@ -70,7 +72,7 @@ def _cut_capacities(instance: Instance, case: int, labels: _Labels, rank: Ints, 
     arcs, sources, terminals = instance.arcs, instance.sources, instance.terminals
     change, unbounded = np.zeros(ranks + 1, np.int64), np.zeros(ranks + 1, np.int64)
 
-    def cut(first: Ints, end: Ints, capacity: Ints) -> None:
+    def cut(first: NDArray[np.integer], end: NDArray[np.integer], capacity: Ints) -> None:
         """Count each capacity in the cuts from `first` up to, but not including, `end`."""
         crossing, endless = first < end, capacity == UNLIMITED
         for total, amount in (change, np.where(endless, 0, capacity)), (unbounded, endless * 1):

@@ -1,0 +1,37 @@
+"""The ways in which a run can fail, and the wording that errors share."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Something that the user gave cannot be used. The message says where, why and what to do."""
+
+
+class DownloadError(RuntimeError):
+    """A server gave no complete answer."""
+
+
+@contextmanager
+def about(place: object) -> Iterator[None]:
+    """Put a file or a key in front of any `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def listing(items: Iterable[object], most: int = 5) -> str:
+    """The first few items, and a count of the rest."""
+    texts = [repr(item) for item in items]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A question that offers the nearest known words, or else a list of them."""
+    by_folded = {name.casefold(): name for name in known}
+    if near := difflib.get_close_matches(word.casefold(), by_folded, n=3):
+        return f"Did you mean {' or '.join(repr(by_folded[name]) for name in near)}?"
+    return f"Choose from {listing(by_folded.values(), 25)}." if by_folded else "There are none."

@@ -1,0 +1,65 @@
+"""Opens users' files: a limit on their size, and text however it was saved."""
+
+import codecs
+from pathlib import Path
+
+from .errors import InputError, suggestion
+
+MAX_FILE_MB = 500
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def check_file(path: Path, *, most_mb: int = MAX_FILE_MB) -> None:
+    """Refuse a file that is missing, unreadable, empty or too large."""
+    try:
+        if path.is_dir():
+            raise InputError("is a folder. Name a file in it.")
+        with path.open("rb"):
+            size = path.stat().st_size
+    except FileNotFoundError:
+        beside = sorted(file.name for file in path.parent.glob("*"))
+        remedy = suggestion(path.name, beside) if beside else "Check the path."
+        raise InputError(f"does not exist. {remedy}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read ({error}). Check the path.") from None
+    if size == 0:
+        raise InputError("is empty. Save or download it again.")
+    if size > most_mb * 10**6:
+        raise InputError(
+            f"has {size / 1e6:,.0f} MB, and the limit is {most_mb} MB. "
+            "Cut it to the area that you need."
+        )
+
+
+def unicode_encoding(data: bytes) -> str | None:
+    """The Unicode encoding that these bytes are in, if any."""
+    marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
+    if b"\0" in data[:2000].rstrip(b"\0"):  # UTF-16 with no mark: the zeros show the byte order.
+        little = data[1:2000:2].count(0) > data[0:2000:2].count(0)
+        marked.append("utf-16-le" if little else "utf-16-be")
+    encoding = marked[0] if marked else "utf-8"
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+    return encoding
+
+
+def read_unicode(path: Path) -> str:
+    """The text of a file in any Unicode encoding, with plain line ends."""
+    data = path.read_bytes()
+    if (encoding := unicode_encoding(data)) is None:
+        raise InputError("is not Unicode text. Save it as UTF-8.")
+    return plain_lines(data.decode(encoding))
+
+
+def plain_lines(text: str) -> str:
+    """Without the marks that editors leave at the start, the end and on each line."""
+    return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,51 @@
+"""Between degrees and metres."""
+
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Shape = Any
+"""A shapely geometry, or an array of them."""
+
+_EARTH = pyproj.Geod(ellps="WGS84")
+
+
+def distances_m(start: Floats, end: Floats) -> Floats:
+    """Along the ellipsoid, between rows of longitude and latitude."""
+    lists = (*start.T.tolist(), *end.T.tolist())
+    return np.asarray(_EARTH.inv(*lists)[2], float)
+
+
+def area_km2(shape: Shape) -> float:
+    """The area of a shape in degrees."""
+    return float(Projection.around(shape).to_metres(shape).area) / 1e6
+
+
+class Projection:
+    """A flat map in metres around a point. Areas are true, and lengths to 0.01% at 150 km."""
+
+    def __init__(self, lon: float, lat: float) -> None:
+        self._proj = pyproj.Proj(proj="laea", lon_0=lon, lat_0=lat, ellps="WGS84")
+
+    @classmethod
+    def around(cls, shape: Shape) -> "Projection":
+        west, south, east, north = shape.bounds
+        return cls((west + east) / 2, (south + north) / 2)
+
+    def metres(self, lonlat: Floats) -> Floats:
+        return np.column_stack(self._proj(*lonlat.T))
+
+    def degrees(self, xy: Floats) -> Floats:
+        return np.column_stack(self._proj(xy[:, 0], xy[:, 1], inverse=True))
+
+    def to_metres(self, shape: Shape) -> Shape:
+        return shapely.transform(shape, self.metres)
+
+    def to_degrees(self, shape: Shape) -> Shape:
+        return shapely.transform(shape, self.degrees)

@@ -1,0 +1,47 @@
+"""What a run has to say beside its result: warnings, notes on its inputs, progress and timings."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_log = logging.getLogger("evacflow")
+
+
+class Journal:
+    """Keeps what is said, and passes it to `logging`. The command line shows it instead."""
+
+    def __init__(self, *, quiet: bool = False) -> None:
+        self._quiet = quiet
+        self.warnings: list[str] = []
+        self.notes: list[tuple[str, str]] = []
+        self.timings_s: dict[str, float] = {}
+
+    def warn(self, text: str) -> None:
+        """Something that the reader of the result must know."""
+        if text not in self.warnings:
+            self.warnings.append(text)
+            self.say(f"Warning: {text}")
+
+    def note(self, topic: str, text: str) -> None:
+        """How an input was understood."""
+        if (topic, text) not in self.notes:
+            self.notes.append((topic, text))
+
+    def say(self, text: str) -> None:
+        """Something for whoever is waiting."""
+        if not self._quiet:
+            _log.warning(text)
+
+    @contextmanager
+    def stage(self, key: str, title: str) -> Iterator[Callable[[float], None]]:
+        """Time a piece of work, which may report the share of it that is done."""
+        start = time.perf_counter()
+        with self.progress(title) as tick:
+            yield tick
+        self.timings_s[key] = self.timings_s.get(key, 0) + time.perf_counter() - start
+
+    @contextmanager
+    def progress(self, title: str) -> Iterator[Callable[[float], None]]:
+        _log.info(title)
+        yield lambda _share: None

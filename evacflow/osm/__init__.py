@@ -1,0 +1,1 @@
+"""OpenStreetMap's nodes, ways and relations, from a file or a server."""

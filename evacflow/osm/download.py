@@ -1,0 +1,93 @@
+"""Places, roads and features from the OpenStreetMap servers, kept in the user's cache."""
+
+import gzip
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import shapely
+
+from .. import cache
+from ..errors import DownloadError, InputError
+from ..geodesy import Shape, area_km2
+from ..journal import Journal
+from .elements import Elements, Wanted
+from .overpass import Reply
+from .requesting import replies_to
+
+MAX_DOWNLOAD_KM2 = 5000
+
+
+@dataclass(frozen=True)
+class Downloader:
+    journal: Journal
+    offline: bool = False
+    """Use only what the cache holds."""
+    refresh: bool = False
+    """Download again what the cache holds."""
+
+    def place(self, name: str) -> Shape:
+        """The boundary, in degrees, of the best match that has one."""
+        (found,) = self._fetch(
+            "Nominatim", f"the boundary of {name!r}", [name], lambda ox: ox.geocode_to_gdf(name)
+        )
+        try:
+            found = sorted(found, key=lambda match: -float(match.get("importance") or 0))
+            shapes = [shapely.geometry.shape(match["geojson"]) for match in found]
+            titles = [str(match["display_name"]) for match in found]
+        except (KeyError, TypeError, ValueError, AttributeError, shapely.errors.ShapelyError):
+            raise DownloadError("Nominatim sent JSON of an unknown kind. Try --refresh.") from None
+        for title, shape in zip(titles, shapes, strict=True):
+            if shape.area > 0:
+                taken = f"{name!r} was taken to be {title} ({area_km2(shape):,.1f} km²)."
+                self.journal.note("Place", taken)
+                if shape is shapes[0]:
+                    self.journal.say(taken)
+                else:
+                    self.journal.warn(f"{taken} The better match, {titles[0]}, has no boundary.")
+                return shapely.make_valid(shape, method="structure")
+        problem = f"is only a point or a line ({titles[0]})" if found else "was not found"
+        raise InputError(f"{name!r} {problem}. Name a town with its country, or give a bbox.")
+
+    def roads(self, extent: Shape, classes: Iterable[str]) -> Reply:
+        """The ways of these classes that touch the extent or come within 500 m of it."""
+        only = f'["highway"~"^({"|".join(sorted(classes))})$"]'
+        return self._overpass(
+            "roads", extent, only, lambda ox: ox.graph_from_polygon(extent, custom_filter=only)
+        )
+
+    def features(self, what: str, extent: Shape, wanted: Wanted) -> Elements:
+        tags = {key: list(values) if values else True for key, values in wanted.items()}
+        reply = self._overpass(
+            what, extent, tags, lambda ox: ox.features_from_polygon(extent, tags)
+        )
+        return reply.read(wanted)
+
+    def _overpass(
+        self, what: str, extent: Shape, query: object, call: Callable[[Any], object]
+    ) -> Reply:
+        if (size := area_km2(extent.convex_hull)) > MAX_DOWNLOAD_KM2:
+            raise InputError(
+                f"needs the {what} of {size:,.0f} km², and the limit for a download is "
+                f"{MAX_DOWNLOAD_KM2:,} km². Give a smaller network.bbox, or a network.file."
+            )
+        key = [query, shapely.to_wkt(extent, rounding_precision=6)]
+        return Reply(self._fetch("Overpass", f"the {what} of {size:,.1f} km²", key, call))
+
+    def _fetch(
+        self, server: str, what: str, key: list[Any], call: Callable[[Any], object]
+    ) -> list[Any]:
+        entry = cache.entry("downloads", server, *key)
+        if not self.refresh and (stored := cache.load(entry)):
+            self.journal.note("Download", f"Took {what} from the cache.")
+            return list(json.loads(gzip.decompress(stored)))
+        if self.offline:
+            raise InputError(f"needs {what}, which the cache lacks. Run once without --offline.")
+        with self.journal.stage("download", f"Downloading {what}"):
+            replies = replies_to(call, server, self.journal)
+        self.journal.note("Download", f"Downloaded {what}.")
+        # An empty reply may be a server's passing fault, so it is asked for again next time.
+        if any(reply["elements"] if server == "Overpass" else reply for reply in replies):
+            cache.store(entry, gzip.compress(json.dumps(replies).encode(), compresslevel=1))
+        return replies

@@ -1,0 +1,1 @@
+"""Drivable roads, each direction with a capacity triangle and a travel time."""

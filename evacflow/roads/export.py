@@ -1,0 +1,71 @@
+"""The directed links as a layer or a graph, which `from_links` reads back."""
+
+from pathlib import Path
+
+import geopandas
+import networkx
+import numpy as np
+import shapely
+
+from ..errors import InputError
+from ..geodesy import Shape
+from .links import Links
+
+EDITABLE = (
+    "lanes",
+    "capacity_low",
+    "capacity_likely",
+    "capacity_high",
+    "speed_kph",
+    "travel_time_s",
+)
+"""Some follow from others. The column `exported` repeats them, to show which were edited."""
+
+_DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".graphml": ""}
+
+
+def link_layer(links: Links, lines_in_degrees: Shape) -> geopandas.GeoDataFrame:
+    low, likely, high = links.capacity_vph.round(1)
+    speed_kph = 3.6 * np.maximum(links.length_m, 1e-9) / np.maximum(links.travel_time_s, 1e-9)
+    columns = {
+        "osm_way": [street.osm_way for street in links.street],
+        "highway": [street.highway for street in links.street],
+        "name": [street.name for street in links.street],
+        "lanes": links.lanes,
+        "lanes_guessed": links.guessed_lanes_m > 0,
+        "capacity_low": low,
+        "capacity_likely": likely,
+        "capacity_high": high,
+        "speed_kph": speed_kph.round(3),
+        "speed_guessed": links.guessed_speed_m > 0,
+        "length_m": links.length_m.round(2),
+        "travel_time_s": links.travel_time_s.round(3),
+        "frontage": links.frontage,
+    }
+    return geopandas.GeoDataFrame(columns, geometry=lines_in_degrees, crs=4326)
+
+
+def check_format(path: Path) -> None:
+    if path.suffix.lower() not in _DRIVERS:
+        raise InputError(f"{path}: has no known format. End its name in {', '.join(_DRIVERS)}.")
+
+
+def write_links(links: Links, path: Path) -> None:
+    """`links` are in degrees."""
+    layer = link_layer(links, links.line)
+    layer["exported"] = [
+        " ".join(map(str, row)) for row in layer[list(EDITABLE)].to_numpy().tolist()
+    ]
+    if driver := _DRIVERS[path.suffix.lower()]:
+        layer.to_file(path, driver=driver, layer="roads")
+        return
+    graph = networkx.MultiDiGraph(crs="epsg:4326")
+    for node in np.union1d(links.tail, links.head).tolist():
+        graph.add_node(node, x=str(links.points[node, 0]), y=str(links.points[node, 1]))
+    rows = layer.drop(columns="geometry").astype(str).to_dict("records")
+    lines = shapely.to_wkt(links.line, rounding_precision=-1)
+    for tail, head, row, line in zip(
+        links.tail.tolist(), links.head.tolist(), rows, lines, strict=True
+    ):
+        graph.add_edge(tail, head, **row, length=row["length_m"], geometry=line)
+    networkx.write_graphml(graph, path)

@@ -1,0 +1,53 @@
+"""Segments from OpenStreetMap's ways."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from ..geodesy import Floats
+from ..journal import Journal
+from ..osm.elements import Source
+from .access import blocks_cars
+from .segments import Segments
+from .streets import TagReader
+
+_BARRIER_GAP_M = 1
+
+
+def segments_from_osm(source: Source, reader: TagReader, journal: Journal) -> Segments:
+    elements = source.read({"highway": reader.usable_classes})
+    read = [(way, street) for way in elements.ways if (street := reader.read(way.id, way.tags))]
+    ids = np.fromiter(itertools.chain.from_iterable(way.nodes for way, _ in read), np.int64)
+    lonlat = np.array([point for way, _ in read for point in way.points], float).reshape(-1, 2)
+    sizes = [len(way.nodes) for way, _ in read]
+    segments = Segments.join(ids, lonlat, sizes, [street for _, street in read])
+
+    journal.note(
+        "Roads",
+        f"{len(elements.ways):,} ways are of a class for cars; "
+        f"{len(elements.ways) - len(read):,} of them are closed to cars.",
+    )
+    if broken := len(set(np.repeat(np.arange(len(read)), sizes)[np.isnan(lonlat[:, 0])])):
+        journal.warn(
+            f"{broken:,} roads name nodes that the data lacks. They are used up to each gap."
+        )
+    barriers = [node for node in source.read({"barrier": None}).nodes if blocks_cars(node.tags)]
+    on_road = np.isin([node.id for node in barriers], ids)
+    blocked = np.array([node.point for node in barriers], float).reshape(-1, 2)[on_road]
+    return stop_at(segments, blocked, journal)
+
+
+def stop_at(segments: Segments, lonlat: Floats, journal: Journal) -> Segments:
+    """End every road just short of the nodes here, so that homes beside them keep their street."""
+    barriers = np.flatnonzero(np.isin(segments.points @ [1, 1j], lonlat @ [1, 1j]))
+    if not len(barriers):
+        return segments
+    journal.note("Roads", f"{len(barriers):,} bollards and other barriers cut a road.")
+    segment, end = np.nonzero(np.isin(segments.ends, barriers))
+    gap = np.minimum(_BARRIER_GAP_M / np.maximum(segments.length_m[segment], 1e-9), 0.25)
+    ends, length_m = segments.ends.copy(), segments.length_m.copy()
+    ends[segment, end] = len(segments.points) + np.arange(len(segment))
+    np.subtract.at(length_m, segment, gap * length_m[segment])
+    points = np.concatenate([segments.points, segments.at(segment, np.abs(end - gap))])
+    return replace(segments, points=points, ends=ends, length_m=length_m)

@@ -1,0 +1,89 @@
+"""Directed links between junctions: a chain's capacity is its least, and its time its sum."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ..geodesy import Bools, Floats, Ints, Shape
+from .chains import trace_chains
+from .routing import shortest
+from .segments import Segments
+from .streets import Passage, Street
+
+_SHUT = Passage(0, (0, 0, 0), 1, False, False)
+
+
+@dataclass(frozen=True)
+class Links:
+    points: Floats
+    """Those of the segments, so that nodes keep their numbers."""
+    tail: Ints
+    head: Ints
+    capacity_vph: Floats
+    """`[case, link]`."""
+    travel_time_s: Floats
+    length_m: Floats
+    lanes: Floats
+    """The likely number, in the narrowest part."""
+    guessed_lanes_m: Floats
+    """The length over which the lanes are the class's default."""
+    guessed_speed_m: Floats
+    frontage: Bools
+    street: Sequence[Street]
+    """That of the narrowest part."""
+    line: Shape
+    """Drawn in the direction of travel."""
+
+    def seconds_from(self, nodes: Ints) -> Floats:
+        """The shortest travel time from the nearest of these nodes to each node."""
+        return shortest(self.tail, self.head, self.travel_time_s, nodes, len(self.points))
+
+    def seconds_to(self, nodes: Ints) -> Floats:
+        return shortest(self.head, self.tail, self.travel_time_s, nodes, len(self.points))
+
+
+def merge_into_links(segments: Segments, stops: Ints) -> Links:
+    """Links also end at the nodes in `stops`. A loop back to its own start is dropped."""
+    chains = trace_chains(segments, stops)
+    street, length = segments.street[chains.segment], segments.length_m[chains.segment]
+    # The two directions of chain `c` are the links `c` and `count + c`.
+    count, entries = len(chains.first), len(street)
+    link = np.concatenate([chains.chain, count + chains.chain])
+    first = np.concatenate([chains.first, entries + chains.first])
+    passage = np.concatenate([2 * street + chains.flipped, 2 * street + ~chains.flipped])
+    street, length = np.tile(street, 2), np.tile(length, 2)
+
+    passages = [way or _SHUT for s in segments.streets for way in (s.forward, s.backward)]
+    lanes, capacity, speed, lanes_guessed, speed_guessed = (
+        np.array(column)[passage] for column in zip(*passages, strict=True)
+    )
+    least = np.minimum.reduceat(capacity.astype(float), first)
+    tail, head = np.concatenate([chains.ends, chains.ends[:, ::-1]]).T
+    kept = np.flatnonzero((least[:, 2] > 0) & (tail != head))
+    narrowest = np.lexsort((-length, capacity[:, 1], link))[first[kept]]
+
+    def total(values: Floats) -> Floats:
+        return np.add.reduceat(values, first)[kept]
+
+    leaving = segments.ends[chains.segment, chains.flipped.astype(int)]
+    after = np.append(chains.first[1:], entries)
+    lines = shapely.linestrings(
+        segments.points[np.insert(leaving, after, chains.ends[:, 1])],
+        indices=np.insert(chains.chain, after, np.arange(count)),
+    )
+    return Links(
+        points=segments.points,
+        tail=tail[kept],
+        head=head[kept],
+        capacity_vph=least[kept].T,
+        travel_time_s=total(3.6 * length / speed),
+        length_m=total(length),
+        lanes=lanes[narrowest].astype(float),
+        guessed_lanes_m=total(length * lanes_guessed),
+        guessed_speed_m=total(length * speed_guessed),
+        frontage=total(np.tile(segments.frontage[chains.segment], 2).astype(float)) > 0,
+        street=[segments.streets[number] for number in street[narrowest]],
+        line=np.concatenate([lines, shapely.reverse(lines)])[kept],
+    )

@@ -1,0 +1,72 @@
+"""A scenario's roads, from a file, a graph or a download."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import networkx
+import numpy as np
+import shapely
+
+from ..errors import InputError, about
+from ..geodesy import Shape
+from ..osm.download import Downloader
+from ..osm.elements import Source
+from ..scenario.sections import FromFile, Network, RoadSettings
+from ..tables.gis import in_degrees
+from .from_graph import segments_from_graph
+from .from_links import segments_from_links
+from .from_osm import segments_from_osm
+from .overrides import apply_overrides
+from .prepared import prepared_segments
+from .road_file import RoadFile
+from .segments import Segments
+from .streets import TagReader
+
+
+@dataclass(frozen=True)
+class Roads:
+    segments: Segments
+    """In degrees."""
+    extent: Shape | None
+    """The area that was asked for. Roads that leave it end soon after."""
+    osm: Source | None
+    """The file's other elements, such as buildings, where the roads came from one."""
+
+
+def load_roads(
+    network: Network, settings: RoadSettings, around: Shape, downloader: Downloader
+) -> Roads:
+    """`around` is the area to download if the scenario names no network."""
+    journal, reader, source = downloader.journal, TagReader(settings), network.file
+    box = network.bbox
+    extent, osm = box and shapely.box(box.west, box.south, box.east, box.north), None
+    with about(f"network.file: {source}" if isinstance(source, Path) else "network"):
+        if isinstance(source, Path):
+            journal.note("Roads", f"Read from {source.name}.")
+            file = RoadFile(source)
+            segments, osm = prepared_segments(file, settings, journal), file.osm
+        elif isinstance(source, networkx.Graph):
+            segments = segments_from_graph(source, reader, journal)
+        elif source is not None:
+            layer = in_degrees(source, FromFile(), "Roads", journal)
+            segments = segments_from_links(layer, reader, journal)
+        else:
+            extent = downloader.place(network.place) if network.place else extent or around
+            reply = downloader.roads(extent, reader.usable_classes)
+            segments = segments_from_osm(reply, reader, journal)
+        reader.report(journal)
+        if extent is not None and len(segments.ends):
+            segments = _touching(segments, extent)
+        if not segments.is_open.any():
+            where = "" if extent is None else " in the area asked for"
+            raise InputError(f"has no road that a car may use{where}. Check what it covers.")
+    segments = apply_overrides(segments, settings.override, reader.classes, journal)
+    journal.note("Roads", f"{segments.length_m.sum() / 1000:,.1f} km of road are open to cars.")
+    return Roads(segments, extent, osm)
+
+
+def _touching(segments: Segments, extent: Shape) -> Segments:
+    """Whole ways, as clipping by node would drop the very road that leaves the area."""
+    shapely.prepare(extent)
+    touching = segments.street[shapely.intersects(extent, segments.lines())]
+    return segments.keep(np.isin(segments.street, touching))

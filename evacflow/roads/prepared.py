@@ -1,0 +1,52 @@
+"""Keeps the segments read from a file, by its content, the settings and the code that read it."""
+
+import hashlib
+import io
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import cache
+from ..journal import Journal
+from ..scenario.sections import RoadSettings
+from .road_file import RoadFile
+from .segments import Segments
+from .streets import Passage, Street, TagReader
+
+_ARRAYS = ("points", "ends", "street", "length_m")
+
+
+def prepared_segments(file: RoadFile, settings: RoadSettings, journal: Journal) -> Segments:
+    package = Path(__file__).parents[1]
+    code = b"".join(path.read_bytes() for path in sorted(package.rglob("*.py")))
+    digests = [hashlib.sha256(data).hexdigest() for data in (file.data, code)]
+    entry = cache.entry("roads", *digests, repr(settings.model_copy(update={"override": ()})))
+    if stored := cache.load(entry):
+        return _unpack(stored, journal)
+
+    aside, reader = Journal(quiet=True), TagReader(settings)
+    segments = file.segments(reader, aside)
+    reader.report(aside)
+    text = json.dumps([segments.streets, aside.warnings, aside.notes]).encode()
+    packed, arrays = io.BytesIO(), {name: getattr(segments, name) for name in _ARRAYS}
+    np.savez(packed, text=np.frombuffer(text, np.uint8), **arrays)
+    if file.path.suffix.lower() != ".shp":  # Its attributes are in another file.
+        cache.store(entry, packed.getvalue())
+    return _unpack(packed.getvalue(), journal)
+
+
+def _unpack(packed: bytes, journal: Journal) -> Segments:
+    arrays = np.load(io.BytesIO(packed))
+    streets, warnings, notes = json.loads(arrays["text"].tobytes())
+    for warning in warnings:
+        journal.warn(warning)
+    for topic, text in notes:
+        journal.note(topic, text)
+    return Segments(**{name: arrays[name] for name in _ARRAYS}, streets=list(map(_street, streets)))
+
+
+def _street(row: list[Any]) -> Street:
+    ways = (way and Passage(way[0], tuple(way[1]), *way[2:]) for way in row[4:])
+    return Street._make([*row[:4], *ways])

@@ -1,0 +1,86 @@
+"""Tells what a road file is by its content, whatever its name."""
+
+import bz2
+import gzip
+import io
+import json
+import re
+import zlib
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+
+from ..errors import InputError
+from ..files import MAX_FILE_MB, check_file, plain_lines, unicode_encoding
+from ..journal import Journal
+from ..osm.elements import Source
+from ..osm.extract import Extract
+from ..osm.overpass import Reply
+from ..scenario.sections import FromFile
+from ..tables.gis import read_layer
+from .from_graph import parse_graphml, segments_from_graph
+from .from_links import segments_from_links
+from .from_osm import segments_from_osm
+from .segments import Segments
+from .streets import TagReader
+
+_UNPACKERS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
+    b"\x1f\x8b": lambda packed: gzip.GzipFile(fileobj=packed),
+    b"BZh": bz2.BZ2File,
+}
+
+
+class RoadFile:
+    def __init__(self, path: Path) -> None:
+        check_file(path)
+        self.path, self.data = path, _unpacked(path.read_bytes())
+
+    @cached_property
+    def osm(self) -> Source | None:
+        """Its OpenStreetMap elements, if it is an extract or an Overpass reply."""
+        if b"OSMHeader" in self.data[:64]:
+            return Extract(self.data, "pbf")
+        start = self._text[:5000]
+        if re.search(r"<osm[\s>]", start):
+            return Extract.from_xml(self._text)
+        if start.lstrip().startswith("{") and '"elements"' in self._text:
+            try:
+                reply = json.loads(self._text)
+            except (ValueError, RecursionError) as error:
+                raise InputError(f"is damaged or cut short ({error}). Save it again.") from None
+            return Reply([reply]) if "elements" in reply else None
+        return None
+
+    def segments(self, reader: TagReader, journal: Journal) -> Segments:
+        if self.osm:
+            return segments_from_osm(self.osm, reader, journal)
+        if "<graphml" in self._text[:5000]:
+            return segments_from_graph(parse_graphml(self._text), reader, journal)
+        if self.path.name.lower().endswith((".pbf", ".osm", ".gz", ".bz2", ".graphml", ".xml")):
+            raise InputError("holds neither OpenStreetMap data nor GraphML. Download it again.")
+        layer = read_layer(self.path, FromFile(), "Roads", journal, prefer="roads")
+        return segments_from_links(layer, reader, journal)
+
+    @cached_property
+    def _text(self) -> str:
+        declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", self.data)
+        encoding = unicode_encoding(self.data) or (declared and declared[1].decode())
+        try:
+            return plain_lines(self.data.decode(encoding)) if encoding else ""
+        except (LookupError, UnicodeDecodeError):
+            raise InputError(f"is not in the encoding {encoding}. Save it as UTF-8.") from None
+
+
+def _unpacked(data: bytes) -> bytes:
+    for mark, unpacker in _UNPACKERS.items():
+        if data.startswith(mark):
+            try:
+                data = unpacker(io.BytesIO(data)).read(MAX_FILE_MB * 10**6 + 1)
+            except (OSError, EOFError, zlib.error) as error:
+                raise InputError(f"is damaged or cut short ({error}). Download it again.") from None
+            if len(data) > MAX_FILE_MB * 10**6:
+                raise InputError(
+                    f"unpacks to more than the limit of {MAX_FILE_MB} MB. "
+                    "Convert it to .osm.pbf, or cut it to the area that you need."
+                )
+    return data

@@ -1,0 +1,21 @@
+"""Shortest paths over arrays of arcs."""
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from ..geodesy import Floats, Ints
+
+
+def graph_of(tail: Ints, head: Ints, cost: Floats, nodes: int) -> csr_array:
+    """A graph for scipy that keeps parallel arcs apart, where its usual form would add them up."""
+    order = np.argsort(tail, kind="stable")
+    starts = np.searchsorted(tail[order], np.arange(nodes + 1)).astype(np.int32)
+    return csr_array((cost[order], head[order].astype(np.int32), starts), shape=(nodes, nodes))
+
+
+def shortest(tail: Ints, head: Ints, cost: Floats, starts: Ints, nodes: int) -> Floats:
+    """The least cost from any start to each node; infinite where there is no way."""
+    if not len(starts):
+        return np.full(nodes, np.inf)
+    graph = graph_of(tail, head, cost, nodes)
+    return np.asarray(csgraph.dijkstra(graph, indices=np.unique(starts), min_only=True))

@@ -1,0 +1,233 @@
+"""The tables of a scenario file. Each key's docstring reaches editors through the JSON Schema."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from .fields import (
+    MAX_PEOPLE,
+    Corners,
+    Data,
+    Flag,
+    Latitude,
+    Longitude,
+    Ring,
+    Room,
+    Section,
+    corners,
+    number,
+)
+
+Lanes = Annotated[Corners, corners(20)]
+Speed = Annotated[float, number(ge=1, le=200)]
+Cell = str | int | float
+
+
+class Point(Section):
+    lat: Latitude
+    lon: Longitude
+
+
+class Circle(Point):
+    radius_m: Annotated[float, number(ge=1, le=200_000)]
+
+
+class Box(Section):
+    west: Longitude
+    south: Latitude
+    east: Longitude
+    north: Latitude
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.west >= self.east or self.south >= self.north:
+            raise ValueError("is empty. West must be less than east, and south less than north.")
+        return self
+
+
+class FromFile(Section):
+    file: Data = None
+    """A table or a GIS file, relative to the scenario file."""
+    crs: str | int | None = None
+    """The file's coordinate system, such as "EPSG:28992", where it names none or a wrong one."""
+    layer: str | None = None
+    """The layer or sheet, where several could be meant."""
+    encoding: str | None = None
+    """The text encoding, such as "cp1250", where it is not Unicode."""
+    lat_column: str | None = None
+    """The column of latitudes, or of northings."""
+    lon_column: str | None = None
+    """The column of longitudes, or of eastings."""
+    where: dict[str, Cell | tuple[Cell, ...]] | None = None
+    """Use only the rows with these values, as in { zone = ["A", "B"] }."""
+
+    def _require_file_for(self, *keys: str) -> None:
+        if self.file is None:
+            for key in self._given(*FromFile.model_fields, *keys):
+                raise ValueError(f"has {key} but no file. Add the file, or remove {key}.")
+
+
+class Area(FromFile):
+    circle: Circle | None = None
+    polygon: Ring = None
+    """Corners, as [[lon, lat], …]."""
+    bbox: Box | None = None
+    place: str | None = None
+    """A name that Nominatim knows a boundary for."""
+    threshold: Annotated[float, number()] | None = None
+    """For a raster file: the area is where its values are greater than this."""
+
+    def _forms(self) -> tuple[str, ...]:
+        return "circle", "polygon", "bbox", "place", "file"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._require_one(*self._forms())
+        self._require_file_for("threshold")
+        return self
+
+
+class Safe(Area):
+    beyond_m: Annotated[float, number(ge=0, le=200_000)] | None = None
+    """Everywhere at least this far from the danger area is safe."""
+    points: Annotated[tuple[Point, ...], Field(min_length=1)] | None = None
+    """Places on the roads that take any number of people."""
+    none: Flag = False
+    """There is no safe area, only shelters."""
+
+    def _forms(self) -> tuple[str, ...]:
+        return "beyond_m", *super()._forms(), "points", "none"
+
+
+class Network(Section):
+    file: Data = None
+    """.osm.pbf, .osm, a saved Overpass reply, GraphML, or links from `evacflow roads`."""
+    place: str | None = None
+    """Download the roads of this place."""
+    bbox: Box | None = None
+    """Download the roads in this box; or, with a file, keep only those."""
+    snap_limit_m: Annotated[float, number(gt=0, le=10_000)] = 500
+    """How far a home or a shelter may lie from a road."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.place is not None:
+            self._require_one("file", "place", "bbox")
+        return self
+
+
+class RoadClass(Section):
+    lanes: Lanes | None = None
+    """In each direction, where a road has no usable tag."""
+    speed_kph: Speed | None = None
+    """Where a road has no usable tag."""
+    lane_capacity_vph: Annotated[Corners, corners(10_000)] | None = None
+    """Vehicles per lane and hour."""
+    usable: Flag | None = None
+    """Whether evacuees may drive on it."""
+
+
+class RoadOverride(Section):
+    road: str | None = None
+    """The name of the road."""
+    osm_way: Annotated[int, Field(strict=True)] | None = None
+    lanes: Lanes | None = None
+    """In each direction that the road runs in."""
+    speed_kph: Speed | None = None
+    capacity_vph: Annotated[Corners, corners(100_000)] | None = None
+    """Vehicles an hour in each direction, whatever the lanes."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._require_one("road", "osm_way")
+        if not self._given("lanes", "speed_kph", "capacity_vph"):
+            raise ValueError("changes nothing. Give lanes, speed_kph or capacity_vph.")
+        return self
+
+
+class RoadSettings(Section):
+    motorway: RoadClass = RoadClass()
+    motorway_link: RoadClass = RoadClass()
+    trunk: RoadClass = RoadClass()
+    trunk_link: RoadClass = RoadClass()
+    primary: RoadClass = RoadClass()
+    primary_link: RoadClass = RoadClass()
+    secondary: RoadClass = RoadClass()
+    secondary_link: RoadClass = RoadClass()
+    tertiary: RoadClass = RoadClass()
+    tertiary_link: RoadClass = RoadClass()
+    unclassified: RoadClass = RoadClass()
+    road: RoadClass = RoadClass()
+    residential: RoadClass = RoadClass()
+    living_street: RoadClass = RoadClass()
+    service: RoadClass = RoadClass()
+    track: RoadClass = RoadClass()
+    reserved_lanes: Flag = False
+    """Whether evacuees may use bus and taxi lanes."""
+    override: tuple[RoadOverride, ...] = ()
+    """Values for single roads. A later entry wins."""
+
+
+class Population(FromFile):
+    total: Annotated[int, Field(strict=True, ge=1, le=MAX_PEOPLE)] | None = None
+    """The people in the danger area."""
+    unlimited: Flag = False
+    """As many people as the roads can carry. It needs a horizon."""
+    column: str | None = None
+    """The file's column of people."""
+    spread_over: Literal["buildings", "streets"] | None = None
+    """For a total. By default buildings, where enough of them are mapped."""
+    spread_m: Annotated[float, number(ge=0, le=5000)] | None = None
+    """For a file of points: how far each spreads over the streets. By default, their spacing."""
+    per_vehicle: Annotated[float, number(ge=0.1, le=100)] = 2.0
+    """People in each vehicle."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._require_one("total", "file", "unlimited")
+        self._require_file_for("column", "spread_m")
+        if self.spread_over and self.total is None:
+            raise ValueError("has spread_over but no total. Remove spread_over.")
+        return self
+
+
+class ShelterPlace(Point):
+    name: str | None = None
+    capacity: Room | None = None
+    """People, as a number or [low, likely, high]."""
+
+
+class Shelters(FromFile):
+    osm: Flag = False
+    """Use the schools, halls and assembly points in OpenStreetMap."""
+    places: tuple[ShelterPlace, ...] = ()
+    name_column: str | None = None
+    capacity_column: str | None = None
+    default_capacity: Room | None = None
+    """People, for a shelter with no capacity of its own: a number or [low, likely, high]."""
+    priority: str | tuple[str, ...] = "farthest"
+    """One of "farthest", "nearest", a column whose lowest number is first, or a list of names."""
+    allow_in_danger: Flag = False
+    """Keep shelters that lie inside the danger area, such as tsunami towers."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._require_file_for("name_column", "capacity_column")
+        if self.priority_column and self.file is None:
+            raise ValueError(
+                f"has the priority {self.priority!r}, and no file with such a column. "
+                'Use "farthest", "nearest" or a list of names.'
+            )
+        return self
+
+    @property
+    def priority_column(self) -> str | None:
+        is_rule = not isinstance(self.priority, str) or self.priority in ("farthest", "nearest")
+        return None if is_rule else str(self.priority)
+
+
+class Paper(Section):
+    storage: Literal["shelters", "all"] = "shelters"
+    """Where flow may stay: at the shelters, or at every junction as in the paper."""
+    bottleneck: Literal["corner", "rank"] = "corner"
+    """How a path's bottleneck is taken: corner by corner, or by rank as printed."""

@@ -1,0 +1,40 @@
+"""The sheet of an Excel workbook that holds the table."""
+
+import io
+import itertools
+import warnings
+import zipfile
+import zlib
+
+import openpyxl
+import pandas
+
+from ..errors import InputError, listing, suggestion
+from ..journal import Journal
+from ..scenario.sections import FromFile
+from .sheets import MAX_ROWS, header_row, table_in
+
+_MOST_COLUMNS = 500
+
+
+def read_workbook(data: bytes, options: FromFile, topic: str, journal: Journal) -> pandas.DataFrame:
+    grids = {}
+    try:
+        with warnings.catch_warnings(action="ignore"):  # About styles and rules that are not read.
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()  # Some programs state too few rows.
+                rows = itertools.islice(sheet.iter_rows(values_only=True), MAX_ROWS + 1)
+                grids[sheet.title] = [row[:_MOST_COLUMNS] for row in rows]
+    except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, SyntaxError, TypeError) as error:
+        raise InputError(f"is a damaged workbook ({error}). Save it again.") from None
+
+    if options.layer is not None and options.layer not in grids:
+        raise InputError(f"has no sheet {options.layer!r}. {suggestion(options.layer, grids)}")
+    tables = [name for name, grid in grids.items() if header_row(grid, options) is not None]
+    if options.layer is None and len(tables) > 1:
+        raise InputError(f"has a table in each of the sheets {listing(tables)}. Set layer to one.")
+    name = options.layer or max(tables or grids, key=lambda name: len(grids[name]))
+    journal.note(topic, f"The table is in the sheet {name!r}.")
+    width = max(map(len, grids[name]), default=0)
+    return table_in([[*row, *[None] * (width - len(row))] for row in grids[name]], options)
