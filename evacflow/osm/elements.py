@@ -57,7 +57,7 @@ class Elements:
             lines = [shapely.linestrings(p) for p in map(_known, relation.lines) if len(p) > 1]
             if lines:
                 outline = shapely.multilinestrings(np.array(lines))
-                area = shapely.build_area(outline)
+                area = shapely.build_area(shapely.union_all(lines))  # The union splits crossings.
                 yield relation.tags, outline if area.is_empty else area
 
 

@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..geodesy import Bools, Floats, Ints, Shape, distances_m
@@ -72,9 +73,14 @@ class Segments:
         shapely.prepare(area)
         return np.asarray(shapely.intersects_xy(area, self.at(np.arange(len(self.ends)), 0.5)))
 
-    def seconds_from(self, nodes: Ints, *, backwards: bool = False) -> Floats:
-        """The shortest travel time from these nodes to each node, or from each node to them."""
-        segment, direction = np.nonzero(self.is_open)
+    def seconds_from(
+        self, nodes: Ints, *, backwards: bool = False, stops: ArrayLike = ()
+    ) -> Floats:
+        """The shortest travel time from these nodes to each node, or from each node to them.
+
+        No route leads on from one of the `stops`.
+        """
+        segment, direction = np.nonzero(self.is_open & ~np.isin(self.ends, stops))
         speeds = [[way.speed_kph if way else 1 for way in s[-2:]] for s in self.streets]
         seconds = 3.6 * self.length_m[segment] / np.array(speeds)[self.street[segment], direction]
         tail, head = self.ends[segment, direction], self.ends[segment, 1 - direction]

@@ -1,0 +1,1 @@
+"""Where people start and where they can go, placed on the roads."""

@@ -1,0 +1,124 @@
+"""The safe area, and the exits by which roads enter it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from ..errors import InputError
+from ..geodesy import Bools, Floats, Ints, Projection, Shape
+from ..journal import Journal
+from ..roads.classes import MAIN_CLASSES
+from ..roads.segments import Segments
+from ..scenario.sections import Safe
+from .snapping import STUB_M, component_length_m, cut_at, snap
+
+_CELL_M = 250
+
+
+@dataclass(frozen=True)
+class Safety:
+    area: Shape
+    """In metres. Empty where safety is only at points."""
+    exits: Ints
+    """The nodes at which people count as safe."""
+
+
+def safe_area(safe: Safe | None, drawn: Shape | None, danger: Shape, roads: Segments) -> Shape:
+    """In metres. Danger wins where the two overlap."""
+    if safe and safe.beyond_m is not None:
+        near = danger.buffer(safe.beyond_m, quad_segs=32)
+        corners = np.concatenate([roads.points, shapely.get_coordinates(near.envelope)])
+        return shapely.box(*corners.min(axis=0) - 500, *corners.max(axis=0) + 500).difference(near)
+    return shapely.Polygon() if drawn is None else drawn.difference(danger)
+
+
+def find_exits(
+    safe: Safe | None,
+    area: Shape,
+    danger: Shape,
+    roads: Segments,
+    extent: Shape | None,
+    projection: Projection,
+    limit_m: float,
+    journal: Journal,
+) -> tuple[Segments, Safety]:
+    """`roads` come back cut at the exits. `extent` is the area whose roads were asked for."""
+    if safe and safe.none:
+        return roads, Safety(area, np.empty(0, int))
+    if safe and safe.points:
+        points = projection.metres(np.array([[point.lon, point.lat] for point in safe.points]))
+        roads, exits = _at_points(points, roads, limit_m)
+    elif safe:
+        roads = roads.cut_at_edge(area)
+        exits = _gates(roads, roads.inside(area))
+        if not len(exits):
+            raise InputError(
+                "safe: no road leads into the safe area. Bring it closer, or use wider road data."
+            )
+        loose = _loose_ends(roads)
+        if count := (~shapely.intersects_xy(area, roads.points[loose])).sum():
+            journal.warn(
+                f"{count:,} main roads end at the rim of the road data before they reach the safe "
+                "area, and carry nobody. If they go on in reality, use wider road data."
+            )
+    else:
+        roads, exits = _at_rim(roads, danger, extent)
+        journal.warn(
+            f"No [safe] is given, so the {len(exits):,} places where main roads leave the road "
+            "data count as safe. Check them on the map."
+        )
+    journal.note("Safe area", f"Roads enter it at {len(exits):,} places.")
+    return roads, Safety(area, exits)
+
+
+def _at_points(points: Floats, roads: Segments, limit_m: float) -> tuple[Segments, Ints]:
+    is_open = roads.is_open.any(axis=1)
+    snaps = snap(points, roads, is_open, component_length_m(roads, is_open) >= STUB_M, limit_m)
+    for number in np.flatnonzero(snaps.segment < 0):
+        raise InputError(
+            f"safe.points[{number + 1}]: has no road within {limit_m:,.0f} m. "
+            "Check its lat and lon, or raise network.snap_limit_m."
+        )
+    roads, nodes = cut_at(roads, snaps)
+    return roads, np.unique(nodes)
+
+
+def _at_rim(roads: Segments, danger: Shape, extent: Shape | None) -> tuple[Segments, Ints]:
+    exits = np.empty(0, int)
+    if extent is not None:
+        roads = roads.cut_at_edge(extent)
+        exits = _gates(roads, _is_main(roads) & ~roads.inside(extent) & ~roads.inside(danger))
+    if not len(exits):
+        loose = _loose_ends(roads)
+        exits = loose[~shapely.intersects_xy(danger, roads.points[loose])]
+    if not len(exits):
+        raise InputError(
+            "safe: is left out, and no main road leaves the road data outside the danger area. "
+            "Add [safe], with beyond_m, an area or points."
+        )
+    return roads, exits
+
+
+def _gates(roads: Segments, is_safe: Bools) -> Ints:
+    """Where a segment that is not safe leads to one that is."""
+    return np.intersect1d(roads.ends[is_safe], roads.ends[~is_safe][roads.is_open[~is_safe, ::-1]])
+
+
+def _is_main(roads: Segments) -> Bools:
+    return np.array([street.highway in MAIN_CLASSES for street in roads.streets])[roads.street]
+
+
+def _loose_ends(roads: Segments) -> Ints:
+    """Dead ends of main roads that lie at the rim of the ground that the roads cover."""
+    main = _is_main(roads)
+    arrivals = roads.ends[main][roads.is_open[main, ::-1]]
+    ends = np.unique(arrivals[np.bincount(roads.ends.ravel())[arrivals] == 1])
+    size_m = max(_CELL_M, np.ptp(roads.points, axis=0).max() / 2000)
+    cell = ((roads.points - roads.points.min(axis=0)) // size_m).astype(int) + 4
+    covered = np.zeros(cell.max(axis=0) + 5, bool)
+    covered[*cell.T] = True
+    square = np.ones((3, 3), bool)
+    ground = ndimage.binary_fill_holes(ndimage.binary_dilation(covered, square, 3))
+    return np.asarray(ends[~ndimage.binary_erosion(ground, square, 5)[*cell[ends].T]])

@@ -1,0 +1,155 @@
+"""Shelters on the roads, in the order of their priority."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ..errors import InputError, listing, suggestion
+from ..geodesy import Floats, Projection, Shape
+from ..journal import Journal
+from ..roads.segments import Segments
+from ..scenario.sections import Shelters
+from .safety import Safety
+from .shelter_lists import TOPIC, Site
+from .snapping import STUB_M, component_length_m, cut_at, snap
+
+DEFAULT_CAPACITY = 500
+MAX_SHELTERS = 5000
+
+
+@dataclass(frozen=True)
+class Shelter:
+    name: str
+    point: Floats
+    """In metres."""
+    capacity: tuple[int, int, int]
+    node: int
+    """-1 where nobody can come."""
+    snap_m: float
+    travel_time_s: float
+    """From the danger area by road; infinite where nobody can come."""
+    remark: str
+    """Why nobody can come."""
+
+
+def place_shelters(
+    sites: list[Site],
+    settings: Shelters,
+    danger: Shape,
+    safety: Safety,
+    roads: Segments,
+    projection: Projection,
+    limit_m: float,
+    journal: Journal,
+) -> tuple[Segments, tuple[Shelter, ...]]:
+    """`roads` come back cut at each shelter. One that the planner listed stays, even if useless."""
+    points = projection.metres(np.array([site.lonlat for site in sites]).reshape(-1, 2))
+    in_danger = shapely.intersects_xy(danger, points) & (not settings.allow_in_danger)
+    in_safety = shapely.intersects_xy(safety.area, points)
+    usable = roads.frontage & ~roads.inside(safety.area)
+    connected = np.isfinite(_seconds_from(danger, safety, roads)[roads.ends]).all(axis=1)
+    connected &= component_length_m(roads, connected) >= min(
+        STUB_M, roads.length_m[connected].sum() / 2
+    )
+    snaps = snap(points, roads, usable, connected, limit_m)
+    snaps.segment[in_danger | in_safety] = -1
+    roads, nodes = cut_at(roads, snaps)
+    seconds = _seconds_from(danger, safety, roads)
+
+    ranked: list[tuple[Site, Shelter]] = []
+    remarks: dict[tuple[bool, str], list[str]] = {}
+    for n, site in enumerate(sites):
+        node = int(nodes[n])
+        if in_danger[n]:
+            remark = "inside the danger area"
+        elif in_safety[n] or node in safety.exits:
+            remark = "inside the safe area"
+        elif node < 0:
+            remark = f"more than {limit_m:,.0f} m from a road"
+            if site.key and site.key.startswith("shelters.places"):
+                raise InputError(
+                    f"{site.key}: is {remark}. Check its lat and lon, or raise network.snap_limit_m."
+                )
+        else:
+            remark = "" if math.isfinite(seconds[node]) else "cut off from the danger area"
+        if remark:
+            remarks.setdefault((site.key is not None, remark), []).append(site.name)
+        if not remark or (site.key and not in_danger[n]):
+            low, likely, high = site.capacity or settings.default_capacity or [DEFAULT_CAPACITY] * 3
+            room = int(low), int(likely), int(high)
+            node, time_s = (-1, math.inf) if remark else (node, float(seconds[node]))
+            distance_m = float(snaps.distance_m[n])
+            ranked.append(
+                (site, Shelter(site.name, points[n], room, node, distance_m, time_s, remark))
+            )
+    if len(ranked) > MAX_SHELTERS:
+        raise InputError(
+            f"shelters: there are {len(ranked):,}, and the limit is {MAX_SHELTERS:,}. "
+            "Choose among them with `where`, or use a smaller area."
+        )
+    _report(remarks, ranked, settings, journal)
+    return roads, _by_priority(ranked, settings, [site.name for site in sites])
+
+
+def _seconds_from(danger: Shape, safety: Safety, roads: Segments) -> Floats:
+    """Nobody drives on from an exit."""
+    return roads.seconds_from(np.unique(roads.ends[roads.inside(danger)]), stops=safety.exits)
+
+
+def _report(
+    remarks: dict[tuple[bool, str], list[str]],
+    kept: list[tuple[Site, Shelter]],
+    settings: Shelters,
+    journal: Journal,
+) -> None:
+    for (is_listed, remark), names in remarks.items():
+        text = f"{len(names):,} {'is' if len(names) == 1 else 'are'} {remark}, and not used"
+        if not is_listed:
+            journal.note(TOPIC, f"Of OpenStreetMap's, {text}.")
+        else:
+            remedy = (
+                " Set allow_in_danger to keep them." if remark.startswith("inside the d") else ""
+            )
+            journal.warn(f"{TOPIC}: {text}: {listing(names)}.{remedy}")
+    used = [(site, shelter) for site, shelter in kept if not shelter.remark]
+    if closed := [shelter.name for _, shelter in kept if not any(shelter.capacity)]:
+        journal.warn(f"{TOPIC}: {listing(closed)} have the capacity 0, and count as closed.")
+    unsized = [
+        s for site, s in used if not site.capacity and (site.key or not settings.default_capacity)
+    ]
+    if unsized:
+        journal.warn(
+            f"{TOPIC}: {len(unsized):,} have no capacity, and were given the default_capacity of "
+            f"{unsized[0].capacity[1]:,}: {listing(shelter.name for shelter in unsized)}."
+        )
+    if used:
+        distances_m = [shelter.snap_m for _, shelter in used]
+        journal.note(
+            TOPIC,
+            f"{len(used):,} are used, with room for {sum(s.capacity[1] for _, s in used):,}. They lie "
+            f"{np.median(distances_m):,.0f} m from their roads, and {max(distances_m):,.0f} m at most.",
+        )
+    elif settings.osm or settings.places or settings.file is not None:
+        journal.warn(f"{TOPIC}: none can be used. `evacflow check` shows why.")
+
+
+def _by_priority(
+    shelters: list[tuple[Site, Shelter]], settings: Shelters, known: list[str]
+) -> tuple[Shelter, ...]:
+    """Those that a list or a column leaves out follow, farthest first."""
+    first = () if isinstance(settings.priority, str) else settings.priority
+    for name in first:
+        if name not in known:
+            raise InputError(
+                f"shelters.priority: no shelter is named {name!r}. {suggestion(name, known)}"
+            )
+    sign = 1 if settings.priority == "nearest" else -1
+
+    def rank(pair: tuple[Site, Shelter]) -> tuple[bool, float, float]:
+        site, shelter = pair
+        given = first.index(site.name) if site.name in first else site.rank
+        return shelter.node < 0, given, sign * shelter.travel_time_s
+
+    return tuple(shelter for _, shelter in sorted(shelters, key=rank))

@@ -1,0 +1,79 @@
+"""Joins homes, shelters and exits to a road that can really be used."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.sparse import csgraph
+
+from ..geodesy import Bools, Floats, Ints
+from ..roads.routing import graph_of
+from ..roads.segments import Segments
+
+STUB_M = 500
+"""Cut-off road of less than this length is a flaw in the data. More of it is an island."""
+DETOUR_M = 100
+"""How much farther than a stub a connected road may lie, and still be chosen."""
+
+
+class Snaps(NamedTuple):
+    segment: Ints
+    """-1 where no road lies within the limit."""
+    share: Floats
+    distance_m: Floats
+
+
+def snap(
+    points: Floats, segments: Segments, allowed: Bools, connected: Bools, limit_m: float
+) -> Snaps:
+    """The nearest place on an allowed segment. `connected` marks those that lead where they must."""
+    snaps = _nearest(points, segments, allowed, limit_m)
+    on_stub = np.flatnonzero((snaps.segment >= 0) & _stubs(segments, ~connected)[snaps.segment])
+    better = _nearest(points[on_stub], segments, allowed & connected, limit_m)
+    moves = better.distance_m <= snaps.distance_m[on_stub] + DETOUR_M
+    for column, new in zip(snaps, better, strict=True):
+        column[on_stub[moves]] = new[moves]
+    return snaps
+
+
+def cut_at(segments: Segments, snaps: Snaps) -> tuple[Segments, Ints]:
+    """Give each place a node, or -1. One within a few metres of a node takes that node."""
+    found = snaps.segment >= 0
+    segment, share = snaps.segment[found], snaps.share[found]
+    to_end_m = np.minimum(share, 1 - share) * segments.length_m[segment]
+    nodes = np.full(len(found), -1)
+    segments, nodes[found] = segments.cut(segment, np.where(to_end_m < 3, share.round(), share))
+    return segments, nodes
+
+
+def _nearest(points: Floats, segments: Segments, allowed: Bools, limit_m: float) -> Snaps:
+    count, candidates = len(points), np.flatnonzero(allowed)
+    snaps = Snaps(np.full(count, -1), np.zeros(count), np.full(count, np.inf))
+    if not count or not len(candidates):
+        return snaps
+    tree = shapely.STRtree(shapely.linestrings(segments.points[segments.ends[candidates]]))
+    finite = np.flatnonzero(np.isfinite(points).all(axis=1))
+    (point, line), distance_m = tree.query_nearest(
+        shapely.points(points[finite]), return_distance=True, all_matches=False
+    )
+    near = distance_m <= limit_m
+    point, segment = finite[point[near]], candidates[line[near]]
+    start = segments.at(segment, 0)
+    along = segments.at(segment, 1) - start
+    share = ((points[point] - start) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-9)
+    snaps.segment[point], snaps.share[point] = segment, share.clip(0, 1)
+    snaps.distance_m[point] = distance_m[near]
+    return snaps
+
+
+def component_length_m(segments: Segments, among: Bools) -> Floats:
+    """For each segment, the length of all those `among` these that hang together with it."""
+    tail, head = segments.ends[among].T
+    graph = graph_of(tail, head, np.ones(len(tail)), len(segments.points))
+    count, label = csgraph.connected_components(graph, directed=False)
+    lengths = np.bincount(label[tail], segments.length_m[among], count)
+    return np.asarray(lengths[label[segments.ends[:, 0]]], float)
+
+
+def _stubs(segments: Segments, cut_off: Bools) -> Bools:
+    return cut_off & (component_length_m(segments, cut_off) < STUB_M)
