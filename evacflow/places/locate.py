@@ -20,7 +20,7 @@ from .people import Homes, find_homes
 from .safety import Safety, find_exits, safe_area
 from .shelter_lists import listed_sites, mapped_sites
 from .shelters import Shelter, place_shelters
-from .snapping import snap
+from .snapping import describe_distances, snap
 from .water import find_water
 from .zones import Zones, form_zones
 
@@ -152,14 +152,10 @@ def _put_on_roads(
 ) -> tuple[Segments, Origins]:
     limit_m, unsafe = scenario.network.snap_limit_m, ~roads.inside(safety.area)
     leads_out = np.isfinite(roads.seconds_from(terminals, backwards=True))[roads.ends[:, ::-1]]
-    connected = (leads_out & roads.is_open).any(axis=1)
+    connected = np.asarray((leads_out & roads.is_open).any(axis=1))
     snaps = snap(homes.points, roads, roads.frontage & unsafe, connected, limit_m)
     if len(distances_m := snaps.distance_m[snaps.segment >= 0]):
-        journal.note(
-            "People",
-            f"Homes lie {np.median(distances_m):,.0f} m from their roads, "
-            f"and {distances_m.max():,.0f} m at most.",
-        )
+        journal.note("People", f"Homes lie {describe_distances(distances_m)}.")
     return gather(homes, snaps, roads, terminals, unlimited=scenario.population.unlimited)
 
 

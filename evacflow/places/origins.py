@@ -39,7 +39,7 @@ def gather(
     off_road_cell = np.where(on_road[:, None], 0, homes.points // PIECE_M)
     keys = np.column_stack([node, off_road_cell])
     _, first, origin = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    weight = np.bincount(origin := origin.ravel(), homes.people)
+    weight = np.bincount(origin := origin.ravel(), homes.people).astype(float)
     site = np.column_stack([np.bincount(origin, homes.people * x) / weight for x in homes.points.T])
     whole = np.ones(len(first), int) if unlimited else whole_people(weight)
     kept = (whole > 0) & ((node[first] >= 0) | (not unlimited))
@@ -49,7 +49,7 @@ def gather(
 
 def whole_people(people: Floats) -> Ints:
     """Rounds the running total, which keeps the sum and favours neither large nor small."""
-    return np.diff(np.floor(np.cumsum(people) + 0.5 + 1e-9).astype(np.int64), prepend=0)
+    return np.diff(np.floor(np.cumsum(people) + 0.5 + 1e-9), prepend=0).astype(np.int64)
 
 
 def _starting_nodes(

@@ -74,7 +74,7 @@ def find_exits(
 
 
 def _at_points(points: Floats, roads: Segments, limit_m: float) -> tuple[Segments, Ints]:
-    is_open = roads.is_open.any(axis=1)
+    is_open = roads.is_open[:, 0] | roads.is_open[:, 1]
     snaps = snap(points, roads, is_open, component_length_m(roads, is_open) >= STUB_M, limit_m)
     for number in np.flatnonzero(snaps.segment < 0):
         raise InputError(

@@ -91,7 +91,7 @@ def _rows(table: Table, near: Bools, shelters: Shelters, journal: Journal) -> li
 
 
 def mapped_sites(features: Features, area: Shape) -> list[Site]:
-    """Schools, halls and assembly points. One that is mapped twice, as grounds and a point, is one."""
+    """Schools, halls and assembly points. Those on the grounds of another are part of it."""
     tags, shapes = features.within(area, "schools, halls and assembly points", _KINDS)
     centres, size = shapely.point_on_surface(shapes), shapely.area(shapes)
     outer, inner = shapely.STRtree(centres).query(shapes, "contains")

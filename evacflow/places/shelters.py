@@ -13,7 +13,7 @@ from ..roads.segments import Segments
 from ..scenario.sections import Shelters
 from .safety import Safety
 from .shelter_lists import TOPIC, Site
-from .snapping import STUB_M, component_length_m, cut_at, snap
+from .snapping import STUB_M, component_length_m, cut_at, describe_distances, snap
 
 DEFAULT_CAPACITY = 500
 MAX_SHELTERS = 5000
@@ -49,7 +49,8 @@ def place_shelters(
     in_danger = shapely.intersects_xy(danger, points) & (not settings.allow_in_danger)
     in_safety = shapely.intersects_xy(safety.area, points)
     usable = roads.frontage & ~roads.inside(safety.area)
-    connected = np.isfinite(_seconds_from(danger, safety, roads)[roads.ends]).all(axis=1)
+    reached = np.isfinite(_seconds_from(danger, safety, roads))
+    connected = reached[roads.ends[:, 0]] & reached[roads.ends[:, 1]]
     connected &= component_length_m(roads, connected) >= min(
         STUB_M, roads.length_m[connected].sum() / 2
     )
@@ -70,7 +71,7 @@ def place_shelters(
             remark = f"more than {limit_m:,.0f} m from a road"
             if site.key and site.key.startswith("shelters.places"):
                 raise InputError(
-                    f"{site.key}: is {remark}. Check its lat and lon, or raise network.snap_limit_m."
+                    f"{site.key}: is {remark}. Check its position, or raise network.snap_limit_m."
                 )
         else:
             remark = "" if math.isfinite(seconds[node]) else "cut off from the danger area"
@@ -125,11 +126,10 @@ def _report(
             f"{unsized[0].capacity[1]:,}: {listing(shelter.name for shelter in unsized)}."
         )
     if used:
-        distances_m = [shelter.snap_m for _, shelter in used]
         journal.note(
             TOPIC,
-            f"{len(used):,} are used, with room for {sum(s.capacity[1] for _, s in used):,}. They lie "
-            f"{np.median(distances_m):,.0f} m from their roads, and {max(distances_m):,.0f} m at most.",
+            f"{len(used):,} are used, with room for {sum(s.capacity[1] for _, s in used):,}. "
+            f"They lie {describe_distances([shelter.snap_m for _, shelter in used])}.",
         )
     elif settings.osm or settings.places or settings.file is not None:
         journal.warn(f"{TOPIC}: none can be used. `evacflow check` shows why.")

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 from scipy.sparse import csgraph
 
 from ..geodesy import Bools, Floats, Ints
@@ -26,7 +27,7 @@ class Snaps(NamedTuple):
 def snap(
     points: Floats, segments: Segments, allowed: Bools, connected: Bools, limit_m: float
 ) -> Snaps:
-    """The nearest place on an allowed segment. `connected` marks those that lead where they must."""
+    """The nearest place on an allowed segment. The `connected` ones lead where they must."""
     snaps = _nearest(points, segments, allowed, limit_m)
     on_stub = np.flatnonzero((snaps.segment >= 0) & _stubs(segments, ~connected)[snaps.segment])
     better = _nearest(points[on_stub], segments, allowed & connected, limit_m)
@@ -44,6 +45,11 @@ def cut_at(segments: Segments, snaps: Snaps) -> tuple[Segments, Ints]:
     nodes = np.full(len(found), -1)
     segments, nodes[found] = segments.cut(segment, np.where(to_end_m < 3, share.round(), share))
     return segments, nodes
+
+
+def describe_distances(distances_m: ArrayLike) -> str:
+    usual, most = np.percentile(np.asarray(distances_m), [50, 100])
+    return f"{usual:,.0f} m from their roads as a median, and {most:,.0f} m at most"
 
 
 def _nearest(points: Floats, segments: Segments, allowed: Bools, limit_m: float) -> Snaps:

@@ -25,8 +25,8 @@ def maximum_flow(instance: Instance, case: int, tick: Tick = ignore) -> Flow:
     shares = [0, *np.linspace(1, 0.5, count)[::-1]]  # The sink's turn is about half of the work.
     for terminal in range(count):
         expansion.open([terminal])
-        part = _part(tick, shares[terminal], shares[terminal + 1])
-        expansion.serve(terminal, steps, exchange=True, tick=part)
+        share = part(tick, shares[terminal], shares[terminal + 1])
+        expansion.serve(terminal, steps, exchange=True, tick=share)
     return expansion.flow()
 
 
@@ -39,8 +39,8 @@ def earliest_arrival_flow(instance: Instance, case: int, tick: Tick = ignore) ->
     terminals = np.arange(len(instance.terminals.node))
     steps = np.arange(instance.horizon + 1)[:, np.newaxis]
     expansion.open(terminals)
-    expansion.serve(terminals, steps, exchange=False, tick=_part(tick, 0, 0.8))
-    expansion.serve(terminals, steps, exchange=True, tick=_part(tick, 0.8, 1))
+    expansion.serve(terminals, steps, exchange=False, tick=part(tick, 0, 0.8))
+    expansion.serve(terminals, steps, exchange=True, tick=part(tick, 0.8, 1))
     return expansion.flow()
 
 
@@ -59,11 +59,12 @@ def best_totals(
         step, share = len(totals), done / max(goal, 1)
         expansion.extend(step)
         with_room_first = np.argsort(expansion.room == 0, kind="stable")
-        expansion.serve(with_room_first, step, exchange=True, tick=_part(tick, share, share))
+        expansion.serve(with_room_first, step, exchange=True, tick=part(tick, share, share))
         totals.append(expansion.sent)
         done = len(totals) if until_amount is None else totals[-1]
     return np.array(totals, np.int64), expansion.flow()
 
 
-def _part(tick: Tick, start: float, end: float) -> Tick:
+def part(tick: Tick, start: float, end: float) -> Tick:
+    """The `Tick` for one stretch of the work."""
     return lambda share: tick(start + share * (end - start))

@@ -24,6 +24,14 @@ def most_steps(instance: Instance) -> int:
     return MAX_CELLS // (len(instance.arcs.tail) + len(instance.names) + hubs)
 
 
+def check_steps(instance: Instance, steps: int) -> None:
+    if steps > (limit := most_steps(instance)):
+        raise InstanceError(
+            f"{steps:,} steps are too many for a network of {len(instance.arcs.tail):,} arcs, "
+            f"whose limit is {limit:,}. Use longer steps, a shorter horizon or fewer arcs."
+        )
+
+
 class Expansion:
     """A flow in the time-expanded network, which grows as terminals are served."""
 
@@ -90,11 +98,7 @@ class Expansion:
         return Flow(self._res.flow[:steps], through[: self._sources], through[self._sources :])
 
     def _reserve(self, steps: int) -> None:
-        if steps > (limit := most_steps(self._instance)):
-            raise InstanceError(
-                f"{steps:,} steps are too many for a network of {len(self._net.capacity):,} arcs, "
-                f"whose limit is {limit:,}. Use longer steps, a shorter horizon or fewer arcs."
-            )
+        check_steps(self._instance, steps)
         old, hubs = self._res, len(self._res.left)
         cells = hubs + steps * self._net.nodes
         self._res = new = old._replace(

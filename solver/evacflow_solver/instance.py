@@ -67,6 +67,10 @@ class Instance:
         """The same network with another horizon."""
         return replace(self, horizon=horizon)
 
+    def amount(self, units: float) -> float:
+        """Back from fixed point. Whole numbers stay whole."""
+        return int(units) if self.scale == 1 else int(units) / self.scale
+
 
 @dataclass(frozen=True)
 class Flow:
@@ -78,6 +82,11 @@ class Flow:
     """What leaves each source, as `[source, step]`."""
     arrivals: NDArray[np.signedinteger]
     """What comes to stay at each terminal, as `[terminal, step]`."""
+
+    @property
+    def arrived(self) -> Ints:
+        """What all terminals together hold at the end of each step."""
+        return np.asarray(self.arrivals.sum(axis=0, dtype=np.int64).cumsum())
 
     @property
     def loads(self) -> Ints:

@@ -1,9 +1,11 @@
 """Is a flow possible? Capacities, windows, conservation and totals."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..errors import CheckError
-from ..instance import CASES, Flow, Instance
+from ..instance import CASES, Flow, Instance, Ints
 
 
 def check_feasible(instance: Instance, case: int, flow: Flow) -> None:
@@ -34,16 +36,15 @@ def _shape_fault(instance: Instance, flow: Flow) -> str | None:
 
 def _arc_fault(instance: Instance, case: int, flow: Flow) -> str | None:
     arcs = instance.arcs
-    for step, entering in enumerate(flow.on_arcs):
-        used = np.flatnonzero(entering)
+    for step, used, amounts in _entries(flow):
         for broken, fault in (
-            (entering[used] > arcs.capacity[case, used], "carries more than its capacity"),
+            (amounts > arcs.capacity[case, used], "carries more than its capacity"),
             ((step < arcs.opens[used]) | (step > arcs.closes[used]), "is used while closed"),
             (step + arcs.transit[used] > instance.horizon, "takes flow that arrives too late"),
         ):
-            for arc in used[broken]:
+            for when, arc in zip(step[broken], used[broken], strict=True):
                 tail, head = instance.names[arcs.tail[arc]], instance.names[arcs.head[arc]]
-                return f"the arc {tail} → {head} {fault} in step {step}"
+                return f"the arc {tail} → {head} {fault} in step {when}"
     return None
 
 
@@ -65,13 +66,28 @@ def _total_fault(instance: Instance, case: int, flow: Flow) -> str | None:
 def _conservation_fault(instance: Instance, flow: Flow) -> str | None:
     arcs = instance.arcs
     surplus = np.zeros((instance.horizon + 1, len(instance.names)), np.int64)
-    for step, entering in enumerate(flow.on_arcs):
-        used = np.flatnonzero(entering)
-        amounts = entering[used].astype(np.int64)
-        np.subtract.at(surplus[step], arcs.tail[used], amounts)
+    for step, used, amounts in _entries(flow):
+        np.subtract.at(surplus, (step, arcs.tail[used]), amounts)
         np.add.at(surplus, (step + arcs.transit[used], arcs.head[used]), amounts)
-        np.add.at(surplus[step], instance.sources.node, flow.departures[:, step].astype(np.int64))
-        np.subtract.at(surplus[step], instance.terminals.node, flow.arrivals[:, step])
-        for node in np.flatnonzero(surplus[step]):
-            return f"flow is not conserved at {instance.names[node]} in step {step}"
+    for nodes, through, sign in (
+        (instance.sources.node, flow.departures, 1),
+        (instance.terminals.node, flow.arrivals, -1),
+    ):
+        hub, when = np.nonzero(through)
+        np.add.at(surplus, (when, nodes[hub]), sign * through[hub, when].astype(np.int64))
+    for when, node in np.argwhere(surplus):
+        return f"flow is not conserved at {instance.names[node]} in step {when}"
     return None
+
+
+def _entries(flow: Flow) -> Iterator[tuple[Ints, Ints, Ints]]:
+    """The step, the arc and the amount of all that enters an arc, a block of steps at a time."""
+    for block in step_blocks(*flow.on_arcs.shape):
+        step, arc = np.nonzero(flow.on_arcs[block])
+        yield block.start + step, arc, flow.on_arcs[block][step, arc].astype(np.int64)
+
+
+def step_blocks(steps: int, width: int) -> Iterator[slice]:
+    """Runs of steps that are long enough for numpy to be quick, and short enough for the cache."""
+    length = max(1, 200_000 // max(width, 1))
+    return (slice(first, min(first + length, steps)) for first in range(0, steps, length))

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._jit import jit
 from ..errors import CheckError
 from ..instance import CASES, UNLIMITED, Flow, Instance, Ints
+from .feasibility import step_blocks
 
 _Labels = NDArray[np.int32]
 """`[step, node]`: the least rank for which the copy lies on the terminals' side of the cut."""
@@ -80,15 +81,19 @@ def _cut_capacities(instance: Instance, case: int, labels: _Labels, rank: Ints, 
             np.subtract.at(total, end[crossing], amount[crossing])
 
     source_label = np.full(len(sources.node), ranks)
-    for step, here in enumerate(labels):
+    for block in step_blocks(len(labels), len(arcs.tail) + len(sources.node)):
+        step = np.arange(block.start, block.stop)[:, None]
         arrival = np.minimum(step + arcs.transit, instance.horizon)
-        heads, tails = labels[arrival, arcs.head], here[arcs.tail]
-        arc = np.flatnonzero(heads < tails)
-        in_time = step + arcs.transit[arc] <= instance.horizon
-        arc = arc[in_time & (arcs.opens[arc] <= step) & (step <= arcs.closes[arc])]
-        cut(heads[arc], tails[arc], arcs.capacity[case, arc])
+        heads, tails = labels[arrival, arcs.head], labels[block][:, arcs.tail]
+        row, arc = np.nonzero(heads < tails)
+        when = block.start + row
+        exists = (arcs.opens[arc] <= when) & (when <= arcs.closes[arc])
+        exists &= when + arcs.transit[arc] <= instance.horizon
+        row, arc = row[exists], arc[exists]
+        cut(heads[row, arc], tails[row, arc], arcs.capacity[case, arc])
         is_open = (sources.opens <= step) & (step <= sources.closes)
-        source_label = np.where(is_open, np.minimum(source_label, here[sources.node]), source_label)
+        least = np.where(is_open, labels[block][:, sources.node], ranks).min(axis=0)
+        source_label = np.minimum(source_label, least)
     cut(source_label, np.full_like(source_label, ranks), sources.supply[case])
 
     at_terminal = labels[:, terminals.node].T

@@ -1,0 +1,99 @@
+"""The exact method's answers for one case, each passed by the checker before it is returned."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import coo_array, csgraph
+
+from .checker import check_earliest, check_feasible, check_priorities, check_total
+from .cycles import cancel_cycles
+from .errors import CheckError
+from .exact import best_totals, earliest_arrival_flow, ignore, maximum_flow, part
+from .expansion import Tick
+from .instance import CASES, UNLIMITED, Flow, Instance, Ints
+
+
+@dataclass(frozen=True)
+class Curve:
+    totals: Ints
+    """For each step, the most that all terminals could hold by then. The last is the most ever."""
+    flow: Flow | None
+    """One flow that reaches every one of these totals, if the one that was found does."""
+
+
+def best_flow(instance: Instance, case: int, problem: str, tick: Tick = ignore) -> Flow:
+    flow = (maximum_flow if problem == "fmdfis" else earliest_arrival_flow)(instance, case, tick)
+    cancel_cycles(instance, flow)
+    check_best(instance, case, problem, flow)
+    return flow
+
+
+def check_best(instance: Instance, case: int, problem: str, flow: Flow) -> None:
+    check_feasible(instance, case, flow)
+    if problem == "fmdfis":
+        check_priorities(instance, case, flow)
+    elif (flow.loads < instance.terminals.capacity[case]).all():
+        check_earliest(instance, case, flow)
+    else:
+        check_total(instance, case, flow)
+
+
+def clearance_curve(instance: Instance, case: int, tick: Tick = ignore) -> Curve:
+    """Whatever the horizon. Its last step is proved to be the first that reaches its total."""
+    goal = most_ever(instance, case)
+    has_limits = (instance.terminals.capacity[case] < UNLIMITED).any()
+    split = 0.6 if has_limits else 1
+    totals, flow = best_totals(instance, case, part(tick, 0, split), until_amount=goal)
+    until = instance.until(len(totals) - 1)
+    cancel_cycles(until, flow)
+    check_feasible(until, case, flow)
+    if flow.arrived[-1] != goal:
+        raise CheckError(f"In the {CASES[case]} case, the flow and the static bound disagree.")
+    if np.array_equal(flow.arrived, totals):
+        try:
+            check_earliest(until, case, flow)
+            return Curve(totals, flow)
+        except CheckError:
+            if not has_limits:  # A full terminal spoils this proof, and leaves the one below.
+                raise
+    if len(totals) > 1:
+        before = best_flow(instance.until(len(totals) - 2), case, "feafis", part(tick, split, 1))
+        if before.loads.sum() != totals[-2]:
+            raise CheckError(f"In the {CASES[case]} case, two methods disagree on the clearance.")
+    return Curve(totals, None)
+
+
+def most_ever(instance: Instance, case: int) -> int:
+    """What the terminals can hold with no end to time. Supplies must be finite."""
+    unlimited = np.where(instance.arcs.capacity[case] > 0, UNLIMITED, 0)
+    return static_total(instance, case, unlimited)
+
+
+def static_total(instance: Instance, case: int, capacity: Ints) -> int:
+    """The most that can reach the terminals in one go, if the arcs have these capacities in all.
+
+    It is exact where the supplies and the room are few multiples of one unit, as whole people are.
+    """
+    arcs, sources, terminals = instance.arcs, instance.sources, instance.terminals
+    supply = sources.supply[case]
+    room = np.minimum(terminals.capacity[case], supply.sum())
+    unit = max(int(np.gcd.reduce([*supply, *room])), 1)
+    start, end = len(instance.names), len(instance.names) + 1
+    tail = np.concatenate([arcs.tail, np.full(len(supply), start), terminals.node])
+    head = np.concatenate([arcs.head, sources.node, np.full(len(room), end)])
+    amounts = np.concatenate([np.minimum(capacity, supply.sum()), supply, room]) // unit
+    ends = tail.astype(np.int32), head.astype(np.int32)
+    graph = coo_array((amounts, ends), shape=(end + 1, end + 1)).tocsr()
+    graph.data = np.minimum(graph.data, supply.sum() // unit).astype(np.int32)
+    return unit * int(csgraph.maximum_flow(graph, start, end).flow_value)
+
+
+def totals_by_priority(instance: Instance, case: int) -> Ints:
+    """`[k, step]`: the most that the first k + 1 terminals could hold, were that the horizon."""
+    terminals, curves = instance.terminals, []
+    for count in range(1, len(terminals.node) + 1):
+        first = replace(
+            terminals, node=terminals.node[:count], capacity=terminals.capacity[:, :count]
+        )
+        curves.append(best_totals(replace(instance, terminals=first), case)[0])
+    return np.array(curves)

@@ -1,0 +1,45 @@
+"""Runs solves side by side. The kernel releases the interpreter's lock."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from typing import TypeVar
+
+from .exact import ignore
+from .expansion import Tick
+
+T = TypeVar("T")
+
+
+class _StoppedError(Exception):
+    pass
+
+
+def side_by_side(jobs: Sequence[Callable[[Tick], T]], tick: Tick = ignore) -> list[T]:
+    """An error in one job, or Ctrl-C, stops the others at their next tick."""
+    shares, stop = [0.0] * len(jobs), threading.Event()
+
+    def run(number: int) -> T:
+        def hear(share: float) -> None:
+            if stop.is_set():
+                raise _StoppedError
+            shares[number] = share
+
+        hear(0)
+        result = jobs[number](hear)
+        shares[number] = 1
+        return result
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 3)) as pool:
+        try:
+            futures = [pool.submit(run, number) for number in range(len(jobs))]
+            while True:
+                done, running = wait(futures, 0.1, FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+                if not running:
+                    return [future.result() for future in futures]
+                tick(sum(shares) / len(jobs))
+        finally:
+            stop.set()
