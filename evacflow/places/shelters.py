@@ -24,7 +24,8 @@ class Shelter:
     name: str
     point: Floats
     """In metres."""
-    capacity: tuple[int, int, int]
+    capacity: tuple[int, int, int] | None
+    """None for a junction that the paper's method uses as storage."""
     node: int
     """-1 where nobody can come."""
     snap_m: float
@@ -78,8 +79,7 @@ def place_shelters(
         if remark:
             remarks.setdefault((site.key is not None, remark), []).append(site.name)
         if not remark or (site.key and not in_danger[n]):
-            low, likely, high = site.capacity or settings.default_capacity or [DEFAULT_CAPACITY] * 3
-            room = int(low), int(likely), int(high)
+            room = _capacity(site, settings)
             node, time_s = (-1, math.inf) if remark else (node, float(seconds[node]))
             distance_m = float(snaps.distance_m[n])
             ranked.append(
@@ -92,6 +92,13 @@ def place_shelters(
         )
     _report(remarks, ranked, settings, journal)
     return roads, _by_priority(ranked, settings, [site.name for site in sites])
+
+
+def _capacity(site: Site | None, settings: Shelters) -> tuple[int, int, int]:
+    low, likely, high = (
+        (site and site.capacity) or settings.default_capacity or [DEFAULT_CAPACITY] * 3
+    )
+    return int(low), int(likely), int(high)
 
 
 def _seconds_from(danger: Shape, safety: Safety, roads: Segments) -> Floats:
@@ -115,7 +122,7 @@ def _report(
             )
             journal.warn(f"{TOPIC}: {text}: {listing(names)}.{remedy}")
     used = [(site, shelter) for site, shelter in kept if not shelter.remark]
-    if closed := [shelter.name for _, shelter in kept if not any(shelter.capacity)]:
+    if closed := [shelter.name for _, shelter in kept if shelter.capacity == (0, 0, 0)]:
         journal.warn(f"{TOPIC}: {listing(closed)} have the capacity 0, and count as closed.")
     unsized = [
         s for site, s in used if not site.capacity and (site.key or not settings.default_capacity)
@@ -123,12 +130,13 @@ def _report(
     if unsized:
         journal.warn(
             f"{TOPIC}: {len(unsized):,} have no capacity, and were given the default_capacity of "
-            f"{unsized[0].capacity[1]:,}: {listing(shelter.name for shelter in unsized)}."
+            f"{_capacity(None, settings)[1]:,}: {listing(shelter.name for shelter in unsized)}."
         )
     if used:
+        room = sum(_capacity(site, settings)[1] for site, _ in used)
         journal.note(
             TOPIC,
-            f"{len(used):,} are used, with room for {sum(s.capacity[1] for _, s in used):,}. "
+            f"{len(used):,} are used, with room for {room:,}. "
             f"They lie {describe_distances([shelter.snap_m for _, shelter in used])}.",
         )
     elif settings.osm or settings.places or settings.file is not None:

@@ -36,9 +36,11 @@ class Links:
     line: Shape
     """Drawn in the direction of travel."""
 
-    def seconds_from(self, nodes: Ints) -> Floats:
-        """The shortest travel time from the nearest of these nodes to each node."""
-        return shortest(self.tail, self.head, self.travel_time_s, nodes, len(self.points))
+    def seconds_from(self, nodes: Ints, *, stops: Ints) -> Floats:
+        """The shortest travel time from these nodes to each node. No route leads on from a stop."""
+        onward = ~np.isin(self.tail, stops)
+        ends = self.tail[onward], self.head[onward]
+        return shortest(*ends, self.travel_time_s[onward], nodes, len(self.points))
 
     def seconds_to(self, nodes: Ints) -> Floats:
         return shortest(self.head, self.tail, self.travel_time_s, nodes, len(self.points))

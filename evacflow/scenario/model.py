@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 from ..errors import InputError, about
 from .fields import AutoDuration, Section, number
 from .file import read_keys
-from .sections import Area, Network, Paper, Population, RoadSettings, Safe, Shelters
+from .sections import Area, Network, Paper, Population, Report, RoadSettings, Safe, Shelters
 
 
 class Scenario(Section):
@@ -36,6 +36,7 @@ class Scenario(Section):
     population: Population
     shelters: Shelters = Shelters()
     paper: Paper = Paper()
+    report: Report = Report()
 
     def __init__(self, **keys: Any) -> None:
         """Takes the keys of a scenario file, with a dictionary for each table."""

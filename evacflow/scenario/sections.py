@@ -231,3 +231,12 @@ class Paper(Section):
     """Where flow may stay: at the shelters, or at every junction as in the paper."""
     bottleneck: Literal["corner", "rank"] = "corner"
     """How a path's bottleneck is taken: corner by corner, or by rank as printed."""
+
+
+class Report(Section):
+    tiles: Annotated[str, Field(pattern=r"^https?://.*\{z\}")] | None = None
+    """The address of map tiles, with {z}, {x} and {y}. The page loads them only when asked to."""
+    tiles_credit: str = ""
+    """The credit that their provider asks for."""
+    lane_trials: Annotated[int, Field(strict=True, ge=0, le=10)] = 3
+    """How many bottlenecks to solve again with one more lane. Each costs about one case's time."""

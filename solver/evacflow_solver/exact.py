@@ -46,8 +46,8 @@ def earliest_arrival_flow(instance: Instance, case: int, tick: Tick = ignore) ->
 
 def best_totals(
     instance: Instance, case: int, tick: Tick = ignore, *, until_amount: int | None = None
-) -> tuple[Ints, Flow]:
-    """For each step, the most that all terminals could hold by then; and the flow of the last.
+) -> tuple[Ints, Expansion]:
+    """For each step, the most that all terminals could hold by then; and the state at the last.
 
     The steps end at the horizon, or else with the first that reaches `until_amount`.
     """
@@ -62,7 +62,7 @@ def best_totals(
         expansion.serve(with_room_first, step, exchange=True, tick=part(tick, share, share))
         totals.append(expansion.sent)
         done = len(totals) if until_amount is None else totals[-1]
-    return np.array(totals, np.int64), expansion.flow()
+    return np.array(totals, np.int64), expansion
 
 
 def part(tick: Tick, start: float, end: float) -> Tick:

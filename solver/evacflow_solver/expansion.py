@@ -51,7 +51,7 @@ class Expansion:
             marks=np.zeros(hubs, np.uint16),
             distance=np.empty((2, nodes), np.int32),
             nearest=np.empty((2, nodes), np.int32),
-            counters=np.zeros(2, np.int64),
+            counters=np.array([0, 0, np.count_nonzero(left)], np.int64),
         )
         self._reserve(instance.horizon + 1)
         self.extend(instance.horizon)
@@ -96,6 +96,18 @@ class Expansion:
         steps = self._res.counters[kernel.HORIZON] + 1
         through = self._res.through[:, :steps]
         return Flow(self._res.flow[:steps], through[: self._sources], through[self._sources :])
+
+    def cut(self) -> Ints:
+        """For each arc, the number of steps in which it leads from a live cell to a dead one."""
+        arcs, steps = self._instance.arcs, self._res.counters[kernel.HORIZON] + 1
+        dead = self._res.marks[len(self._res.left) :].reshape(-1, self._net.nodes) >= kernel.DEAD
+        counts = np.zeros(len(arcs.tail), np.int64)
+        for step in range(steps):
+            used = np.flatnonzero(self._res.flow[step])
+            counts[used] += (
+                dead[step + arcs.transit[used], arcs.head[used]] > dead[step, arcs.tail[used]]
+            )
+        return counts
 
     def _reserve(self, steps: int) -> None:
         check_steps(self._instance, steps)

@@ -40,7 +40,7 @@ GREED = 2
 ARC, NEIGHBOUR, TRANSIT, SECONDS, OPENS, CLOSES = range(6)
 CELL, STEP, PARENT, VIA, DRIVEN = range(5)
 ITEM, WHEN, SIGN, IS_HUB = range(4)
-WORK, HORIZON = range(2)
+WORK, HORIZON, SOURCES_LEFT = range(3)
 
 
 class Network(NamedTuple):
@@ -331,6 +331,7 @@ def _augment(
         res.left[hub] -= amount
         if res.left[hub] == 0:
             _retire_goal(net, res, scratch, hub)
+            res.counters[SOURCES_LEFT] -= hub == source
 
 
 @jit_in_place
@@ -354,6 +355,8 @@ def serve(
         hub, step = hubs[pair], steps[pair]
         copy = len(res.left) + step * net.nodes + net.hub_node[hub]
         while res.marks[hub] & DEAD and not res.marks[copy] & DEAD:
+            if res.counters[SOURCES_LEFT] == 0:
+                return len(hubs)  # The cut that held back the last to leave stays as it is.
             if res.left[hub] == 0 and not exchange:
                 break
             if res.counters[WORK] > budget:

@@ -16,9 +16,11 @@ from .instance import CASES, UNLIMITED, Flow, Instance, Ints
 @dataclass(frozen=True)
 class Curve:
     totals: Ints
-    """For each step, the most that all terminals could hold by then. The last is the most ever."""
+    """For each step, the most that all terminals could hold by then."""
     flow: Flow | None
     """One flow that reaches every one of these totals, if the one that was found does."""
+    cut: Ints
+    """For each arc, the steps in which it lies in the minimum cut that holds back the last."""
 
 
 def best_flow(instance: Instance, case: int, problem: str, tick: Tick = ignore) -> Flow:
@@ -43,7 +45,9 @@ def clearance_curve(instance: Instance, case: int, tick: Tick = ignore) -> Curve
     goal = most_ever(instance, case)
     has_limits = (instance.terminals.capacity[case] < UNLIMITED).any()
     split = 0.6 if has_limits else 1
-    totals, flow = best_totals(instance, case, part(tick, 0, split), until_amount=goal)
+    totals, expansion = best_totals(instance, case, part(tick, 0, split), until_amount=goal)
+    flow, cut = expansion.flow(), expansion.cut()
+    del expansion
     until = instance.until(len(totals) - 1)
     cancel_cycles(until, flow)
     check_feasible(until, case, flow)
@@ -52,7 +56,7 @@ def clearance_curve(instance: Instance, case: int, tick: Tick = ignore) -> Curve
     if np.array_equal(flow.arrived, totals):
         try:
             check_earliest(until, case, flow)
-            return Curve(totals, flow)
+            return Curve(totals, flow, cut)
         except CheckError:
             if not has_limits:  # A full terminal spoils this proof, and leaves the one below.
                 raise
@@ -60,7 +64,15 @@ def clearance_curve(instance: Instance, case: int, tick: Tick = ignore) -> Curve
         before = best_flow(instance.until(len(totals) - 2), case, "feafis", part(tick, split, 1))
         if before.loads.sum() != totals[-2]:
             raise CheckError(f"In the {CASES[case]} case, two methods disagree on the clearance.")
-    return Curve(totals, None)
+    return Curve(totals, None, cut)
+
+
+def horizon_curve(instance: Instance, case: int, tick: Tick = ignore) -> Curve:
+    """Up to the horizon, for supplies that never run out. Its last total is proved."""
+    totals, expansion = best_totals(instance, case, tick)
+    check_feasible(instance, case, expansion.flow())
+    check_total(instance, case, expansion.flow())
+    return Curve(totals, None, expansion.cut())
 
 
 def most_ever(instance: Instance, case: int) -> int:

@@ -1,0 +1,56 @@
+"""Exact α-cuts of the results that grow or shrink with every capacity."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+from evacflow_solver.exact import part
+from evacflow_solver.expansion import Tick
+from evacflow_solver.threads import side_by_side
+
+from ..journal import Journal
+from .exact import curve_of, flow_of
+from .outcome import Times, clearance_times
+from .timing import UNITS, Timed, in_steps
+
+
+class End(NamedTuple):
+    """The results at one end of a cut."""
+
+    times: Times
+    safe_area: int | None
+    """None for FEAFIS, which does not make it as large as it can be."""
+    evacuated: int
+
+
+class Cut(NamedTuple):
+    alpha: float
+    narrow: End
+    """With every capacity at the lower end of its own cut."""
+    wide: End
+
+
+def alpha_cuts(
+    timed: Timed, problem: str, alphas: Sequence[float], known: Sequence[End], journal: Journal
+) -> list[Cut]:
+    """`known` are the results of the three cases, which are the cuts at 0 and at 1."""
+    ends = {(0.0, 0): known[0], (0.0, 2): known[2], (1.0, 0): known[1], (1.0, 2): known[1]}
+    levels = sorted(set(map(float, alphas)))
+
+    def solve(alpha: float, case: int, tick: Tick) -> End:
+        cut = in_steps(timed.network.cut(alpha), timed.step_s).until(timed.horizon_s)
+        curve = curve_of(cut, case, part(tick, 0, 0.5))
+        loads = flow_of(cut, case, problem, curve, part(tick, 0.5, 1)).loads
+        at_sink, total = (int(amount // UNITS) for amount in (loads[0], loads.sum()))
+        return End(
+            clearance_times(cut, case, curve.totals),
+            at_sink if problem == "fmdfis" else None,
+            total,
+        )
+
+    if keys := [(alpha, case) for alpha in levels for case in (0, 2) if (alpha, case) not in ends]:
+        with journal.stage("alpha", "Solving the α-cuts") as tick:
+            ends.update(
+                zip(keys, side_by_side([partial(solve, *k) for k in keys], tick), strict=True)
+            )
+    return [Cut(alpha, ends[alpha, 0], ends[alpha, 2]) for alpha in levels]

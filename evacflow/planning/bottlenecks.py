@@ -1,0 +1,76 @@
+"""The streets in the minimum cut, and what one more lane on each would save."""
+
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from evacflow_solver.expansion import Tick
+from evacflow_solver.proved import Curve
+from evacflow_solver.threads import side_by_side
+
+from ..geodesy import Ints
+from ..journal import Journal
+from ..roads.links import Links
+from ..roads.streets import Street
+from .exact import curve_of
+from .outcome import clearance_times
+from .timing import UNITS, Timed, in_steps
+
+MOST_LISTED = 10
+
+
+class Bottleneck(NamedTuple):
+    street: Street
+    links: Ints
+    """Those in the cut."""
+    people: int
+    """Who passes them while they hold others back."""
+    full_s: int
+    """For how long the busiest of them does."""
+    lane_saves_s: int | None = None
+    """Of the clearance time, with one more lane along the whole street. None if not tried."""
+
+
+def find_bottlenecks(
+    links: Links, timed: Timed, curve: Curve, trials: int, journal: Journal
+) -> list[Bottleneck]:
+    """In the likely case, ranked by the people who pass. The first `trials` are solved again."""
+    network, arc = timed.network, np.flatnonzero(curve.cut)
+    link = network.link[timed.road[arc]]
+    units = curve.cut[arc] * timed.instance.arcs.capacity[1, arc]
+    keys = np.array([_key(links.street[number], number) for number in link], object)
+    found = []
+    for key in dict.fromkeys(keys):
+        own = keys == key
+        people, steps = (
+            int(units[own].sum() // UNITS),
+            np.bincount(link[own], curve.cut[arc[own]]).max(),
+        )
+        street = links.street[link[own][units[own].argmax()]]
+        found.append(Bottleneck(street, np.unique(link[own]), people, int(steps) * timed.step_s))
+    found = sorted((b for b in found if b.people), key=lambda b: -b.people)[:MOST_LISTED]
+
+    if (clearance_s := clearance_times(timed, 1, curve.totals).clearance_s) is None:
+        return found
+
+    def with_a_lane(bottleneck: Bottleneck, tick: Tick) -> Bottleneck:
+        key = _key(bottleneck.street, bottleneck.links[0])
+        along = np.array([_key(links.street[number], number) == key for number in network.link])
+        factor = np.where(along, 1 + 1 / np.maximum(links.lanes[network.link], 0.5), 1)
+        wider = in_steps(
+            replace(network, people_per_hour=network.people_per_hour * factor), timed.step_s
+        )
+        steps = len(curve_of(wider, 1, tick).totals)
+        return bottleneck._replace(lane_saves_s=clearance_s - steps * timed.step_s)
+
+    with journal.stage("bottlenecks", "Trying one more lane at the bottlenecks") as tick:
+        return (
+            side_by_side([partial(with_a_lane, b) for b in found[:trials]], tick) + found[trials:]
+        )
+
+
+def _key(street: Street, link: int) -> str:
+    """What makes links one street."""
+    return f"name {street.name}" if street.name else f"way {street.osm_way or f'of {link}'}"

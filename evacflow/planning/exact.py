@@ -1,0 +1,54 @@
+"""The three cases by the exact method."""
+
+from functools import partial
+
+import numpy as np
+
+from evacflow_solver import proved
+from evacflow_solver.exact import part
+from evacflow_solver.expansion import Tick
+from evacflow_solver.instance import Flow
+from evacflow_solver.threads import side_by_side
+
+from ..journal import Journal
+from ..places.locate import Places
+from .outcome import Outcome, outcome_of
+from .timing import Timed
+
+
+def curve_of(timed: Timed, case: int, tick: Tick) -> proved.Curve:
+    """To the clearance time; to the horizon for a population that never clears."""
+    find = proved.horizon_curve if timed.network.people is None else proved.clearance_curve
+    return find(timed.instance, case, tick)
+
+
+def flow_of(timed: Timed, case: int, problem: str, curve: proved.Curve, tick: Tick) -> Flow:
+    """The flow that found the clearance time is often the plan too, and then saves a solve."""
+    instance, flow = timed.instance, curve.flow
+    spare = instance.horizon + 1 - len(curve.totals)
+    if flow is None or spare < 0 or (problem == "fmdfis" and flow.loads[1:].any()):
+        return proved.best_flow(instance, case, problem, tick)
+    later, in_each_row = ((0, spare), (0, 0)), ((0, 0), (0, spare))
+    flow = Flow(
+        np.pad(flow.on_arcs, later),
+        *(np.pad(a, in_each_row) for a in (flow.departures, flow.arrivals)),
+    )
+    proved.check_best(instance, case, problem, flow)
+    return flow
+
+
+def solve_cases(
+    places: Places, timed: Timed, problem: str, *, auto_horizon: bool, journal: Journal
+) -> tuple[Timed, list[Outcome], proved.Curve]:
+    """With `auto_horizon`, the instance comes back ending where the likely case does."""
+    with journal.stage("clearance", "Finding the clearance times") as tick:
+        curves = side_by_side([partial(curve_of, timed, case) for case in range(3)], tick)
+    if auto_horizon:
+        timed = timed.until(len(curves[1].totals) * timed.step_s)
+
+    def plan(case: int, tick: Tick) -> Outcome:
+        flow = flow_of(timed, case, problem, curves[case], part(tick, 0, 0.7))
+        return outcome_of(places, timed, case, flow, curves[case].totals, part(tick, 0.7, 1))
+
+    with journal.stage("plan", "Planning and checking the three cases") as tick:
+        return timed, side_by_side([partial(plan, case) for case in range(3)], tick), curves[1]
