@@ -91,7 +91,7 @@ def _exactly(scenario: Scenario, places: Places, timed: Timed, journal: Journal)
     ]
     if timed.network.people is not None and outcomes[1].times.clearance_s is None:
         journal.warn(
-            f"At most {int(outcomes[1].best[-1]):,} people can ever reach safety in the likely case, "
+            f"At most {int(outcomes[1].best[-1]):,} people can ever be safe in the likely case, "
             "so the area never clears."
         )
     return Result(

@@ -1,5 +1,6 @@
 """The keys in a scenario file, with overrides applied and paths resolved."""
 
+import copy
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -21,9 +22,15 @@ def read_keys(path: Path, overrides: Mapping[str, object]) -> dict[str, Any]:
         if "“" in text or "”" in text:
             remedy += ' Write quotation marks as ", not as “ and ”.'
         raise InputError(f"is not valid TOML: {error}. {remedy}") from None
-    for key, value in overrides.items():
-        _set(keys, key, value)
+    keys = with_overrides(keys, overrides)
     _resolve_paths(keys, path.parent)
+    return keys
+
+
+def with_overrides(keys: dict[str, Any], overrides: Mapping[str, object]) -> dict[str, Any]:
+    keys = copy.deepcopy(keys)
+    for key, value in overrides.items():
+        _set(keys, key, copy.deepcopy(value))
     return keys
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -12,6 +12,8 @@ from ..errors import InputError, about
 from .fields import AutoDuration, Section, number
 from .file import read_keys
 from .sections import Area, Network, Paper, Population, Report, RoadSettings, Safe, Shelters
+
+_S = TypeVar("_S", bound=Section)
 
 
 class Scenario(Section):
@@ -64,6 +66,20 @@ class Scenario(Section):
         if self.safe and self.safe.none and not has_shelters:
             raise ValueError("safe.none: leaves nowhere to go. Add [shelters], or a safe area.")
         return self
+
+
+class RoadKeys(Section):
+    """The part of a scenario that decides its roads."""
+
+    network: Network = Network()
+    roads: RoadSettings = RoadSettings()
+
+
+def validated(kind: type[_S], keys: dict[str, Any]) -> _S:
+    try:
+        return kind(**keys)
+    except ValidationError as error:
+        raise InputError(_explain(error.errors()[0])) from None
 
 
 def _explain(error: ErrorDetails) -> str:

@@ -1,0 +1,162 @@
+"""The `evacflow` command. Each command imports what it needs only when it runs."""
+
+import io
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import DownloadError, InputError
+
+app = typer.Typer(
+    help="Exact city evacuation plans from OpenStreetMap roads with fuzzy capacities.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A TOML file.")]
+Folder = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="By default, maps/<the file's name>.")
+]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in population.total=5000."),
+]
+Offline = Annotated[bool, typer.Option("--offline", help="Take downloads only from the cache.")]
+Refresh = Annotated[bool, typer.Option("--refresh", help="Download again what the cache holds.")]
+
+
+class Method(StrEnum):
+    exact = "exact"
+    paper = "paper"
+
+
+class Problem(StrEnum):
+    fmdfis = "fmdfis"
+    feafis = "feafis"
+
+
+class Bottleneck(StrEnum):
+    corner = "corner"
+    rank = "rank"
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"evacflow {version('evacflow')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    scenario: ScenarioFile,
+    out: Folder = None,
+    overrides: Overrides = None,
+    offline: Offline = False,
+    refresh: Refresh = False,
+) -> None:
+    """Plan an evacuation, and write its report, map and layers."""
+    from . import scenarios
+
+    scenarios.run(scenarios.Job(scenario, overrides or [], offline, refresh), out)
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Write a commented scenario that runs as it is, with its data."""
+    from .init import write_example
+
+    write_example(folder)
+
+
+@app.command()
+def check(
+    scenario: ScenarioFile,
+    out: Folder = None,
+    overrides: Overrides = None,
+    offline: Offline = False,
+    refresh: Refresh = False,
+) -> None:
+    """Say and draw what was understood of each input. Solve nothing."""
+    from . import scenarios
+
+    scenarios.check(scenarios.Job(scenario, overrides or [], offline, refresh), out)
+
+
+@app.command()
+def roads(
+    source: Annotated[Path, typer.Argument(metavar="SCENARIO_OR_ROAD_FILE")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A .gpkg, .geojson or .graphml file.")],
+    overrides: Overrides = None,
+    offline: Offline = False,
+    refresh: Refresh = False,
+) -> None:
+    """Export the directed links, with their capacities and travel times."""
+    from . import scenarios
+
+    scenarios.export_roads(scenarios.Job(source, overrides or [], offline, refresh), out)
+
+
+@app.command()
+def solve(
+    instance: Annotated[Path, typer.Argument(metavar="INSTANCE.json")],
+    method: Method = Method.exact,
+    problem: Problem = Problem.fmdfis,
+    bottleneck: Annotated[
+        Bottleneck, typer.Option(help="For the paper's method.")
+    ] = Bottleneck.corner,
+    each_step: Annotated[
+        bool, typer.Option("--each-step", help="Also solve each shorter horizon.")
+    ] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with the arrivals.")] = False,
+) -> None:
+    """Run the solver alone on an instance file."""
+    from .solve import solve_instance
+
+    solve_instance(instance, problem.value, method.value, bottleneck.value, each_step, as_json)
+
+
+def main() -> None:
+    """Exits with 2 for bad input, and with 1 for any other failure."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A name may be beyond the console's code page.
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="evacflow")
+    except Exception as error:
+        if (failure := _explain(error)) is None:
+            raise
+        from .terminal import plain
+
+        print(f"Error: {plain(failure[1])}", file=sys.stderr)
+        sys.exit(failure[0])
+
+
+def _explain(error: Exception) -> tuple[int, str] | None:
+    if isinstance(error, InputError):
+        return 2, str(error)
+    if isinstance(error, DownloadError | OSError):
+        return 1, str(error)
+    if isinstance(error, MemoryError):
+        return 1, "The memory is full. Use a longer step or a smaller area."
+    from evacflow_solver import CheckError
+
+    if isinstance(error, CheckError):
+        return 1, f"The checker rejected the plan, which is a fault in evacflow. {error}"
+    return None

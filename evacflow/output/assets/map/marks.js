@@ -1,0 +1,111 @@
+// Areas, zones, exits, shelters and the legend that explains them.
+
+const RAMP = ["#fff3c4", "#fedd85", "#fdbb52", "#ef8f2f", "#c9641a"];
+const NOT_CLEAR = "#6b5b54";
+
+function drawAreas(map, data) {
+  map.createPane("ground").style.zIndex = 210;
+  map.createPane("outline").style.zIndex = 420;
+  const quiet = { interactive: false, pane: "ground", stroke: false };
+  const add = (rings, style) => rings.length && L.polygon(rings, { ...quiet, ...style }).addTo(map);
+  add(data.safe, { stroke: true, color: "#00795a", weight: 1, fillOpacity: 0.09 });
+  add(data.water, { fillColor: "#c5dcea", fillOpacity: 1 });
+  add(data.danger, { fillColor: "#c43c00", fillOpacity: 0.07 });
+  add(data.danger, { pane: "outline", stroke: true, fill: false, color: "#c43c00", weight: 2, dashArray: "6 5" });
+}
+
+function addZones(map, data, choose) {
+  map.createPane("zones").style.zIndex = 220;
+  return data.zones.map((zone, index) =>
+    L.polygon(zone.rings, { pane: "zones", className: "ef-zone", color: "#fff", weight: 1, bubblingMouseEvents: false })
+      .on("click", () => choose({ kind: "zone", index }))
+      .on("mouseover", () => (map.hovered = zone.name))
+      .on("mouseout", () => (map.hovered = null))
+      .addTo(map));
+}
+
+// Five classes of equal width that reach `most`, with round bounds.
+function classWidth(most, widths) {
+  return widths.find((width) => RAMP.length * width >= most) ?? Math.ceil(most / RAMP.length);
+}
+
+// How the zones are coloured now: a title, the legend's rows, and each zone's colour.
+function zoneScheme(data, plan, frame) {
+  const ramp = (title, values, width, text) => ({
+    title,
+    rows: RAMP.map((colour, n) => [colour, text((n + 1) * width)]).slice(0, Math.ceil(Math.max(...values, 1) / width)),
+    colours: values.map((value) => (value > 0 ? RAMP[Math.min(Math.ceil(value / width), RAMP.length) - 1] : null)),
+  });
+  if (!plan || !data.countsPeople) {
+    const people = data.zones.map((zone, n) => (plan ? plan.left[n][frame ?? data.frames - 1] : zone.people ?? 1));
+    const most = Math.max(...(plan ? plan.left.map((left) => left.at(-1)) : people), 1);
+    const widths = [1, 2, 5, 10].map((factor) => factor * 10 ** Math.max(Math.floor(Math.log10(most / 5)), 0));
+    return ramp(plan ? "Zones: people who have left" : "Zones: people", people, classWidth(most, widths), (n) => `up to ${count(n)}`);
+  }
+  if (frame !== null) {
+    const waiting = data.zones.map((zone, n) => 100 * (1 - plan.left[n][frame] / zone.people));
+    return { ...ramp("Zones: people still there", waiting, 20, String), rows: RAMP.map((colour, n) => [colour, `up to ${20 * n + 20}%`]) };
+  }
+  const minutes = [1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 45, 60, 90, 120, 180, 240, 360];
+  const width = classWidth(data.horizonS, minutes.map((n) => 60 * n));
+  const scheme = ramp("Zones: when the last has left", plan.zones.clear_s, width, (s) => `by ${spell(Math.min(s, data.horizonS))}`);
+  if (scheme.colours.includes(null)) scheme.rows.push([NOT_CLEAR, `not clear by ${spell(data.horizonS)}`]);
+  return { ...scheme, colours: scheme.colours.map((colour) => colour ?? NOT_CLEAR) };
+}
+
+function fillKey(name, title, rows) {
+  byId(`ef-${name}-title`).textContent = title;
+  byId(`ef-${name}-key`).replaceChildren(...rows.map(([colour, text, height]) => {
+    const swatch = element("i");
+    Object.assign(swatch.style, { background: colour, height: height ? `${height}px` : "", opacity: height ? 1 : 0.8 });
+    return element("li", swatch, text);
+  }));
+}
+
+function fillRoadKey(data, frame) {
+  if (frame !== null) return fillKey("road", "Roads: flow against capacity", LOADS.map(([, colour, text], n) => [colour, text, [1, 2, 3.5][n]]));
+  const top = Number(data.mostOnLink.toPrecision(1));
+  const amounts = [top, top / 5, top / 20].filter((people) => people >= 1);
+  fillKey("road", "Roads: people in all", amounts.map((people) => [FLOW, count(people), flowWidth(people, data.mostOnLink)]));
+}
+
+// Returns, for each destination, a function that shows a load in a case.
+function addDestinations(map, data, choose) {
+  const mostRoom = Math.max(...data.destinations.map((place) => place.room?.[2] ?? 1));
+  const crowded = data.destinations.filter((place) => place.rank && !place.hidden).length > 60;
+  return data.destinations.map((place, index) => {
+    if (place.hidden) return () => {};
+    const mark = (layer) => layer.on("click", () => choose({ kind: "destination", index }))
+      .bindTooltip(element("span", place.name)).addTo(map);
+    if (!place.rank) {
+      const dot = mark(L.circleMarker(place.at, { pane: "markerPane", color: "#fff", weight: 1.5, fillColor: "#00795a", bubblingMouseEvents: false }));
+      return (load) => dot.setRadius(load ? 4 + 5 * Math.sqrt(load / data.mostAtExit) : load === null ? 5 : 2.5)
+        .setStyle({ fillOpacity: load === 0 ? 0.45 : 1 });
+    }
+    const face = element("div", element("b", String(place.rank)));
+    const size = (crowded ? 19 : 24) + (crowded ? 5 : 12) * Math.sqrt((place.room?.[2] ?? 0) / mostRoom);
+    if (place.road) L.polyline([place.at, place.road], { pane: "outline", color: "#1d2733", weight: 1, dashArray: "2 3", interactive: false }).addTo(map);
+    const marker = mark(L.marker(place.at, { icon: L.divIcon({ html: face, className: "ef-shelter", iconSize: [size, size] }), keyboard: false }));
+    return (load, which) => {
+      const room = place.room?.[which] ?? load;
+      face.style.setProperty("--share", `${load ? 100 * load / room : 0}%`);
+      face.className = place.unusable ? "ef-idle ef-unusable" : load > room ? "ef-over" : load === 0 ? "ef-idle" : "";
+      marker.setZIndexOffset(load ? 500 : 0);
+    };
+  });
+}
+
+function textMarker(at, className, text, size, tip, anchor) {
+  const icon = L.divIcon({ html: element("span", text), className, iconSize: size, iconAnchor: anchor });
+  return L.marker(at, { icon, keyboard: false, zIndexOffset: 700 }).bindTooltip(element("span", tip));
+}
+
+function unreachableMarks(spots) {
+  return L.layerGroup(spots.map(([at, people]) => textMarker(at, "ef-unreachable", "×", [14, 14], `${count(people)} with no road to safety`)));
+}
+
+function bottleneckMarks(data) {
+  return L.layerGroup((data.bottlenecks ?? []).slice(0, 5).map(([link], n) => textMarker(
+    latLngOf(data.links, data.links.first[link]), "ef-bottleneck", `B${n + 1}`, [22, 14],
+    `Bottleneck ${n + 1}: ${data.links.names[data.links.name[link]]}`, [26, 18])));
+}

@@ -1,0 +1,176 @@
+// Holds what is shown (a case, a time, a chosen place) and keeps the map in step with it.
+
+const FRAME_MS = 250;
+
+async function show(map) {
+  byId("ef-map").append(map.getContainer());
+  map.attributionControl.setPrefix("Leaflet")
+    .addAttribution('© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors');
+  const data = await readData();
+  const view = new View(map, data);
+  view.fit();
+  view.update();
+  fillFinder(data, view.choose);
+  if (data.cases.length) wireControls(view);
+  wireTiles(map, data.tiles);
+  wireWindow(view);
+  byId("ef-frame").dataset.ready = "true";
+}
+
+class View {
+  which = 1;
+  frame = null; // The whole evacuation.
+  chosen = null;
+
+  constructor(map, data) {
+    Object.assign(this, { map, data });
+    const largest = (numbers) => numbers.reduce((a, b) => Math.max(a, b), 1);
+    data.mostOnLink = largest(data.cases.map((plan) => largest(plan.people)));
+    data.mostAtExit = largest(data.cases.flatMap((plan) => plan.reached.map((series) => series.at(-1))));
+    for (const plan of data.cases) {
+      plan.busiestFirst = Int32Array.from(plan.used.keys()).sort((a, b) => plan.people[b] - plan.people[a]);
+    }
+    drawAreas(map, data);
+    this.zones = addZones(map, data, this.choose);
+    this.destinations = addDestinations(map, data, this.choose);
+    this.bottlenecks = bottleneckMarks(data);
+    canvasLayer(map, data.links, "roads", 230, baseRoads(data.links));
+    this.redraw = canvasLayer(map, data.links, "traffic", 430, (pen) => this.draw(pen));
+    this.tip = L.tooltip({ direction: "top", offset: [0, -6] });
+    map.on("click", () => this.choose(null)).on("mousemove", (event) => this.hover(event)).on("mouseout", () => this.tip.close());
+    byId("ef-key-safe").hidden = !data.safe.length;
+    byId("ef-key-exit").hidden = data.destinations.every((place) => place.rank);
+    byId("ef-key-shelter").hidden = !data.destinations.some((place) => place.rank);
+    byId("ef-key-bottleneck").hidden = !data.bottlenecks?.length;
+  }
+
+  get plan() { return this.data.cases[this.which]; }
+
+  load(index) { return this.plan ? this.plan.reached[index][this.frame ?? this.data.frames - 1] : null; }
+
+  choose = (chosen) => {
+    this.chosen = chosen;
+    showDetails(this.data, this.which, chosen, () => this.choose(null));
+    this.update();
+  };
+
+  // The danger area, and the destinations that matter.
+  fit() {
+    const { data, map } = this, all = sum(this.plan?.reached.map((series) => series.at(-1)) ?? []);
+    const matters = (place, n) => !this.plan || this.plan.reached[n].at(-1) > (place.rank ? 0 : all / 200);
+    const bounds = L.latLngBounds([...data.danger.flat(2), ...data.destinations.filter(matters).map((place) => place.at)]);
+    map.invalidateSize().fitBounds(bounds, { padding: [28, 28], animate: false, maxZoom: 18 });
+  }
+
+  update() {
+    const { data, plan, frame, map, chosen } = this, scheme = zoneScheme(data, plan, frame);
+    fillKey("zone", scheme.title, scheme.rows);
+    this.zones.forEach((zone, n) => {
+      const isChosen = chosen?.kind === "zone" && chosen.index === n, colour = scheme.colours[n];
+      zone.setStyle({ fillColor: colour ?? "#fff", fillOpacity: colour ? 0.7 : 0.3, color: isChosen ? ROUTE : "#fff", weight: isChosen ? 3 : 1 });
+      if (isChosen) zone.bringToFront();
+    });
+    this.destinations.forEach((showLoad, n) => showLoad(this.load(n), this.which));
+    const spots = (plan ?? data).unreachable;
+    if (spots !== this.spots) {
+      this.unreachable?.remove();
+      Object.assign(this, { spots, unreachable: unreachableMarks(spots).addTo(map) });
+      byId("ef-key-unreachable").hidden = !spots.length;
+    }
+    if (this.which === 1) this.bottlenecks.addTo(map); else this.bottlenecks.remove();
+    if (plan) {
+      fillRoadKey(data, frame);
+      this.readOut();
+    }
+    this.redraw();
+  }
+
+  readOut() {
+    const { data, frame } = this, { totals } = this.plan;
+    const at = (isShelter) => sum(data.destinations.map((place, n) => (Boolean(place.rank) === isShelter ? this.load(n) : 0)));
+    const clock = frame === null ? `The whole ${spell(data.horizonS)}:` : `After ${spell(Math.min((frame + 1) * data.intervalS, data.horizonS))}:`;
+    const parts = [[at(false), "in the safe area"], [at(true), "in shelters"]];
+    if (data.countsPeople) {
+      const onTheWay = totals.safe_area + totals.sheltered - at(false) - at(true);
+      parts.push([totals.left_behind + onTheWay, frame === null ? "left behind" : "not yet safe"], [totals.unreachable, "unreachable"]);
+    }
+    byId("ef-clock").textContent = clock;
+    byId("ef-totals").textContent = parts.map(([people, where]) => `${count(people)} ${where}`).join(" · ");
+    byId("ef-time").setAttribute("aria-valuetext", clock);
+  }
+
+  draw(pen) {
+    const { data, plan, chosen, map } = this;
+    if (!plan) return drawStreetNames(pen, [...data.links.weight.keys()].filter((link) => data.links.weight[link] === 2));
+    const routes = chosen && chosen.kind !== "bottleneck" ? routesOf(plan, chosen) : [];
+    drawTraffic(pen, data, plan, this.frame, routes.length > 0);
+    drawRoutes(pen, routes);
+    if (chosen?.kind === "bottleneck") {
+      pen.stroke(data.bottlenecks[chosen.index], "#fff", 14);
+      pen.stroke(data.bottlenecks[chosen.index], LOADS[2][1], 9);
+    }
+    const places = data.destinations.map((place, n) => ({ ...place, ...map.latLngToContainerPoint(place.at), load: this.load(n) }));
+    for (const { x, y } of places.filter((place) => place.rank && !place.hidden)) pen.labels.push({ x, y, dx: 10, dy: 10 });
+    for (const place of places.filter((place) => place.load).sort((a, b) => b.load - a.load)) {
+      const room = place.room ? ` of ${count(place.room[this.which])}` : "";
+      pen.label(count(place.load) + room, place, place.rank ? "#1d2733" : "#005c44", { bold: true, beside: place.rank ? 21 : 11 });
+    }
+    drawStreetNames(pen, routes.length ? routes.flatMap((route) => [...route.links]) : plan.busiestFirst.map((slot) => plan.used[slot]));
+  }
+
+  hover({ latlng, containerPoint, originalEvent }) {
+    const { data, plan, map } = this, slot = plan && slotNear(map, data.links, plan, containerPoint);
+    const road = slot === undefined ? null : `${data.links.names[data.links.name[plan.used[slot]]]}: ${count(plan.people[slot])} people in all`;
+    const text = originalEvent.target.closest(".leaflet-marker-pane") ? null : road ?? map.hovered;
+    if (text) this.tip.setLatLng(latlng).setContent(element("span", text)).openOn(map); else this.tip.close();
+  }
+}
+
+function wireControls(view) {
+  const slider = byId("ef-time"), button = byId("ef-play"), { frames, links, bottlenecks } = view.data;
+  let timer = null;
+  function goTo(position) {
+    slider.value = position;
+    view.frame = position < frames ? position : null;
+    view.update();
+  }
+  function play(isOn) {
+    clearTimeout(timer);
+    button.textContent = isOn ? "Pause" : "Play";
+    timer = isOn ? setTimeout(advance, view.frame === null ? 0 : FRAME_MS) : null;
+  }
+  function advance() {
+    goTo((view.frame ?? -1) + 1);
+    play(view.frame !== null);
+  }
+  Object.assign(slider, { max: frames, value: frames, oninput: () => { play(false); goTo(Number(slider.value)); } });
+  button.onclick = () => play(timer === null);
+  const radios = document.getElementsByName("ef-case");
+  radios[1].checked = true; // A reload may have kept another.
+  radios.forEach((radio, which) => (radio.onchange = () => { view.which = which; view.choose(view.chosen); }));
+
+  for (const link of document.querySelectorAll("[data-bottleneck]")) {
+    link.onclick = () => {
+      const index = Number(link.dataset.bottleneck);
+      const ends = bottlenecks[index].flatMap((n) => [links.first[n], links.first[n + 1] - 1]);
+      view.map.fitBounds(ends.map((point) => latLngOf(links, point)), { maxZoom: 16, padding: [40, 40], animate: false });
+      view.choose({ kind: "bottleneck", index });
+    };
+  }
+}
+
+function wireTiles(map, tiles) {
+  if (!tiles) return;
+  const layer = L.tileLayer(tiles.url, { attribution: element("span", tiles.credit).innerHTML });
+  byId("ef-tiles").hidden = false;
+  byId("ef-tiles").onchange = ({ target }) => (target.checked ? layer.addTo(map) : layer.remove());
+}
+
+function wireWindow(view) {
+  const { map } = view;
+  if (!byId("ef-frame").classList.contains("ef-window")) {
+    map.scrollWheelZoom.disable(); // Until the map is clicked, the wheel scrolls the page.
+    map.on("focus", () => map.scrollWheelZoom.enable()).on("blur", () => map.scrollWheelZoom.disable());
+  }
+  matchMedia("print").addEventListener("change", () => view.fit());
+}

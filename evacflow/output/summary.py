@@ -1,0 +1,134 @@
+"""The content of summary.json. docs/outputs.md describes each field."""
+
+import math
+from collections.abc import Iterable
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from evacflow_solver.instance import CASES
+
+from ..planning.alpha import Cut
+from ..planning.outcome import Outcome
+from ..planning.result import Result
+from .names import exit_names, street_name
+
+FORMAT = 1
+
+
+def summarise(result: Result) -> dict[str, Any]:
+    scenario, journal = result.scenario, result.journal
+    return {
+        "format": FORMAT,
+        "version": version("evacflow"),
+        "name": scenario.name,
+        "problem": scenario.problem,
+        "method": scenario.method,
+        "mode": scenario.mode,
+        "horizon_s": result.horizon_s,
+        "step_s": result.step_s,
+        "population": result.population,
+        "verified": result.verified,
+        "verdict": result.verdict,
+        "cases": by_case(_case(result, outcome) for outcome in result.outcomes),
+        "shelters": _shelters(result),
+        "exits": _exits(result),
+        "bottlenecks": [
+            {
+                "name": street_name(bottleneck.street),
+                "osm_way": bottleneck.street.osm_way or None,
+                "people": bottleneck.people,
+                "full_s": bottleneck.full_s,
+                "lane_saves_s": bottleneck.lane_saves_s,
+            }
+            for bottleneck in result.bottlenecks
+        ],
+        "alpha": list(map(_cut, result.cuts)),
+        "guessed": _guessed(result),
+        "warnings": list(journal.warnings),
+        "timings_s": {stage: round(seconds, 3) for stage, seconds in journal.timings_s.items()},
+    }
+
+
+def by_case(values: Iterable[Any]) -> dict[str, Any]:
+    return dict(zip(CASES, values, strict=True))
+
+
+def listed_shelters(result: Result) -> list[int]:
+    """Every shelter, and those junctions that the paper's method stores people at."""
+    exits = len(result.places.safety.exits)
+    is_used = sum(outcome.at_destination[exits:] for outcome in result.outcomes)
+    shelters = enumerate(result.places.shelters)
+    return [number for number, shelter in shelters if shelter.capacity or np.take(is_used, number)]
+
+
+def _case(result: Result, outcome: Outcome) -> dict[str, Any]:
+    exits, everyone = len(result.places.safety.exits), result.places.origins.people.sum()
+    arrived, unreachable = outcome.at_destination, int(outcome.unreachable.sum())
+    case = {
+        "safe_area": int(arrived[:exits].sum()),
+        "sheltered": int(arrived[exits:].sum()),
+        "left_behind": int(everyone - arrived.sum() - unreachable)
+        if result.counts_people
+        else None,
+        "unreachable": unreachable if result.population else None,
+        "t90_s": outcome.times.t90_s,
+        "clearance_s": outcome.times.clearance_s,
+        "mean_travel_s": round(outcome.traffic.mean_drive_s, 1),
+        "shortest_travel_s": round(outcome.traffic.shortest_drive_s, 1),
+    }
+    if result.scenario.problem == "feafis" and len(outcome.best):
+        best = outcome.best[np.minimum(np.arange(len(outcome.arrived)), len(outcome.best) - 1)]
+        case["shortfall"] = math.ceil((best - outcome.arrived).max() - 1e-6)
+    return case
+
+
+def _shelters(result: Result) -> list[dict[str, Any]]:
+    places, rows = result.places, []
+    for number in listed_shelters(result):
+        shelter, destination = places.shelters[number], len(places.safety.exits) + number
+        lon, lat = places.projection.degrees(shelter.point[None])[0].round(6).tolist()
+        rows.append(
+            {
+                "name": shelter.name,
+                "priority": number + 1,
+                "lat": lat,
+                "lon": lon,
+                "travel_time_s": None if shelter.remark else round(shelter.travel_time_s, 1),
+                "capacity": by_case(shelter.capacity or [None] * 3),
+                "load": by_case(int(o.at_destination[destination]) for o in result.outcomes),
+                "unusable": shelter.remark or None,
+            }
+        )
+    return rows
+
+
+def _exits(result: Result) -> list[dict[str, Any]]:
+    places = result.places
+    lonlat = places.projection.degrees(places.links.points[places.safety.exits]).round(6).tolist()
+    loads = np.array([outcome.at_destination for outcome in result.outcomes]).T.tolist()
+    return [
+        {"name": name, "lat": lat, "lon": lon, "load": by_case(load)}
+        for name, (lon, lat), load in zip(exit_names(places), lonlat, loads, strict=False)
+    ]
+
+
+def _cut(cut: Cut) -> dict[str, Any]:
+    """Each pair is the least and the most."""
+    return {
+        "alpha": cut.alpha,
+        "clearance_s": [cut.wide.times.clearance_s, cut.narrow.times.clearance_s],
+        "t90_s": [cut.wide.times.t90_s, cut.narrow.times.t90_s],
+        "safe_area": [cut.narrow.safe_area, cut.wide.safe_area],
+        "evacuated": [cut.narrow.evacuated, cut.wide.evacuated],
+    }
+
+
+def _guessed(result: Result) -> dict[str, float]:
+    links, used = result.places.links, result.outcomes[1].on_link > 0
+    length_m = max(links.length_m[used].sum(), 1e-9)
+    return {
+        "lanes": round(float(links.guessed_lanes_m[used].sum() / length_m), 3),
+        "speeds": round(float(links.guessed_speed_m[used].sum() / length_m), 3),
+    }
