@@ -22,6 +22,10 @@ def about(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def listing(items: Iterable[object], most: int = 5) -> str:
     """The first few items, and a count of the rest."""
     texts = [repr(item) for item in items]

@@ -124,6 +124,8 @@ def _print_summary(summary: dict[str, Any]) -> None:
         loads = zip(shelter["load"].values(), shelter["capacity"].values(), strict=True)
         cells = (f"{load:,}" + ("" if room is None else f" of {room:,}") for load, room in loads)
         rows.append([f"  {shelter['priority']}. {shelter['name']}", *cells])
+    if len(used) > _MOST_SHELTERS:
+        rows.append([f"  and {len(used) - _MOST_SHELTERS:,} more", "", "", ""])
     print_table(rows)
     lanes, speeds = summary["guessed"].values()
     print(f"\n{plain(summary['verdict'])}")

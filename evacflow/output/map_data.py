@@ -2,6 +2,7 @@
 
 import base64
 import zlib
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..places.locate import Places
 from ..planning.outcome import Outcome
 from ..planning.result import Result
 from ..planning.rounding import share_out
+from ..planning.routes import Route
 from ..roads.classes import MAIN_CLASSES
 from .layers import per_zone, zone_counts
 from .names import exit_names, street_name, zone_names
@@ -20,6 +22,7 @@ from .summary import listed_shelters, summarise
 
 _PER_DEGREE = 200_000
 _TOLERANCE_M = 1.5
+_LISTED = attrgetter(*Route._fields[:7])
 _DRAWN_SHARE = 0.02
 """A route that takes less of its zone's people is listed, but not drawn."""
 
@@ -54,6 +57,7 @@ def places_data(places: Places, *, counted: bool) -> dict[str, Any]:
         "danger": _rings(places, places.danger),
         "safe": _rings(places, shapely.segmentize(places.safety.area, 500)),
         "water": _rings(places, places.water),
+        "buildings": _rings(places, places.buildings),
         "zones": [
             {"name": title, "people": count if counted else None, "rings": _rings(places, shape)}
             for title, count, shape in zip(
@@ -105,9 +109,9 @@ def _case(result: Result, outcome: Outcome) -> dict[str, Any]:
     routes, used = outcome.traffic.routes, np.flatnonzero(outcome.on_link)
     counts = zone_counts(result, outcome)
     leaving = counts["safe_area"] + counts["sheltered"]
-    ways = [r.links[: len(r.links) * (r.people >= _DRAWN_SHARE * leaving[r.zone])] for r in routes]
+    ways = [r.links if r.people >= _DRAWN_SHARE * leaving[r.zone] else r.links[:0] for r in routes]
     served = np.flatnonzero(outcome.at_destination)
-    arriving = np.zeros(outcome.traffic.arriving.shape, np.int64)
+    arriving = np.zeros_like(outcome.traffic.arriving, np.int64)
     weights = np.ceil(1000 * outcome.traffic.arriving[served]).astype(np.int64)
     row = np.repeat(np.arange(len(served)), arriving.shape[1])
     arriving[served] = share_out(row, weights.ravel(), outcome.at_destination[served]).reshape(
@@ -118,7 +122,7 @@ def _case(result: Result, outcome: Outcome) -> dict[str, Any]:
         "people": _pack(outcome.on_link[used].round()),
         "use": _pack(outcome.use[:, used], "u1"),
         "routes": _pack(
-            [[*list(route)[:7], len(way)] for route, way in zip(routes, ways, strict=True)]
+            [[*_LISTED(route), len(way)] for route, way in zip(routes, ways, strict=True)]
         ),
         "ways": _pack(np.concatenate([[], *ways])),
         "departing": _pack([route.departing for route in routes]),

@@ -18,10 +18,10 @@ from .features import Features
 from .origins import Origins, gather
 from .people import Homes, find_homes
 from .safety import Safety, find_exits, safe_area
+from .scenery import find_water, known_buildings
 from .shelter_lists import listed_sites, mapped_sites
 from .shelters import Shelter, place_shelters
 from .snapping import describe_distances, snap
-from .water import find_water
 from .zones import Zones, form_zones
 
 MARGIN_M = 2000
@@ -43,6 +43,7 @@ class Places:
     zones: Zones
     shelters: tuple[Shelter, ...]
     water: Shape
+    buildings: Shape
 
 
 def locate(scenario: Scenario, downloader: Downloader) -> Places:
@@ -76,7 +77,17 @@ def locate(scenario: Scenario, downloader: Downloader) -> Places:
             "People", f"They start at {len(origins.node):,} places in {len(zones.shape):,} zones."
         )
         water = find_water(features, roads.points) if is_mapped else shapely.Polygon()
-    return Places(projection, danger, safety, links, origins, zones, shelters, water)
+    return Places(
+        projection,
+        danger,
+        safety,
+        links,
+        origins,
+        zones,
+        shelters,
+        water,
+        known_buildings(features),
+    )
 
 
 def read_ground(

@@ -18,7 +18,7 @@ from ..tables.columns import PEOPLE, find_column
 from ..tables.raster import cells_in, is_raster
 from ..tables.read import read_table
 from .areas import key_of, refuse_swapped
-from .features import Features
+from .features import BUILDINGS, Features
 
 _TOPIC = "People"
 _SAMPLE_M = 50
@@ -68,7 +68,7 @@ def along_streets(roads: Segments, area: Shape) -> Homes:
 
 
 def _at_buildings(danger: Shape, features: Features) -> Homes:
-    tags, shapes = features.within(danger, "buildings", {"building": None})
+    tags, shapes = features.within(danger, "buildings", BUILDINGS)
     centres = shapely.get_coordinates(shapely.centroid(shapes))
     kinds = [t["building"] for t in tags]
     use = np.array([0 if kind in _NOBODY else 0.1 if kind in _FEW_PEOPLE else 1 for kind in kinds])

@@ -6,15 +6,16 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ..errors import InputError
+from ..errors import InputError, counted
 from ..geodesy import Bools, Floats, Ints, Projection, Shape
 from ..journal import Journal
 from ..roads.classes import MAIN_CLASSES
 from ..roads.segments import Segments
 from ..scenario.sections import Safe
-from .snapping import STUB_M, component_length_m, cut_at, snap
+from .snapping import STUB_M, Snaps, component_length_m, cut_at, snap
 
 _CELL_M = 250
+_MEDIAN_M = 50
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,9 @@ def safe_area(safe: Safe | None, drawn: Shape | None, danger: Shape, roads: Segm
     if safe and safe.beyond_m is not None:
         near = danger.buffer(safe.beyond_m, quad_segs=32)
         corners = np.concatenate([roads.points, shapely.get_coordinates(near.envelope)])
-        return shapely.box(*corners.min(axis=0) - 500, *corners.max(axis=0) + 500).difference(near)
+        return shapely.box(*corners.min(axis=0) - 20_000, *corners.max(axis=0) + 20_000).difference(
+            near
+        )
     return shapely.Polygon() if drawn is None else drawn.difference(danger)
 
 
@@ -60,8 +63,8 @@ def find_exits(
         loose = _loose_ends(roads)
         if count := (~shapely.intersects_xy(area, roads.points[loose])).sum():
             journal.warn(
-                f"{count:,} main roads end at the rim of the road data before they reach the safe "
-                "area, and carry nobody. If they go on in reality, use wider road data."
+                f"Main roads end at the rim of the road data, short of the safe area, in "
+                f"{counted(count, 'place')}. If they go on in reality, use wider road data."
             )
     else:
         roads, exits = _at_rim(roads, danger, extent)
@@ -69,11 +72,12 @@ def find_exits(
             f"No [safe] is given, so the {len(exits):,} places where main roads leave the road "
             "data count as safe. Check them on the map."
         )
-    journal.note("Safe area", f"Roads enter it at {len(exits):,} places.")
+    journal.note("Safe area", f"Roads enter it at {counted(len(exits), 'place')}.")
     return roads, Safety(area, exits)
 
 
 def _at_points(points: Floats, roads: Segments, limit_m: float) -> tuple[Segments, Ints]:
+    """A point on a divided road stands on both sides, or people would drive past it and turn."""
     is_open = roads.is_open[:, 0] | roads.is_open[:, 1]
     snaps = snap(points, roads, is_open, component_length_m(roads, is_open) >= STUB_M, limit_m)
     for number in np.flatnonzero(snaps.segment < 0):
@@ -81,8 +85,16 @@ def _at_points(points: Floats, roads: Segments, limit_m: float) -> tuple[Segment
             f"safe.points[{number + 1}]: has no road within {limit_m:,.0f} m. "
             "Check its lat and lon, or raise network.snap_limit_m."
         )
-    roads, nodes = cut_at(roads, snaps)
-    return roads, np.unique(nodes)
+    found = [snaps]
+    heading = roads.points[roads.ends[:, 1]] - roads.points[roads.ends[:, 0]]
+    heading *= np.subtract(*roads.is_open.T.astype(int))[:, None]  # Zero on a two-way road.
+    for segment, share in zip(snaps.segment, snaps.share, strict=True):
+        oncoming = heading @ heading[segment] < -0.8 * np.hypot(*heading.T) * np.hypot(
+            *heading[segment]
+        )
+        found.append(snap(roads.at(segment[None], share), roads, oncoming, oncoming, _MEDIAN_M))
+    roads, nodes = cut_at(roads, Snaps._make(map(np.concatenate, zip(*found, strict=True))))
+    return roads, np.unique(nodes[nodes >= 0])
 
 
 def _at_rim(roads: Segments, danger: Shape, extent: Shape | None) -> tuple[Segments, Ints]:

@@ -123,13 +123,13 @@ def _report(
             journal.warn(f"{TOPIC}: {text}: {listing(names)}.{remedy}")
     used = [(site, shelter) for site, shelter in kept if not shelter.remark]
     if closed := [shelter.name for _, shelter in kept if shelter.capacity == (0, 0, 0)]:
-        journal.warn(f"{TOPIC}: {listing(closed)} have the capacity 0, and count as closed.")
+        journal.warn(f"{TOPIC}: those with the capacity 0 count as closed: {listing(closed)}.")
     unsized = [
         s for site, s in used if not site.capacity and (site.key or not settings.default_capacity)
     ]
     if unsized:
         journal.warn(
-            f"{TOPIC}: {len(unsized):,} have no capacity, and were given the default_capacity of "
+            f"{TOPIC}: those with no capacity ({len(unsized):,}) get the default_capacity of "
             f"{_capacity(None, settings)[1]:,}: {listing(shelter.name for shelter in unsized)}."
         )
     if used:

@@ -14,7 +14,8 @@ from .areas import union
 from .origins import PIECE_M, Origins
 
 MOST_ZONES = 600
-_SMALLEST_CELL_M = 280
+_CELL_M = 130, 280
+"""The side of a cell for a small area, and for one of 5 km² or more."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Zones:
 
 def form_zones(origins: Origins, links: Links, danger: Shape) -> Zones:
     """One seed in each cell of a grid; every origin joins the seed that is nearest by road."""
-    cell_m = float(_SMALLEST_CELL_M)
+    cell_m = float(np.clip(np.sqrt(danger.area / 64), *_CELL_M))
     while (cell := _cells(origins.site, cell_m)).max() >= MOST_ZONES:
         cell_m *= 1.15
     graph = graph_of(links.tail, links.head, links.length_m, len(links.points))

@@ -19,6 +19,7 @@ from .outcome import clearance_times
 from .timing import UNITS, Timed, in_steps
 
 MOST_LISTED = 10
+_LEAST_SHARE = 0.02
 
 
 class Bottleneck(NamedTuple):
@@ -50,7 +51,8 @@ def find_bottlenecks(
         )
         street = links.street[link[own][units[own].argmax()]]
         found.append(Bottleneck(street, np.unique(link[own]), people, int(steps) * timed.step_s))
-    found = sorted((b for b in found if b.people), key=lambda b: -b.people)[:MOST_LISTED]
+    found.sort(key=lambda bottleneck: -bottleneck.people)
+    found = [b for b in found[:MOST_LISTED] if b.people > _LEAST_SHARE * found[0].people]
 
     if (clearance_s := clearance_times(timed, 1, curve.totals).clearance_s) is None:
         return found

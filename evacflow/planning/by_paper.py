@@ -26,7 +26,15 @@ def with_junctions_as_storage(places: Places, scenario: Scenario) -> Places:
     nodes = np.setdiff1d(links.head, taken if settings.allow_in_danger else [*taken, *in_danger])
     street = dict(zip(links.head.tolist(), (street.name for street in links.street), strict=True))
     junctions = [
-        Shelter(f"Junction on {street[n] or 'a road'}", links.points[n], None, n, 0, seconds[n], "")
+        Shelter(
+            f"Junction on {street[n] or 'an unnamed road'}",
+            links.points[n],
+            None,
+            n,
+            0,
+            seconds[n],
+            "",
+        )
         for n in nodes[np.isfinite(seconds[nodes])].tolist()
     ]
     sign = 1 if settings.priority == "nearest" else -1

@@ -6,9 +6,8 @@ import numpy as np
 
 from ..geodesy import Bools, Floats, Ints
 from ..places.locate import Places
-from ..roads.links import Links
 from ..roads.routing import shortest
-from ..scenario.sections import Population
+from ..scenario import Scenario
 
 SINK, NOWHERE = 0, 1
 """The node of the whole safe area, and that of the shelters to which no road leads."""
@@ -55,8 +54,9 @@ class Network:
         return replace(self, people_per_hour=flow, room=np.floor(room + 1e-6).astype(np.int64))
 
 
-def usable_network(places: Places, links: Links, population: Population) -> Network:
+def usable_network(places: Places, scenario: Scenario) -> Network:
     """All exits become the sink. Links that lie on no way from people to a terminal are dropped."""
+    links, population = places.links, scenario.population
     exits, count = places.safety.exits, len(links.points)
     shelters = np.array([shelter.node for shelter in places.shelters], int)
     origins = places.origins.node

@@ -59,7 +59,7 @@ def solve_scenario(scenario: Scenario, places: Places, journal: Journal) -> Resu
 
 def _timed(scenario: Scenario, places: Places, journal: Journal) -> Timed:
     with journal.stage("instance", "Choosing the time step"):
-        network = usable_network(places, places.links, scenario.population)
+        network = usable_network(places, scenario)
         horizon_s = int(scenario.horizon.total_seconds()) if scenario.horizon else None
         step_s = (
             int(scenario.step.total_seconds())

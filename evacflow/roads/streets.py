@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..errors import listing
+from ..errors import counted, listing
 from ..journal import Journal
 from ..osm.elements import Tags
 from ..scenario.fields import Corners
@@ -78,7 +78,8 @@ class TagReader:
     def report(self, journal: Journal) -> None:
         """One warning for all the lane tags read so far that were not one plain number."""
         if odd := self._odd_lanes:
+            examples = listing(sorted(set(odd)))
             journal.warn(
-                f"{len(odd):,} lane tags are not one plain number ({listing(sorted(set(odd)))}). "
-                "Their smallest usable number was taken, or else the class's default."
+                f"{counted(len(odd), 'lane tag')} held no plain number: {examples}. "
+                "The smallest usable number was taken, or else the class's default."
             )

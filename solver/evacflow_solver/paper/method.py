@@ -90,7 +90,7 @@ def _shortfall(instance: Instance, loads: list[Triangle]) -> str | None:
                 name = instance.names[instance.terminals.node[count - 1]]
                 return (
                     f"Feasible, but not the best: in the {CASES[case]} case, "
-                    f"{short / instance.scale:,.10g} more could reach {name}."
+                    f"{short / instance.scale:,.7g} more could reach {name}."
                 )
     return None
 

@@ -1,4 +1,4 @@
-// Draws roads on two canvases, so that playing redraws the traffic and not the town.
+// Draws roads on canvases of their own, so that playing redraws the traffic and not the town.
 
 const FLOW = "#14508c";
 const ROUTE = "#111";
@@ -120,8 +120,8 @@ function baseRoads(links) {
   };
 }
 
-// The width of a line grows with the root of its people, on one scale for all cases.
-const flowWidth = (people, most) => Math.max(9 * Math.sqrt(people / most), 0.6);
+// One scale for all cases. Small flows stay visible, and large ones stand out.
+const flowWidth = (people, most) => Math.max(8.5 * (people / most) ** 0.7, 0.5);
 
 function drawTraffic(pen, data, plan, frame, faded) {
   const batches = new Map(), styles = new Map();
@@ -136,7 +136,7 @@ function drawTraffic(pen, data, plan, frame, faded) {
     if (width >= 2) styles.set(plan.used[slot], style);
   }
   for (const { width, colour, links } of [...batches.values()].sort((a, b) => a.width - b.width)) {
-    const isFaint = frame === null && width < 1.5;
+    const isFaint = frame === null && width < 1.25;
     pen.stroke(links, faded ? "#a9c2d8" : isFaint ? "#5c8cba" : colour, width);
   }
   if (!faded) pen.arrows(styles.keys(), (link) => styles.get(link).width, (link) => styles.get(link).colour);
@@ -158,7 +158,7 @@ function drawStreetNames(pen, chosen) {
     if (done.size >= 14) return;
     if (done.has(name[link]) || !pen.sees(link) || names[name[link]].startsWith("unnamed ")) continue;
     const spot = pen.middle(link);
-    if (spot.length > 14 && pen.label(names[name[link]], spot, "#1d2733", { above: 11 })) done.add(name[link]);
+    if (spot.length > 22 && pen.label(names[name[link]], spot, "#1d2733", { above: 11 })) done.add(name[link]);
   }
 }
 

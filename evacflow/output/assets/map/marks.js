@@ -1,7 +1,7 @@
 // Areas, zones, exits, shelters and the legend that explains them.
 
 const RAMP = ["#fff3c4", "#fedd85", "#fdbb52", "#ef8f2f", "#c9641a"];
-const NOT_CLEAR = "#6b5b54";
+const NOT_CLEAR = "#7a3b2e";
 
 function drawAreas(map, data) {
   map.createPane("ground").style.zIndex = 210;
@@ -10,6 +10,7 @@ function drawAreas(map, data) {
   const add = (rings, style) => rings.length && L.polygon(rings, { ...quiet, ...style }).addTo(map);
   add(data.safe, { stroke: true, color: "#00795a", weight: 1, fillOpacity: 0.09 });
   add(data.water, { fillColor: "#c5dcea", fillOpacity: 1 });
+  add(data.buildings, { fillColor: "#e4e1da", fillOpacity: 1 });
   add(data.danger, { fillColor: "#c43c00", fillOpacity: 0.07 });
   add(data.danger, { pane: "outline", stroke: true, fill: false, color: "#c43c00", weight: 2, dashArray: "6 5" });
 }
@@ -33,7 +34,7 @@ function classWidth(most, widths) {
 function zoneScheme(data, plan, frame) {
   const ramp = (title, values, width, text) => ({
     title,
-    rows: RAMP.map((colour, n) => [colour, text((n + 1) * width)]).slice(0, Math.ceil(Math.max(...values, 1) / width)),
+    rows: RAMP.map((colour, n) => [colour, text((n + 1) * width)]).slice(0, Math.ceil(Math.max(...values) / width)),
     colours: values.map((value) => (value > 0 ? RAMP[Math.min(Math.ceil(value / width), RAMP.length) - 1] : null)),
   });
   if (!plan || !data.countsPeople) {
@@ -71,6 +72,7 @@ function fillRoadKey(data, frame) {
 
 // Returns, for each destination, a function that shows a load in a case.
 function addDestinations(map, data, choose) {
+  map.createPane("exits").style.zIndex = 440;
   const mostRoom = Math.max(...data.destinations.map((place) => place.room?.[2] ?? 1));
   const crowded = data.destinations.filter((place) => place.rank && !place.hidden).length > 60;
   return data.destinations.map((place, index) => {
@@ -78,7 +80,7 @@ function addDestinations(map, data, choose) {
     const mark = (layer) => layer.on("click", () => choose({ kind: "destination", index }))
       .bindTooltip(element("span", place.name)).addTo(map);
     if (!place.rank) {
-      const dot = mark(L.circleMarker(place.at, { pane: "markerPane", color: "#fff", weight: 1.5, fillColor: "#00795a", bubblingMouseEvents: false }));
+      const dot = mark(L.circleMarker(place.at, { pane: "exits", color: "#fff", weight: 1.5, fillColor: "#00795a", bubblingMouseEvents: false }));
       return (load) => dot.setRadius(load ? 4 + 5 * Math.sqrt(load / data.mostAtExit) : load === null ? 5 : 2.5)
         .setStyle({ fillOpacity: load === 0 ? 0.45 : 1 });
     }

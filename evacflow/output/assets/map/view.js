@@ -35,7 +35,10 @@ class View {
     this.destinations = addDestinations(map, data, this.choose);
     this.bottlenecks = bottleneckMarks(data);
     canvasLayer(map, data.links, "roads", 230, baseRoads(data.links));
-    this.redraw = canvasLayer(map, data.links, "traffic", 430, (pen) => this.draw(pen));
+    this.redraws = [
+      canvasLayer(map, data.links, "traffic", 430, (pen) => this.plan && this.drawFlows(pen)),
+      canvasLayer(map, data.links, "labels", 450, (pen) => this.drawLabels(pen)),
+    ];
     this.tip = L.tooltip({ direction: "top", offset: [0, -6] });
     map.on("click", () => this.choose(null)).on("mousemove", (event) => this.hover(event)).on("mouseout", () => this.tip.close());
     byId("ef-key-safe").hidden = !data.safe.length;
@@ -82,7 +85,7 @@ class View {
       fillRoadKey(data, frame);
       this.readOut();
     }
-    this.redraw();
+    for (const redraw of this.redraws) redraw();
   }
 
   readOut() {
@@ -99,21 +102,29 @@ class View {
     byId("ef-time").setAttribute("aria-valuetext", clock);
   }
 
-  draw(pen) {
-    const { data, plan, chosen, map } = this;
-    if (!plan) return drawStreetNames(pen, [...data.links.weight.keys()].filter((link) => data.links.weight[link] === 2));
-    const routes = chosen && chosen.kind !== "bottleneck" ? routesOf(plan, chosen) : [];
+  get routes() { return this.chosen ? routesOf(this.plan, this.chosen) : []; }
+
+  drawFlows(pen) {
+    const { data, plan, chosen, routes } = this;
     drawTraffic(pen, data, plan, this.frame, routes.length > 0);
     drawRoutes(pen, routes);
     if (chosen?.kind === "bottleneck") {
       pen.stroke(data.bottlenecks[chosen.index], "#fff", 14);
       pen.stroke(data.bottlenecks[chosen.index], LOADS[2][1], 9);
     }
+  }
+
+  drawLabels(pen) {
+    const { data, plan, routes, map } = this;
+    if (!plan) return drawStreetNames(pen, [...data.links.weight.keys()].filter((link) => data.links.weight[link] === 2));
     const places = data.destinations.map((place, n) => ({ ...place, ...map.latLngToContainerPoint(place.at), load: this.load(n) }));
     for (const { x, y } of places.filter((place) => place.rank && !place.hidden)) pen.labels.push({ x, y, dx: 10, dy: 10 });
+    for (const mark of this.which === 1 ? this.bottlenecks.getLayers() : []) {
+      pen.labels.push({ ...map.latLngToContainerPoint(mark.getLatLng()).subtract([15, 11]), dx: 9, dy: 5 });
+    }
     for (const place of places.filter((place) => place.load).sort((a, b) => b.load - a.load)) {
       const room = place.room ? ` of ${count(place.room[this.which])}` : "";
-      pen.label(count(place.load) + room, place, place.rank ? "#1d2733" : "#005c44", { bold: true, beside: place.rank ? 21 : 11 });
+      pen.label(count(place.load) + room, place, place.rank ? "#1d2733" : "#005c44", { bold: true, beside: place.rank ? 21 : 12 });
     }
     drawStreetNames(pen, routes.length ? routes.flatMap((route) => [...route.links]) : plan.busiestFirst.map((slot) => plan.used[slot]));
   }
@@ -121,7 +132,7 @@ class View {
   hover({ latlng, containerPoint, originalEvent }) {
     const { data, plan, map } = this, slot = plan && slotNear(map, data.links, plan, containerPoint);
     const road = slot === undefined ? null : `${data.links.names[data.links.name[plan.used[slot]]]}: ${count(plan.people[slot])} people in all`;
-    const text = originalEvent.target.closest(".leaflet-marker-pane") ? null : road ?? map.hovered;
+    const text = originalEvent.target.closest(".leaflet-marker-pane, .leaflet-exits-pane") ? null : road ?? map.hovered;
     if (text) this.tip.setLatLng(latlng).setContent(element("span", text)).openOn(map); else this.tip.close();
   }
 }

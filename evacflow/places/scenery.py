@@ -1,4 +1,4 @@
-"""Rivers, lakes and the sea, which only help a reader to find their way on the map."""
+"""Water and buildings, which only help a reader to find their way on the map."""
 
 import numpy as np
 import shapely
@@ -10,6 +10,13 @@ from .features import Features
 
 _WANTED = {"natural": ("water", "coastline"), "waterway": ("riverbank", "river", "canal")}
 _RIVER_WIDTH_M = 16
+_MOST_BUILDINGS = 3000
+
+
+def known_buildings(features: Features) -> Shape:
+    """Those that were read to place people, if they are few. They fill the map of a small area."""
+    _, shapes = features.seen.get("buildings", ((), []))
+    return union(shapes) if 0 < len(shapes) <= _MOST_BUILDINGS else shapely.Polygon()
 
 
 def find_water(features: Features, road_points: Floats) -> Shape:

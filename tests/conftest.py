@@ -1,0 +1,63 @@
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from evacflow.journal import Journal
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=200
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_server_and_no_user_cache(tmp_path_factory):
+    """Both endpoints lead to a port of our own that takes no connection."""
+    with socket.socket() as closed, pytest.MonkeyPatch.context() as patch:
+        closed.bind(("127.0.0.1", 0))
+        address = f"http://127.0.0.1:{closed.getsockname()[1]}"
+        patch.setenv("EVACFLOW_OVERPASS_URL", f"{address}/api")
+        patch.setenv("EVACFLOW_NOMINATIM_URL", address)
+        patch.setenv("NO_PROXY", "127.0.0.1")
+        patch.setenv("no_proxy", "127.0.0.1")
+        patch.setenv("EVACFLOW_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def real():
+    """The folder of real roads, files and instances, which the repository does not hold."""
+    if not os.environ.get("EVACFLOW_DATA"):
+        pytest.skip("EVACFLOW_DATA is not set")
+    return Path(os.environ["EVACFLOW_DATA"])
+
+
+@pytest.fixture(scope="session")
+def configs():
+    return Path(__file__).parents[1] / "configs"
+
+
+@pytest.fixture
+def journal():
+    return Journal(quiet=True)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs the command in this process, in an empty folder."""
+    from evacflow.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["evacflow", *map(str, arguments)])
+        with pytest.raises(SystemExit) as end:
+            main()
+        return subprocess.CompletedProcess(arguments, end.value.code, *capsys.readouterr())
+
+    return run

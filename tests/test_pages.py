@@ -1,0 +1,194 @@
+"""The pages in Chromium, opened from disk."""
+
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import evacflow
+from towns import at, one_road
+
+FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+NAMES = [
+    "{{7*7}}",
+    "{{ {% raw",
+    "${1+1}`",
+    "</script><img src=x onerror=alert(1)>",
+    "<!--<script>",
+    "船橋 पोखरा \\ \u2028'\"",
+]
+
+
+@pytest.fixture(scope="module")
+def visit():
+    """Opens a page, and fails if it makes a request, logs anything or opens a dialog."""
+    path = next(
+        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+    )
+    if path is None:
+        pytest.skip("Chromium is not on PATH")
+
+    @contextmanager
+    def open_page(file, width=1280):
+        page, noise = browser.new_page(viewport={"width": width, "height": 900}), []
+        page.route(lambda url: url.startswith("http"), lambda route: route.abort())
+        page.on(
+            "request",
+            lambda r: (
+                r.url == file.as_uri()
+                or r.url.startswith(("data:", "blob:"))
+                or noise.append(r.url)
+            ),
+        )
+        for event in "console", "pageerror", "dialog":
+            page.on(event, lambda heard: noise.append(heard))
+        page.goto(file.as_uri())
+        page.wait_for_selector("[data-ready]")
+        yield page
+        page.close()
+        assert noise == []
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
+        yield open_page
+        browser.close()
+
+
+@pytest.fixture(scope="module")
+def helsinki(configs, tmp_path_factory):
+    folder, plan = tmp_path_factory.mktemp("pages"), evacflow.run(configs / "helsinki.toml")
+    plan.save(folder)
+    return plan, folder
+
+
+def drawing(page):
+    return page.evaluate("document.querySelector('.leaflet-traffic-pane canvas').toDataURL()")
+
+
+def test_the_first_screen_has_the_summarys_numbers(visit, helsinki):
+    summary = helsinki[0].summary()
+    with visit(helsinki[1] / "report.html") as page:
+        assert page.inner_text("#population") == "4,500"
+        for name in "t90", "clearance":
+            minutes, seconds = divmod(summary["cases"]["likely"][f"{name}_s"], 60)
+            assert page.inner_text(f"#{name}").removesuffix(f" {seconds} s") == f"{minutes} min"
+        for key in "safe_area", "sheltered", "left_behind", "unreachable":
+            assert page.locator(f"#{key} td").all_inner_texts() == [
+                f"{c[key]:,}" for c in summary["cases"].values()
+            ]
+        for selector in "#outcomes", "text=best case for a managed evacuation":
+            box = page.locator(selector).bounding_box()
+            assert box["y"] + box["height"] < 900
+        assert page.locator("#membership circle").count() == 10
+        assert "OpenStreetMap" in page.inner_text("footer")
+
+
+@pytest.mark.parametrize("file", ["report.html", "map.html"])
+def test_switching_the_case(visit, helsinki, file):
+    with visit(helsinki[1] / file) as page:
+        drawings = set()
+        for name, case in helsinki[0].summary()["cases"].items():
+            page.click(f".ef-cases >> text={name}")
+            assert page.inner_text("#ef-totals") == (
+                f"{case['safe_area']:,} in the safe area · {case['sheltered']:,} in shelters · "
+                f"{case['left_behind']:,} left behind · {case['unreachable']:,} unreachable"
+            )
+            drawings.add(drawing(page))
+        assert len(drawings) == 3
+
+
+def test_the_slider_and_play(visit, tmp_path):
+    """One road delivers 20 people a minute from the 90th second."""
+    town, keys = one_road()
+    town.run(tmp_path, **keys).save(tmp_path)
+    with visit(tmp_path / "report.html") as page:
+        whole = drawing(page)
+        page.fill("#ef-time", "9")
+        assert page.inner_text(".ef-readout").startswith(
+            "After 10 min: 170 in the safe area · 0 in shelters · 430 not yet"
+        )
+        assert drawing(page) != whole
+        page.fill("#ef-time", "29")
+        page.click("#ef-play")
+        page.wait_for_selector("text=The whole 31 min 30 s")
+        assert (page.inner_text("#ef-play"), drawing(page)) == ("Play", whole)
+
+
+def test_clicking_a_zone_and_a_shelter(visit, helsinki):
+    plan, folder = helsinki
+    routes = plan.routes.query("case == 'likely'")
+    with visit(folder / "report.html") as page:
+        zone = plan.zones.to_crs(3067).area.idxmax()
+        page.locator(".ef-zone").nth(zone).click()
+        assert page.inner_text("#ef-details h2").startswith(f"Zone {zone + 1}")
+        people = routes[routes.zone == zone + 1].people.sort_values(ascending=False)
+        assert page.locator("#ef-details td:last-child").all_inner_texts() == [
+            f"{n:,}" for n in people
+        ]
+        assert "leave " in page.inner_text("#ef-details small")
+
+        shelter = plan.summary()["shelters"][2]
+        page.locator(".ef-shelter").nth(2).click()
+        assert page.inner_text("#ef-details h2") == shelter["name"]
+        assert f"{shelter['load']['likely']:,} people come here" in page.inner_text("#ef-details")
+        assert "arrive " in page.inner_text("#ef-details small")
+
+
+def test_a_bottleneck_leads_to_the_map(visit, helsinki):
+    with visit(helsinki[1] / "report.html") as page:
+        before = drawing(page)
+        page.click("[data-bottleneck='0']")
+        assert drawing(page) != before
+        assert abs(page.locator("#map").bounding_box()["y"]) < 50
+
+
+def test_the_keyboard_reaches_everything(visit, helsinki):
+    with visit(helsinki[1] / "map.html") as page:
+        for key in "Tab", "ArrowRight", "Tab", "Tab", "Home":
+            page.keyboard.press(key)
+        assert page.is_checked("[name=ef-case][value='2']")
+        assert page.inner_text("#ef-clock") == "After 1 min:"
+        page.focus("#ef-find")
+        page.keyboard.press("ArrowDown")
+        assert page.inner_text("#ef-details h2") == helsinki[0].summary()["shelters"][0]["name"]
+
+
+def test_a_phone_needs_no_sideways_scrolling(visit, helsinki):
+    with visit(helsinki[1] / "report.html", width=360) as page:
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        assert page.locator("#ef-map").bounding_box()["width"] > 320
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_any_name_stays_text(visit, tmp_path, name):
+    town, keys = one_road(name=name)
+    report = {"tiles": "http://127.0.0.1/{z}/{x}/{y}.png", "tiles_credit": name}
+    town.run(
+        tmp_path, **keys, name=name, shelters={"places": [at(500, 9, name=name)]}, report=report
+    ).save(tmp_path)
+    for file in "report.html", "map.html":
+        with visit(tmp_path / file) as page:
+            assert page.text_content("h1") == name
+            page.locator(".ef-shelter").click()
+            assert page.text_content("#ef-details h2") == name
+            assert page.locator(".leaflet-tooltip").last.text_content() == name
+            page.select_option("#ef-find", "zone 0")
+            assert page.text_content("#ef-details h2") == f"Zone 1, {name}"
+            assert page.locator("img").count() == 0
+
+
+def test_the_pages_of_other_runs_open(visit, cli, configs, tmp_path):
+    assert cli("check", configs / "helsinki.toml", "--out", ".").returncode == 0
+    with visit(tmp_path / "check.html") as page:
+        page.locator(".ef-shelter").first.click()
+        assert "It has room for 450" in page.inner_text("#ef-details")
+    assert cli("run", configs / "helsinki-paper.toml", "--out", ".").returncode == 0
+    with visit(tmp_path / "report.html") as page:
+        page.fill("#ef-time", "3")
+        assert "paper's method" in page.inner_text("header")

@@ -1,0 +1,254 @@
+"""Whole runs on towns small enough to work out by hand."""
+
+import geopandas
+import numpy as np
+import osmnx
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+import evacflow
+from evacflow import InputError, Scenario
+from evacflow.osm.download import Downloader
+from evacflow.places.locate import locate
+from evacflow.planning import exact
+from evacflow.planning.network import usable_network
+from evacflow.planning.rounding import round_table, share_out
+from evacflow.planning.timing import in_steps, whole_steps
+from evacflow_solver import CheckError
+from evacflow_solver.proved import clearance_curve
+from towns import Town, at, box, lonlat, one_road
+
+COUNTS = "safe_area", "sheltered", "left_behind", "unreachable"
+
+
+def three(summary, key):
+    return [case[key] for case in summary["cases"].values()]
+
+
+def loads(summary):
+    return [(shelter["name"], *shelter["load"].values()) for shelter in summary["shelters"]]
+
+
+def test_one_road(tmp_path):
+    """The drive takes 9 steps. 300 cars at 420, 600 or 1,000 an hour leave in 258, 180 or 108."""
+    town, keys = one_road()
+    summary = town.run(tmp_path, **keys).summary()
+    assert three(summary, "clearance_s") == [2670, 1890, 1170]
+    assert three(summary, "t90_s") == [2410, 1710, 1070]
+    assert summary["horizon_s"] == 1890
+    assert [summary["cases"]["low"][key] for key in COUNTS] == [420, 0, 180, 0]
+    assert three(summary, "mean_travel_s") == three(summary, "shortest_travel_s") == [95.3] * 3
+    assert (summary["verified"], summary["guessed"]) == (True, {"lanes": 1, "speeds": 0})
+
+
+def test_the_clearance_time_ignores_the_horizon(tmp_path):
+    town, keys = one_road()
+    for horizon, safe in ("1min", 0), ("390s", 100), ("2h", 600):
+        likely = town.run(tmp_path, **keys, horizon=horizon).summary()["cases"]["likely"]
+        assert (likely["safe_area"], likely["clearance_s"]) == (safe, 1890)
+
+
+def test_an_unlimited_population(tmp_path):
+    town, keys = one_road()
+    summary = town.run(
+        tmp_path, **keys | {"population": {"unlimited": True, "per_vehicle": 1}}, horizon="3690s"
+    ).summary()
+    assert three(summary, "safe_area") == [420, 600, 1000]
+    assert summary["population"] is summary["cases"]["likely"]["clearance_s"] is None
+
+
+def test_parallel_roads_add_up(tmp_path):
+    wide = {"highway": "primary", "lanes": 6, "maxspeed": 36}
+    town = Town().road((0, 0), (200, 0), **wide).road((800, 0), (1500, 0), **wide)
+    town.road((200, 0), (800, 0), maxspeed=36).road(
+        (200, 0), (500, 9), (800, 0), lanes=6, maxspeed=36
+    )
+    keys = one_road()[1] | {"population": {"unlimited": True, "per_vehicle": 1}, "horizon": "3700s"}
+    assert town.run(tmp_path, **keys).summary()["cases"]["likely"]["safe_area"] == 2400
+
+
+@pytest.fixture
+def funnel():
+    """A wide road narrows at 600 m to 600 cars an hour. Two shelters stand before that."""
+    town = Town().road((0, 0), (600, 0), highway="primary", lanes=4, maxspeed=36, name="Wide")
+    town.road((600, 0), (1500, 0), maxspeed=36, name="Narrow")
+    places = [
+        at(300, 9, name="Near", capacity=400),
+        at(500, 9, name="Far", capacity=[50, 100, 150]),
+    ]
+    return town, one_road()[1] | {"shelters": {"places": places}}
+
+
+def test_the_safe_area_fills_first_and_then_the_farthest_shelter(tmp_path, funnel):
+    """By 690 s the narrow road has run for 600 s: 140, 200 or 333 people."""
+    summary = funnel[0].run(tmp_path, **funnel[1], horizon="690s").summary()
+    assert three(summary, "safe_area") == [140, 200, 333]
+    assert loads(summary) == [("Far", 50, 100, 150), ("Near", 400, 300, 117)]
+    assert three(summary, "left_behind") == [10, 0, 0]
+    assert [shelter["travel_time_s"] for shelter in summary["shelters"]] == [40, 20]
+
+
+def test_feafis_sends_people_where_they_are_safe_soonest(tmp_path, funnel):
+    town, keys = funnel
+    keys["shelters"]["places"][0]["capacity"] = 9999
+    summary = town.run(tmp_path, **keys, problem="feafis", horizon="2h").summary()
+    assert loads(summary)[1] == ("Near", 600, 600, 600)
+    assert three(summary, "shortfall") == [0, 0, 0]
+    assert summary["cases"]["likely"]["clearance_s"] == 380  # 2 steps of driving and 36 of leaving.
+
+
+def test_one_more_lane_at_the_bottleneck(tmp_path, funnel):
+    town, keys = funnel
+    summary = town.run(tmp_path, **keys | {"shelters": {}}, report={"lane_trials": 1}).summary()
+    (bottleneck,) = summary["bottlenecks"]
+    assert (bottleneck["name"], bottleneck["lane_saves_s"]) == ("Narrow", 900)
+
+
+def test_alpha_cuts(tmp_path):
+    """At 0.5 the road takes 510 to 800 cars an hour: 212 or 135 steps, and 9 to drive."""
+    town, keys = one_road()
+    cuts = town.run(tmp_path, **keys, alpha=[1, 0.5, 0]).summary()["alpha"]
+    assert [cut["clearance_s"] for cut in cuts] == [[1170, 2670], [1440, 2210], [1890, 1890]]
+    assert [cut["evacuated"] for cut in cuts] == [[420, 600], [510, 600], [600, 600]]
+
+
+def test_too_little_room_never_clears(tmp_path):
+    town, keys = one_road()
+    shelters = {"places": [at(500, 9, capacity=[100, 550, 600])]}
+    summary = town.run(tmp_path, **keys | {"safe": {"none": True}}, shelters=shelters).summary()
+    assert [time is None for time in three(summary, "clearance_s")] == [True, True, False]
+    assert [time is None for time in three(summary, "t90_s")] == [True, False, False]
+    assert three(summary, "sheltered")[:2] == [100, 550]
+    assert "At most 550 people" in summary["warnings"][0]
+
+
+def test_two_shelters_on_one_junction_with_one_name(tmp_path):
+    town, keys = one_road()
+    shelters = {"places": [at(500, 9, name="Hall", capacity=room) for room in (100, 70)]}
+    summary = town.run(
+        tmp_path, **keys | {"safe": {"none": True}}, shelters=shelters, horizon="1h"
+    ).summary()
+    assert loads(summary) == [("Hall", 100, 100, 100), ("Hall", 70, 70, 70)]
+
+
+@pytest.mark.parametrize("has_shelter", [True, False])
+def test_an_island_evacuates_to_its_own_shelter_or_is_unreachable(tmp_path, has_shelter):
+    town = Town().road((0, 0), (900, 0)).road((0, 800), (900, 800))
+    places = [at(500, y, capacity=999) for y in (9, 809)[: 1 + has_shelter]]
+    keys = {"danger": box(-9, -50, 100, 900), "safe": {"none": True}, "population": {"total": 200}}
+    plan = town.run(tmp_path, **keys, shelters={"places": places})
+    likely = plan.summary()["cases"]["likely"]
+    assert [likely[key] for key in COUNTS] == ([0, 200, 0, 0] if has_shelter else [0, 100, 0, 100])
+    assert likely["clearance_s"] is not None
+    assert plan.zones.unreachable_likely.tolist() == [0 if has_shelter else 100, 0]
+
+
+def test_people_far_from_any_road_are_unreachable(tmp_path):
+    town, keys = one_road()
+    homes = geopandas.GeoDataFrame(
+        {"people": [30, 7]}, geometry=shapely.points([lonlat(50, 9), lonlat(50, 700)]), crs=4326
+    )
+    summary = town.run(
+        tmp_path, **keys | {"danger": box(0, -9, 99, 800), "population": {"file": homes}}
+    ).summary()
+    assert [summary["cases"]["likely"][key] for key in COUNTS] == [30, 0, 0, 7]
+
+
+def test_a_scenario_takes_an_osmnx_graph(tmp_path):
+    town, keys = one_road()
+    graph = osmnx.graph_from_xml(town.save(tmp_path))
+    assert three(
+        evacflow.run(Scenario(network={"file": graph}, step="10s", **keys)).summary(), "clearance_s"
+    ) == [2670, 1890, 1170]
+
+
+def test_the_papers_method_says_what_it_ignores(tmp_path, funnel):
+    """The wide road brings 100 a minute to the far shelter for 650 s, and 200 of them drive on."""
+    summary = funnel[0].run(tmp_path, **funnel[1], horizon="690s", method="paper").summary()
+    assert summary["cases"]["likely"]["safe_area"] == 200
+    assert summary["shelters"][0]["load"]["likely"] == 883
+    assert (summary["verified"], summary["cases"]["likely"]["left_behind"]) == (False, None)
+    assert "ignores finite supplies and finite storage" in " ".join(summary["warnings"])
+    assert "Far (883 for room of 100" in " ".join(summary["warnings"])
+
+
+@pytest.mark.parametrize("bottleneck", ["corner", "rank"])
+def test_the_papers_method_with_storage_at_every_junction(configs, tmp_path, bottleneck):
+    plan = evacflow.run(
+        Scenario.load(configs / "helsinki-paper.toml", {"paper.bottleneck": bottleneck})
+    )
+    plan.save(tmp_path)
+    assert plan.shelters.load_likely.sum() == plan.summary()["cases"]["likely"]["sheltered"] > 0
+    assert plan.shelters.travel_time_s.is_monotonic_decreasing
+
+
+def test_a_plan_that_fails_the_checker_is_an_error(tmp_path, monkeypatch):
+    trace = exact.outcome_of
+
+    def tampered(places, timed, case, flow, *rest):
+        flow.on_arcs[:], flow.departures[:], flow.arrivals[:] = (
+            2 * flow.on_arcs,
+            2 * flow.departures,
+            2 * flow.arrivals,
+        )
+        return trace(places, timed, case, flow, *rest)
+
+    monkeypatch.setattr(exact, "outcome_of", tampered)
+    town, keys = one_road()
+    with pytest.raises(CheckError, match="more than its capacity"):
+        town.run(tmp_path, **keys)
+
+
+def test_too_many_steps_are_refused_with_the_remedy(configs):
+    with pytest.raises(InputError, match=r"step: 1 s is too short.* Use a step of"):
+        evacflow.run(
+            Scenario.load(configs / "helsinki.toml", {"step": "1s", "population.total": 10**7})
+        )
+
+
+@pytest.mark.parametrize("horizon", ["10min", "61s", "3601s", "24h"])
+def test_a_chosen_step_suits_the_horizon(tmp_path, horizon):
+    town, keys = one_road()
+    scenario = town.scenario(tmp_path, **keys | {"step": None, "horizon": horizon})
+    summary = evacflow.run(scenario).summary()
+    assert 0 <= scenario.horizon.total_seconds() - summary["horizon_s"] < summary["step_s"]
+    assert (summary["horizon_s"] == scenario.horizon.total_seconds()) != bool(summary["warnings"])
+
+
+@given(st.lists(st.floats(0, 99), min_size=1, max_size=50), st.integers(1, 90))
+def test_roundings_cancel_along_a_route(seconds, step_s):
+    onward = np.cumsum([0, *seconds])
+    steps = whole_steps(np.array(seconds), onward[:-1], step_s)
+    assert steps.min() >= 0
+    assert -1e-3 < onward[-1] - steps.sum() * step_s < step_s
+
+
+def test_steps_of_30_s_arrive_within_30_s_of_steps_of_1_s(configs, journal):
+    scenario = Scenario.load(configs / "helsinki.toml", {"population.total": 300, "shelters": {}})
+    places = locate(scenario, Downloader(journal))
+    network = usable_network(places, scenario)
+
+    def mean_arrival_s(step_s):
+        arriving = np.diff(clearance_curve(in_steps(network, step_s).instance, 1).totals, prepend=0)
+        return np.average(step_s * (1 + np.arange(len(arriving))), weights=arriving)
+
+    assert mean_arrival_s(30) == pytest.approx(mean_arrival_s(1), abs=30)
+
+
+@given(st.lists(st.lists(st.integers(0, 35), min_size=4, max_size=4), min_size=1, max_size=6))
+def test_rounding_keeps_every_sum(rows):
+    units = np.array(rows)
+    people = round_table(*np.indices(units.shape).reshape(2, -1), units.ravel(), 10).reshape(
+        units.shape
+    )
+    assert people.sum() == units.sum() // 10
+    for axis in (), 0, 1:
+        assert (np.abs(10 * people.sum(axis) - units.sum(axis)) < 10).all()
+
+
+def test_sharing_out_keeps_each_total():
+    assert share_out(
+        np.array([0, 0, 0, 1, 1]), np.array([1, 1, 1, 0, 5]), np.array([10, 3])
+    ).tolist() == [3, 4, 3, 0, 3]
