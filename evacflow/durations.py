@@ -16,17 +16,18 @@ _SECONDS = {
 _PART = r"([0-9]{1,12}(?:\.[0-9]{1,9})?) *([a-z]+) *"
 
 
-def parse_duration(text: str) -> int:
+def parse_duration(text: str, *, least: int = 1) -> int:
     """Whole seconds from text such as "90s", "1.5 h" or "1h30min"."""
     plain = text.strip().lower()
+    plain = "0s" if plain == "0" else plain
     parts = re.findall(_PART, plain) if re.fullmatch(f"(?:{_PART})+", plain) else []
     if not parts or any(unit not in _SECONDS for _, unit in parts):
         raise InputError(
             f'{text!r} is no duration. Give a number and a unit, as in "30s", "15min" or "2h".'
         )
     seconds = sum(Fraction(number) * _SECONDS[unit] for number, unit in parts)
-    if seconds % 1 or not 0 < seconds <= MAX_DURATION_S:
-        raise InputError(f"{text!r} is out of range. Give whole seconds, from 1s to 30 days.")
+    if seconds % 1 or not least <= seconds <= MAX_DURATION_S:
+        raise InputError(f"{text!r} is out of range. Give whole seconds, from {least}s to 30 days.")
     return int(seconds)
 
 

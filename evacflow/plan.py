@@ -16,7 +16,7 @@ from .output import layers
 from .output.map_data import plan_data
 from .output.map_page import folium_map
 from .output.report import report_html
-from .output.saving import replacing, write_text
+from .output.saving import OPTIONAL_FILES, replacing, write_text
 from .output.spreadsheets import write_schedule
 from .output.summary import summarise
 from .places.locate import locate
@@ -62,7 +62,7 @@ class Plan:
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the report, the map, the summary, the layers and the schedule, all or none."""
         result = self._result
-        with replacing(Path(folder)) as draft:
+        with replacing(Path(folder), outdated=OPTIONAL_FILES) as draft:
             with result.journal.stage("output", "Writing the report"):
                 write_text(draft / "report.html", report_html(result, self._map_data))
                 write_text(draft / "map.html", self.map().get_root().render())

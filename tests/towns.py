@@ -12,7 +12,7 @@ from evacflow.places.locate import locate
 from evacflow.roads.export import link_layer
 from evacflow.roads.links import merge_into_links
 from evacflow.roads.load import load_roads
-from evacflow.scenario.sections import Network, RoadSettings
+from evacflow.scenario.model import RoadKeys
 
 _FLAT = pyproj.Proj(proj="aeqd", lat_0=50, lon_0=10, ellps="WGS84")
 
@@ -105,10 +105,14 @@ class Town:
         return locate(self.scenario(folder, **keys), Downloader(journal, offline=True))
 
 
-def links_of(source, journal=None, *, bbox=None, **settings):
+def links_of(source, journal=None, *, bbox=None, mode="drive", **settings):
     """The directed links of a road file or a graph, indexed by their ends in metres."""
     downloader = Downloader(journal or Journal(quiet=True), offline=True)
-    roads = load_roads(Network(file=source, bbox=bbox), RoadSettings(**settings), None, downloader)
+    roads = load_roads(
+        RoadKeys(mode=mode, network={"file": source, "bbox": bbox}, roads=settings),
+        None,
+        downloader,
+    )
     links = merge_into_links(roads.segments, np.empty(0, int))
     layer = link_layer(links, links.line)
     layer.index = [

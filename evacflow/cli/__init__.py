@@ -73,8 +73,9 @@ def run(
 ) -> None:
     """Plan an evacuation, and write its report, map and layers."""
     from . import scenarios
+    from .jobs import Job
 
-    scenarios.run(scenarios.Job(scenario, overrides or [], offline, refresh), out)
+    scenarios.run(Job(scenario, overrides or [], offline, refresh), out)
 
 
 @app.command()
@@ -95,8 +96,9 @@ def check(
 ) -> None:
     """Say and draw what was understood of each input. Solve nothing."""
     from . import scenarios
+    from .jobs import Job
 
-    scenarios.check(scenarios.Job(scenario, overrides or [], offline, refresh), out)
+    scenarios.check(Job(scenario, overrides or [], offline, refresh), out)
 
 
 @app.command()
@@ -109,8 +111,9 @@ def roads(
 ) -> None:
     """Export the directed links, with their capacities and travel times."""
     from . import scenarios
+    from .jobs import Job
 
-    scenarios.export_roads(scenarios.Job(source, overrides or [], offline, refresh), out)
+    scenarios.export_roads(Job(source, overrides or [], offline, refresh), out)
 
 
 @app.command()
@@ -130,6 +133,28 @@ def solve(
     from .solve import solve_instance
 
     solve_instance(instance, problem.value, method.value, bottleneck.value, each_step, as_json)
+
+
+@app.command()
+def study(
+    path: Annotated[Path, typer.Argument(metavar="STUDY", help="A TOML file.")],
+    out: Folder = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, max=256, help="Local processes; by default one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Use this Dask scheduler.")
+    ] = None,
+    offline: Offline = False,
+    refresh: Refresh = False,
+) -> None:
+    """Run many variants of a scenario, and compare them. An interrupted study resumes."""
+    from .jobs import Job
+    from .study import run_study_file
+
+    if workers and scheduler:
+        raise InputError("--workers and --scheduler contradict each other. Give one.")
+    raise typer.Exit(run_study_file(Job(path, [], offline, refresh), out, workers, scheduler))
 
 
 def main() -> None:

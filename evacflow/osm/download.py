@@ -79,7 +79,7 @@ class Downloader:
         self, server: str, what: str, key: list[Any], call: Callable[[Any], object]
     ) -> list[Any]:
         entry = cache.entry("downloads", server, *key)
-        if not self.refresh and (stored := cache.load(entry)):
+        if stored := cache.load(entry, refresh=self.refresh):
             self.journal.note("Download", f"Took {what} from the cache.")
             return list(json.loads(gzip.decompress(stored)))
         if self.offline:
@@ -88,6 +88,6 @@ class Downloader:
             replies = replies_to(call, server, self.journal)
         self.journal.note("Download", f"Downloaded {what}.")
         # An empty reply may be a server's passing fault, so it is asked for again next time.
-        if any(reply["elements"] if server == "Overpass" else reply for reply in replies):
-            cache.store(entry, gzip.compress(json.dumps(replies).encode(), compresslevel=1))
+        lasting = any(reply["elements"] if server == "Overpass" else reply for reply in replies)
+        cache.store(entry, gzip.compress(json.dumps(replies).encode(), 1, mtime=0), lasting=lasting)
         return replies

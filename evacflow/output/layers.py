@@ -26,7 +26,10 @@ def roads(result: Result) -> geopandas.GeoDataFrame:
     rank = np.zeros(len(layer), int)
     for number, bottleneck in enumerate(result.bottlenecks, 1):
         rank[bottleneck.links] = number
-    return layer.assign(bottleneck=rank)
+    is_reversed = np.zeros(len(layer), bool)
+    for _, corridor in result.reversal.corridors if result.reversal else ():
+        is_reversed[corridor] = True
+    return layer.assign(bottleneck=rank, contraflow=is_reversed)
 
 
 def zone_counts(result: Result, outcome: Outcome) -> dict[str, Any]:
@@ -60,6 +63,7 @@ def zones(result: Result) -> geopandas.GeoDataFrame:
         "zone": 1 + np.arange(len(places.zones.shape)),
         "street": places.zones.street,
     }
+    columns["shadow"] = places.zones.is_shadow
     if result.population:
         columns["people"] = per_zone(places.zones.of_origin, places.origins.people)
     for case, outcome in zip(CASES, result.outcomes, strict=True):

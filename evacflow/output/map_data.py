@@ -18,7 +18,7 @@ from ..planning.routes import Route
 from ..roads.classes import MAIN_CLASSES
 from .layers import per_zone, zone_counts
 from .names import exit_names, street_name, zone_names
-from .summary import listed_shelters, summarise
+from .summary import listed_shelters
 
 _PER_DEGREE = 200_000
 _TOLERANCE_M = 1.5
@@ -41,10 +41,7 @@ def places_data(places: Places, *, counted: bool) -> dict[str, Any]:
     weight = np.zeros(len(lines), int)  # The base map draws one of a street's two directions.
     weight[first] = [1 + (links.street[link].highway in MAIN_CLASSES) for link in first]
     people = per_zone(places.zones.of_origin, origins.people).tolist()
-    terminals = np.array(
-        [*places.safety.exits, *(s.node for s in places.shelters if s.node >= 0)], int
-    )
-    cut_off = (origins.node < 0) | ~np.isfinite(links.seconds_to(terminals))[origins.node]
+    cut_off = (origins.node < 0) | ~np.isfinite(links.seconds_to(places.terminals))[origins.node]
     return {
         "perDegree": _PER_DEGREE,
         "links": {
@@ -83,6 +80,17 @@ def places_data(places: Places, *, counted: bool) -> dict[str, Any]:
             ),
         ],
         "unreachable": _spots(places, np.where(cut_off & counted, origins.people, 0)),
+        "closures": [
+            {
+                "links": np.flatnonzero(covers[links.segment]).tolist(),
+                "rings": _rings(places, restriction.area) if restriction.area else [],
+                "fromS": restriction.from_s,
+                "untilS": None if restriction.until_s == np.inf else restriction.until_s,
+                "factor": restriction.factor,
+            }
+            for restriction, covers in places.restrictions
+        ],
+        "contraflow": [],
         "cases": [],
     }
 
@@ -92,14 +100,16 @@ def plan_data(result: Result) -> dict[str, Any]:
     exits, listed = len(result.places.safety.exits), set(listed_shelters(result))
     for number, shelter in enumerate(data["destinations"][exits:]):
         shelter["hidden"] = number not in listed
-    report, totals = result.scenario.report, summarise(result)["cases"].values()
+    report, reversal = result.scenario.report, result.reversal
     return data | {
         "horizonS": result.horizon_s,
         "intervalS": result.interval_s,
         "countsPeople": result.counts_people,
-        "cases": [
-            _case(result, o) | {"totals": t} for o, t in zip(result.outcomes, totals, strict=True)
-        ],
+        "cases": [_case(result, outcome) for outcome in result.outcomes],
+        "hasShadow": bool(result.places.zones.is_shadow.any()),
+        "contraflow": [link for _, own in reversal.corridors for link in own.tolist()]
+        if reversal
+        else [],
         "bottlenecks": [bottleneck.links.tolist() for bottleneck in result.bottlenecks],
         "tiles": report.tiles and {"url": report.tiles, "credit": report.tiles_credit},
     }

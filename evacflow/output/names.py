@@ -29,5 +29,8 @@ def destination_names(places: Places) -> list[str]:
 
 
 def zone_names(places: Places) -> list[str]:
-    streets = enumerate(places.zones.street, 1)
-    return [f"Zone {number}" + (f", {street}" if street else "") for number, street in streets]
+    zones = enumerate(zip(places.zones.street, places.zones.is_shadow, strict=True), 1)
+    return [
+        f"Zone {number}{' (shadow)' * bool(shadow)}{', ' * bool(street)}{street}"
+        for number, (street, shadow) in zones
+    ]

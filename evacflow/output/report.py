@@ -15,7 +15,7 @@ def report_html(result: Result, map_data: dict[str, Any]) -> str:
     figure: Any = folium_map(map_data, result.scenario.name, heading=False).get_root()
     figure.render()
     summary = summarise(result)
-    curves = [outcome.best if len(outcome.best) else outcome.arrived for outcome in result.outcomes]
+    curves = [outcome.curve for outcome in result.outcomes]
     end_s = max(result.horizon_s, result.step_s * max(map(len, curves)))
     most = max(curve[-1] for curve in curves)
     notes = defaultdict(list)

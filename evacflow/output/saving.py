@@ -7,6 +7,9 @@ from pathlib import Path
 
 from ..errors import InputError
 
+OPTIONAL_FILES = ("orders.csv",)
+"""What a run may not write, and so must not leave from an earlier one."""
+
 
 def check_folder(folder: Path) -> None:
     """Find out before the work, not after it, that its results could not be kept."""
@@ -33,7 +36,8 @@ def replacing(folder: Path, *, outdated: Sequence[str] = ()) -> Iterator[Path]:
         for name in drafts:
             if (folder / name).is_dir():
                 raise InputError(f"{folder / name}: is a folder. Move it, or write elsewhere.")
-        moves = [(folder / n, old / n) for n in {*drafts, *outdated} if (folder / n).is_file()]
+        names = sorted({*drafts, *outdated}, reverse=True)
+        moves = [(folder / name, old / name) for name in names if (folder / name).is_file()]
         moves += [(new / name, folder / name) for name in drafts]
         begun = 0
         try:

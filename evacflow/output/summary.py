@@ -44,6 +44,8 @@ def summarise(result: Result) -> dict[str, Any]:
             }
             for bottleneck in result.bottlenecks
         ],
+        "shadow": _shadow(result),
+        "contraflow": _contraflow(result),
         "alpha": list(map(_cut, result.cuts)),
         "guessed": _guessed(result),
         "warnings": list(journal.warnings),
@@ -63,16 +65,54 @@ def listed_shelters(result: Result) -> list[int]:
     return [number for number, shelter in shelters if shelter.capacity or np.take(is_used, number)]
 
 
+def counts_of(result: Result, outcome: Outcome, *, shadow: bool) -> dict[str, Any]:
+    """Where the people of the danger area are at the horizon, or those of the ring around it."""
+    places, arrived = result.places, [0, 0]
+    for route in outcome.traffic.routes:
+        if places.zones.is_shadow[route.zone] == shadow:
+            arrived[route.destination >= len(places.safety.exits)] += route.people
+    own = places.origins.is_shadow == shadow
+    everyone, unreachable = (
+        int(n[own].sum()) for n in (places.origins.people, outcome.unreachable)
+    )
+    return {
+        "safe_area": arrived[0],
+        "sheltered": arrived[1],
+        "left_behind": everyone - sum(arrived) - unreachable if result.counts_people else None,
+        "unreachable": None if result.population is None else unreachable,
+    }
+
+
+def _shadow(result: Result) -> dict[str, Any] | None:
+    origins = result.places.origins
+    if result.scenario.shadow is None:
+        return None
+    return {
+        "people": int(origins.people[origins.is_shadow].sum()),
+        "cases": by_case(counts_of(result, outcome, shadow=True) for outcome in result.outcomes),
+    }
+
+
+def _contraflow(result: Result) -> dict[str, Any] | None:
+    if (reversal := result.reversal) is None:
+        return None
+    length_m, with_s = result.places.links.length_m, result.outcomes[1].times.clearance_s
+    # Each network rounds to steps in its own way, which can put the bound a step too late.
+    bound_s = reversal.bound_s and min(filter(None, (reversal.bound_s, reversal.without_s, with_s)))
+    return {
+        "corridors": [
+            {"name": name, "length_m": round(length_m[own].sum())}
+            for name, own in reversal.corridors
+        ],
+        "clearance_without_s": reversal.without_s,
+        "saved_s": with_s and reversal.without_s and reversal.without_s - with_s,
+        "clearance_bound_s": bound_s,
+        "above_bound_s": with_s and bound_s and with_s - bound_s,
+    }
+
+
 def _case(result: Result, outcome: Outcome) -> dict[str, Any]:
-    exits, everyone = len(result.places.safety.exits), result.places.origins.people.sum()
-    arrived, unreachable = outcome.at_destination, int(outcome.unreachable.sum())
-    case = {
-        "safe_area": int(arrived[:exits].sum()),
-        "sheltered": int(arrived[exits:].sum()),
-        "left_behind": int(everyone - arrived.sum() - unreachable)
-        if result.counts_people
-        else None,
-        "unreachable": unreachable if result.population else None,
+    case = counts_of(result, outcome, shadow=False) | {
         "t90_s": outcome.times.t90_s,
         "clearance_s": outcome.times.clearance_s,
         "mean_travel_s": round(outcome.traffic.mean_drive_s, 1),

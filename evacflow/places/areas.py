@@ -22,12 +22,23 @@ def key_of(name: str, section: FromFile) -> str:
 
 def read_area(area: Area, name: str, downloader: Downloader) -> Shape:
     with about(key_of(name, area)):
-        shape = union(_parts(area, f"{name.capitalize()} area", downloader))
-        if shape.is_empty:
-            raise InputError("has no area, only points or lines. Give polygons.")
-        west, _, east, _ = shape.bounds
-        if east - west > 180:
-            raise InputError("crosses the 180th meridian, which is not supported. Use one side.")
+        return one_area(_parts(area, f"{name.capitalize()} area", downloader))
+
+
+def flat(area: Shape, projection: Projection) -> Shape:
+    """In metres, and ready for many questions."""
+    shape = shapely.make_valid(projection.to_metres(area), method="structure", keep_collapsed=False)
+    shapely.prepare(shape)
+    return shape
+
+
+def one_area(shapes: Shape) -> Shape:
+    shape = union(shapes)
+    if shape.is_empty:
+        raise InputError("has no area, only points or lines. Give polygons.")
+    west, _, east, _ = shape.bounds
+    if east - west > 180:
+        raise InputError("crosses the 180th meridian, which is not supported. Use one side.")
     # A side that is straight in degrees bends on the flat map.
     return shapely.segmentize(shape, _LONGEST_SIDE_DEGREES)
 

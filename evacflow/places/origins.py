@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geodesy import Floats, Ints
+from ..geodesy import Bools, Floats, Ints
 from ..roads.chains import trace_chains
 from ..roads.segments import Segments
 from .people import Homes
@@ -24,27 +24,32 @@ class Origins:
     site: Floats
     """The middle of their homes, in metres."""
     street: list[str]
+    is_shadow: Bools
+    """Whether they live outside the danger area, and leave unasked."""
 
 
 def gather(
-    homes: Homes, snaps: Snaps, roads: Segments, terminals: Ints, *, unlimited: bool
+    homes: Homes, is_shadow: Bools, snaps: Snaps, roads: Segments, stops: Ints, *, unlimited: bool
 ) -> tuple[Segments, Origins]:
-    """`roads` come back cut where an origin lies between junctions."""
+    """`roads` come back cut where an origin lies between junctions. Nobody is moved to a stop."""
     on_road = snaps.segment >= 0
     node, street = np.full(len(on_road), -1), roads.street[snaps.segment]
     people = np.zeros(len(on_road)) if unlimited else homes.people
     places = snaps.segment[on_road], snaps.share[on_road]
-    roads, node[on_road] = _starting_nodes(*places, people[on_road], roads, terminals)
+    roads, node[on_road] = _starting_nodes(*places, people[on_road], roads, stops)
 
     off_road_cell = np.where(on_road[:, None], 0, homes.points // PIECE_M)
-    keys = np.column_stack([node, off_road_cell])
+    keys = np.column_stack([is_shadow, node, off_road_cell])
     _, first, origin = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     weight = np.bincount(origin := origin.ravel(), homes.people).astype(float)
     site = np.column_stack([np.bincount(origin, homes.people * x) / weight for x in homes.points.T])
-    whole = np.ones(len(first), int) if unlimited else whole_people(weight)
-    kept = (whole > 0) & ((node[first] >= 0) | (not unlimited))
-    names = [roads.streets[street[home]].name if on_road[home] else "" for home in first[kept]]
-    return roads, Origins(node[first[kept]], whole[kept], site[kept], names)
+    whole = np.concatenate(
+        [whole_people(weight[is_shadow[first] == kind]) for kind in (False, True)]
+    )
+    whole = (node[first] >= 0).astype(np.int64) if unlimited else whole
+    first, kept = first[whole > 0], whole > 0
+    names = [roads.streets[street[home]].name if on_road[home] else "" for home in first]
+    return roads, Origins(node[first], whole[kept], site[kept], names, is_shadow[first])
 
 
 def whole_people(people: Floats) -> Ints:
@@ -53,10 +58,10 @@ def whole_people(people: Floats) -> Ints:
 
 
 def _starting_nodes(
-    segment: Ints, share: Floats, people: Floats, roads: Segments, terminals: Ints
+    segment: Ints, share: Floats, people: Floats, roads: Segments, stops: Ints
 ) -> tuple[Segments, Ints]:
     """A junction where that is as good as the home's own place, and else a new node."""
-    chains = trace_chains(roads, terminals)
+    chains = trace_chains(roads, stops)
     length_m = np.maximum(roads.length_m[chains.segment], 1e-3)
     starts_m = np.cumsum(length_m) - length_m  # As if all chains were laid end to end.
     entry = np.argsort(chains.segment)[segment]
@@ -73,7 +78,7 @@ def _starting_nodes(
     back = roads.is_open[chains.segment[first], 1 - chains.flipped[first].astype(int)]
     nodes = chains.ends[chain, ((along >= 0.5) & onward | ~back).astype(int)]
     own = (pieces > 1) | (np.bincount(piece, people)[piece] >= CROWD)
-    own |= np.isin(chains.ends[chain], terminals).any(axis=1)
+    own |= np.isin(chains.ends[chain], stops).any(axis=1)
 
     weight = people + 1e-9
     middle = (np.bincount(piece, weight * along) / np.bincount(piece, weight))[piece]

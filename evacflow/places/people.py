@@ -13,12 +13,14 @@ from ..osm.elements import Tags
 from ..roads.classes import MAIN_CLASSES
 from ..roads.segments import Segments
 from ..scenario.fields import MAX_PEOPLE
+from ..scenario.levers import Shadow
 from ..scenario.sections import Population
 from ..tables.columns import PEOPLE, find_column
 from ..tables.raster import cells_in, is_raster
 from ..tables.read import read_table
 from .areas import key_of, refuse_swapped
 from .features import BUILDINGS, Features
+from .ground import Ground
 
 _TOPIC = "People"
 _SAMPLE_M = 50
@@ -34,17 +36,20 @@ class Homes(NamedTuple):
     people: Floats
 
 
-def find_homes(
-    population: Population, danger: Shape, roads: Segments, features: Features, *, mapped: bool
-) -> Homes:
-    """`mapped` says whether the roads' source can also be asked for buildings."""
-    journal, streets = features.downloader.journal, along_streets(roads, danger)
+def find_homes(population: Population, roads: Segments, ground: Ground) -> Homes:
+    danger, journal, streets = ground.danger, ground.journal, along_streets(roads, ground.danger)
     with about(key_of("population", population)):
         if population.file is not None:
-            return _from_file(population, danger, streets, features.projection, journal)
+            homes = _from_file(population, danger, streets, ground.projection, journal)
+            if not 0.5 <= (total := homes.people.sum()) <= MAX_PEOPLE:
+                raise InputError(
+                    f"has {total:,.0f} people in the danger area. Check its place, crs and column."
+                )
+            journal.note(_TOPIC, f"{total:,.0f} of them are in the danger area.")
+            return homes
         homes, choice = streets, population.spread_over
-        if choice == "buildings" or (choice is None and mapped and population.total):
-            buildings = _at_buildings(danger, features)
+        if choice == "buildings" or (choice is None and ground.is_mapped and population.total):
+            buildings = _at_buildings(danger, ground.features)
             if choice and not len(buildings.people):
                 raise InputError('no building is mapped in the danger area. Spread over "streets".')
             if choice or _covers(buildings, streets):
@@ -54,6 +59,30 @@ def find_homes(
     where = "along the streets" if homes is streets else f"over {len(homes.people):,} buildings"
     journal.note(_TOPIC, f"They are spread {where} in the danger area.")
     return homes._replace(people=homes.people * (population.total or 1) / homes.people.sum())
+
+
+def shadow_homes(
+    shadow: Shadow, ring: Shape, population: Population, roads: Segments, ground: Ground
+) -> Homes:
+    """Those in the ring around the danger area who leave unasked."""
+    homes = along_streets(roads, ring)
+    if not len(homes.people):
+        raise InputError("shadow: no street lies in the ring, outside the safe area. Widen it.")
+    if shadow.total is not None:
+        total, basis = float(shadow.total), "as given"
+    elif population.total:
+        length_m = max(along_streets(roads, ground.danger).people.sum(), 1)
+        total = population.total * homes.people.sum() / length_m
+        basis = "if its streets are as full as those in danger"
+    else:
+        with about(key_of("population", population)):
+            homes = _from_file(population, ring, homes, ground.projection, Journal(quiet=True))
+        total, basis = homes.people.sum(), "by the population's file"
+    ground.journal.note(
+        "Shadow", f"The ring holds {total:,.0f} people, {basis}; {shadow.share:.0%} leave."
+    )
+    people = homes.people * shadow.share * total / max(homes.people.sum(), 1e-9)
+    return Homes(homes.points[people > 0], people[people > 0])
 
 
 def along_streets(roads: Segments, area: Shape) -> Homes:
@@ -109,11 +138,6 @@ def _from_file(
     centres = shapely.get_coordinates(shapely.centroid(shapes[~is_area]))
     spots = _around_points(Homes(centres, people[~is_area]), population.spread_m, streets, journal)
     homes = Homes(*map(np.concatenate, zip(areas, spots, strict=True)))
-    if not 0.5 <= (total := homes.people.sum()) <= MAX_PEOPLE:
-        raise InputError(
-            f"has {total:,.0f} people in the danger area. Check its place, its crs and its column."
-        )
-    journal.note(_TOPIC, f"{total:,.0f} of them are in the danger area.")
     return Homes(*(column[homes.people > 0] for column in homes))
 
 

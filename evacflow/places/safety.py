@@ -7,11 +7,11 @@ import shapely
 from scipy import ndimage
 
 from ..errors import InputError, counted
-from ..geodesy import Bools, Floats, Ints, Projection, Shape
-from ..journal import Journal
+from ..geodesy import Bools, Floats, Ints, Shape
 from ..roads.classes import MAIN_CLASSES
 from ..roads.segments import Segments
 from ..scenario.sections import Safe
+from .ground import Ground
 from .snapping import STUB_M, Snaps, component_length_m, cut_at, snap
 
 _CELL_M = 250
@@ -26,51 +26,46 @@ class Safety:
     """The nodes at which people count as safe."""
 
 
-def safe_area(safe: Safe | None, drawn: Shape | None, danger: Shape, roads: Segments) -> Shape:
-    """In metres. Danger wins where the two overlap."""
+def _safe_area(safe: Safe | None, roads: Segments, ground: Ground) -> Shape:
+    """Danger wins where the two overlap."""
     if safe and safe.beyond_m is not None:
-        near = danger.buffer(safe.beyond_m, quad_segs=32)
+        near = ground.danger.buffer(safe.beyond_m, quad_segs=32)
         corners = np.concatenate([roads.points, shapely.get_coordinates(near.envelope)])
-        return shapely.box(*corners.min(axis=0) - 20_000, *corners.max(axis=0) + 20_000).difference(
-            near
-        )
-    return shapely.Polygon() if drawn is None else drawn.difference(danger)
+        world = shapely.box(*corners.min(axis=0) - 20_000, *corners.max(axis=0) + 20_000)
+        return world.difference(near)
+    return (ground.drawn_safe or shapely.Polygon()).difference(ground.danger)
 
 
 def find_exits(
-    safe: Safe | None,
-    area: Shape,
-    danger: Shape,
-    roads: Segments,
-    extent: Shape | None,
-    projection: Projection,
-    limit_m: float,
-    journal: Journal,
+    safe: Safe | None, roads: Segments, ground: Ground, *, reversible: bool
 ) -> tuple[Segments, Safety]:
-    """`roads` come back cut at the exits. `extent` is the area whose roads were asked for."""
+    """`roads` come back cut at the exits. If they are `reversible`, a way in is also a way out."""
+    area, journal = _safe_area(safe, roads, ground), ground.journal
     if safe and safe.none:
         return roads, Safety(area, np.empty(0, int))
     if safe and safe.points:
-        points = projection.metres(np.array([[point.lon, point.lat] for point in safe.points]))
-        roads, exits = _at_points(points, roads, limit_m)
+        points = ground.projection.metres(
+            np.array([[point.lon, point.lat] for point in safe.points])
+        )
+        roads, exits = _at_points(points, roads, ground.limit_m)
     elif safe:
         roads = roads.cut_at_edge(area)
-        exits = _gates(roads, roads.inside(area))
+        exits = _gates(roads, roads.inside(area), reversible)
         if not len(exits):
             raise InputError(
                 "safe: no road leads into the safe area. Bring it closer, or use wider road data."
             )
-        loose = _loose_ends(roads)
+        loose = _loose_ends(roads, reversible)
         if count := (~shapely.intersects_xy(area, roads.points[loose])).sum():
             journal.warn(
                 f"Main roads end at the rim of the road data, short of the safe area, in "
                 f"{counted(count, 'place')}. If they go on in reality, use wider road data."
             )
     else:
-        roads, exits = _at_rim(roads, danger, extent)
+        roads, exits = _at_rim(roads, ground.danger, ground.extent, reversible)
         journal.warn(
-            f"No [safe] is given, so the {len(exits):,} places where main roads leave the road "
-            "data count as safe. Check them on the map."
+            "No [safe] is given, so people count as safe where main roads leave the road data, "
+            f"in {counted(len(exits), 'place')}. Check them on the map."
         )
     journal.note("Safe area", f"Roads enter it at {counted(len(exits), 'place')}.")
     return roads, Safety(area, exits)
@@ -97,13 +92,17 @@ def _at_points(points: Floats, roads: Segments, limit_m: float) -> tuple[Segment
     return roads, np.unique(nodes[nodes >= 0])
 
 
-def _at_rim(roads: Segments, danger: Shape, extent: Shape | None) -> tuple[Segments, Ints]:
+def _at_rim(
+    roads: Segments, danger: Shape, extent: Shape | None, reversible: bool
+) -> tuple[Segments, Ints]:
     exits = np.empty(0, int)
     if extent is not None:
         roads = roads.cut_at_edge(extent)
-        exits = _gates(roads, _is_main(roads) & ~roads.inside(extent) & ~roads.inside(danger))
+        exits = _gates(
+            roads, _is_main(roads) & ~roads.inside(extent) & ~roads.inside(danger), reversible
+        )
     if not len(exits):
-        loose = _loose_ends(roads)
+        loose = _loose_ends(roads, reversible)
         exits = loose[~shapely.intersects_xy(danger, roads.points[loose])]
     if not len(exits):
         raise InputError(
@@ -113,19 +112,22 @@ def _at_rim(roads: Segments, danger: Shape, extent: Shape | None) -> tuple[Segme
     return roads, exits
 
 
-def _gates(roads: Segments, is_safe: Bools) -> Ints:
+def _gates(roads: Segments, is_safe: Bools, reversible: bool) -> Ints:
     """Where a segment that is not safe leads to one that is."""
-    return np.intersect1d(roads.ends[is_safe], roads.ends[~is_safe][roads.is_open[~is_safe, ::-1]])
+    return np.intersect1d(roads.ends[is_safe], _arrivals(roads, ~is_safe, reversible))
+
+
+def _arrivals(roads: Segments, among: Bools, reversible: bool) -> Ints:
+    return roads.ends[among][roads.is_open[among, ::-1] | reversible]
 
 
 def _is_main(roads: Segments) -> Bools:
     return np.array([street.highway in MAIN_CLASSES for street in roads.streets])[roads.street]
 
 
-def _loose_ends(roads: Segments) -> Ints:
+def _loose_ends(roads: Segments, reversible: bool) -> Ints:
     """Dead ends of main roads that lie at the rim of the ground that the roads cover."""
-    main = _is_main(roads)
-    arrivals = roads.ends[main][roads.is_open[main, ::-1]]
+    arrivals = _arrivals(roads, _is_main(roads), reversible)
     ends = np.unique(arrivals[np.bincount(roads.ends.ravel())[arrivals] == 1])
     size_m = max(_CELL_M, np.ptp(roads.points, axis=0).max() / 2000)
     cell = ((roads.points - roads.points.min(axis=0)) // size_m).astype(int) + 4

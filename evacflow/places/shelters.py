@@ -7,12 +7,13 @@ import numpy as np
 import shapely
 
 from ..errors import InputError, listing, suggestion
-from ..geodesy import Floats, Projection, Shape
+from ..geodesy import Floats, Shape
 from ..journal import Journal
 from ..roads.segments import Segments
 from ..scenario.sections import Shelters
+from .ground import Ground
 from .safety import Safety
-from .shelter_lists import TOPIC, Site
+from .shelter_lists import TOPIC, Site, listed_sites, mapped_sites
 from .snapping import STUB_M, component_length_m, cut_at, describe_distances, snap
 
 DEFAULT_CAPACITY = 500
@@ -36,17 +37,12 @@ class Shelter:
 
 
 def place_shelters(
-    sites: list[Site],
-    settings: Shelters,
-    danger: Shape,
-    safety: Safety,
-    roads: Segments,
-    projection: Projection,
-    limit_m: float,
-    journal: Journal,
+    settings: Shelters, safety: Safety, roads: Segments, ground: Ground
 ) -> tuple[Segments, tuple[Shelter, ...]]:
     """`roads` come back cut at each shelter. One that the planner listed stays, even if useless."""
-    points = projection.metres(np.array([site.lonlat for site in sites]).reshape(-1, 2))
+    danger, limit_m, journal = ground.danger, ground.limit_m, ground.journal
+    sites = _sites(settings, safety, roads, ground)
+    points = ground.projection.metres(np.array([site.lonlat for site in sites]).reshape(-1, 2))
     in_danger = shapely.intersects_xy(danger, points) & (not settings.allow_in_danger)
     in_safety = shapely.intersects_xy(safety.area, points)
     usable = roads.frontage & ~roads.inside(safety.area)
@@ -92,6 +88,15 @@ def place_shelters(
         )
     _report(remarks, ranked, settings, journal)
     return roads, _by_priority(ranked, settings, [site.name for site in sites])
+
+
+def _sites(settings: Shelters, safety: Safety, roads: Segments, ground: Ground) -> list[Site]:
+    covered = ground.extent or shapely.box(*roads.points.min(axis=0), *roads.points.max(axis=0))
+    covered = shapely.segmentize(covered.buffer(ground.limit_m), 1000)
+    listed = listed_sites(settings, ground.projection.to_degrees(covered), ground.journal)
+    return listed + (
+        mapped_sites(ground.features, covered.difference(safety.area)) if settings.osm else []
+    )
 
 
 def _capacity(site: Site | None, settings: Shelters) -> tuple[int, int, int]:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.sparse import csgraph
 
-from ..geodesy import Floats, Ints, Shape
+from ..geodesy import Bools, Floats, Ints, Shape
 from ..roads.links import Links
 from ..roads.routing import graph_of
 from .areas import union
@@ -24,40 +24,52 @@ class Zones:
     street: list[str]
     """The named street on which most of its people start."""
     shape: Shape
+    is_shadow: Bools
 
 
-def form_zones(origins: Origins, links: Links, danger: Shape) -> Zones:
+def form_zones(origins: Origins, links: Links, danger: Shape, ring: Shape) -> Zones:
+    """The zones in the danger area, and then those in the ring of the shadow evacuation."""
+    zone, is_shadow = np.zeros(len(origins.node), np.int64), []
+    shapes: list[Shape] = []
+    for kind, area in (False, danger), (True, ring):
+        if (own := origins.is_shadow == kind).any():
+            number = _group(origins.node[own], origins.site[own], links, area)
+            zone[own] = len(shapes) + number
+            shapes += _outlines(origins.site[own], number, area)
+            is_shadow += [kind] * (number.max() + 1)
+    streets: list[Counter[str]] = [Counter() for _ in shapes]
+    for index, name, people in zip(zone, origins.street, origins.people, strict=True):
+        streets[index][name] += people if name else 0
+    names = [counter.most_common(1)[0][0] for counter in streets]
+    return Zones(zone, names, np.array(shapes, object), np.array(is_shadow))
+
+
+def _group(node: Ints, site: Floats, links: Links, area: Shape) -> Ints:
     """One seed in each cell of a grid; every origin joins the seed that is nearest by road."""
-    cell_m = float(np.clip(np.sqrt(danger.area / 64), *_CELL_M))
-    while (cell := _cells(origins.site, cell_m)).max() >= MOST_ZONES:
+    cell_m = float(np.clip(np.sqrt(area.area / 64), *_CELL_M))
+    while (cell := _cells(site, cell_m)).max() >= MOST_ZONES:
         cell_m *= 1.15
     graph = graph_of(links.tail, links.head, links.length_m, len(links.points))
-    seed = np.where(origins.node < 0, -1 - cell, -(2**40))
-    while len(waiting := np.flatnonzero(seed == -(2**40))):  # Again for islands with no seed.
-        off_centre = np.hypot(*(origins.site[waiting] % cell_m - cell_m / 2).T)
+    seed, is_placed = -1 - cell, node < 0
+    while len(waiting := np.flatnonzero(~is_placed)):  # Again for islands with no seed.
+        off_centre = np.hypot(*(site[waiting] % cell_m - cell_m / 2).T)
         waiting = waiting[np.argsort(off_centre, kind="stable")]
-        seeds = origins.node[waiting[np.unique(cell[waiting], return_index=True)[1]]]
+        seeds = node[waiting[np.unique(cell[waiting], return_index=True)[1]]]
         nearest = csgraph.dijkstra(
             graph, directed=False, indices=seeds, min_only=True, return_predecessors=True
-        )[2][origins.node[waiting]]
-        seed[waiting[nearest >= 0]] = nearest[nearest >= 0]
-
+        )[2]
+        seed[waiting], is_placed[waiting] = nearest[node[waiting]], nearest[node[waiting]] >= 0
     _, first, zone = np.unique(seed, return_index=True, return_inverse=True)
-    x, y = origins.site[first].T
-    zone = np.argsort(np.lexsort((x, -(y // cell_m))))[zone]  # Numbered as a page is read.
-    streets: list[Counter[str]] = [Counter() for _ in first]
-    for number, name, people in zip(zone, origins.street, origins.people, strict=True):
-        streets[number][name] += people if name else 0
-    names = [counter.most_common(1)[0][0] for counter in streets]
-    return Zones(zone, names, _outlines(origins.site, zone, danger))
+    x, y = site[first].T
+    return np.argsort(np.lexsort((x, -(y // cell_m))))[zone]  # Numbered as a page is read.
 
 
 def _cells(sites: Floats, cell_m: float) -> Ints:
     return np.unique(sites // cell_m, axis=0, return_inverse=True)[1].ravel()
 
 
-def _outlines(sites: Floats, zone: Ints, danger: Shape) -> Shape:
-    """The ground that is nearest to a zone's homes, not far from them, and in danger."""
+def _outlines(sites: Floats, zone: Ints, area: Shape) -> list[Shape]:
+    """The ground that is nearest to a zone's homes, not far from them, and in the area."""
     distinct, which = np.unique(sites.round(1), axis=0, return_inverse=True)
     frame = shapely.multipoints(distinct).envelope.buffer(PIECE_M)
     cells = np.array([frame])
@@ -72,7 +84,7 @@ def _outlines(sites: Floats, zone: Ints, danger: Shape) -> Shape:
         near = shapely.multipoints(distinct[own]).convex_hull.buffer(0.6 * PIECE_M, quad_segs=4)
         ground = shapely.union_all(cells[own]).intersection(near)
         clipped = union(
-            ground.intersection(shapely.make_valid(shapely.clip_by_rect(danger, *near.bounds)))
+            ground.intersection(shapely.make_valid(shapely.clip_by_rect(area, *near.bounds)))
         )
         outlines.append(ground if clipped.is_empty else clipped)
-    return np.array(outlines, object)
+    return outlines

@@ -3,11 +3,14 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 
 from ..geodesy import Bools, Floats, Ints
+from ..places.departures import Batches
 from ..places.locate import Places
 from ..roads.routing import shortest
 from ..scenario import Scenario
+from .windows import Window
 
 SINK, NOWHERE = 0, 1
 """The node of the whole safe area, and that of the shelters to which no road leads."""
@@ -28,6 +31,10 @@ class Network:
     """-1 for an origin from which no road leads to any terminal."""
     people: Ints | None
     """At each origin. None where there is no limit."""
+    batches: Batches
+    deadline_s: Floats
+    """When a hazard reaches each origin."""
+    windows: list[Window]
     terminal_node: Ints
     """The sink, then the shelters."""
     room: Ints
@@ -60,9 +67,21 @@ def usable_network(places: Places, scenario: Scenario) -> Network:
     exits, count = places.safety.exits, len(links.points)
     shelters = np.array([shelter.node for shelter in places.shelters], int)
     origins = places.origins.node
-    terminals = np.append(exits, shelters[shelters >= 0])
+    terminals = places.terminals
 
-    link = np.flatnonzero(~np.isin(links.tail, exits) & (links.capacity_vph[2] > 0))
+    # What holds from start to end is no window, but the road's capacity.
+    share, timed, deadline_s = np.ones(len(links.tail)), [], np.full(len(origins), np.inf)
+    for restriction, covers in places.restrictions:
+        if restriction.from_s == 0 and restriction.until_s == np.inf:
+            share = np.minimum(share, np.where(covers[links.segment], restriction.factor, 1))
+        else:
+            timed.append((restriction, covers[links.segment]))
+        if restriction.is_hazard:
+            inside = shapely.intersects_xy(restriction.area, places.origins.site)
+            deadline_s[inside] = np.minimum(deadline_s[inside], restriction.from_s)
+    flow = links.capacity_vph * share * (population.per_vehicle if scenario.mode == "drive" else 1)
+
+    link = np.flatnonzero(~np.isin(links.tail, exits) & (flow[2] > 0))
     tail, head, seconds = links.tail[link], links.head[link], links.travel_time_s[link]
     reached = np.isfinite(shortest(tail, head, seconds, origins[origins >= 0], count))
     leads_out = np.isfinite(shortest(head, tail, seconds, terminals, count))
@@ -83,9 +102,18 @@ def usable_network(places: Places, scenario: Scenario) -> Network:
         tail=number[links.tail[link]],
         head=number[links.head[link]],
         seconds=links.travel_time_s[link],
-        people_per_hour=links.capacity_vph[:, link] * population.per_vehicle,
-        origin_node=number[origins],
+        people_per_hour=flow[:, link],
+        origin_node=np.where(deadline_s > 0, number[origins], -1),
         people=None if population.unlimited else places.origins.people,
+        batches=places.batches,
+        deadline_s=deadline_s,
+        windows=[
+            Window(
+                np.flatnonzero(on), r.from_s, r.until_s, np.minimum(r.factor / share[link][on], 1)
+            )
+            for r, covers in timed
+            for on in [covers[link]]
+        ],
         terminal_node=np.append(SINK, np.maximum(number[shelters], NOWHERE)),
         room=np.array([no_limit, *(s.capacity or no_limit for s in places.shelters)]).T,
     )

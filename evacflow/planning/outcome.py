@@ -40,6 +40,11 @@ class Outcome:
     use: NDArray[np.uint8]
     """`[interval, link]`: flow as a percentage of capacity."""
 
+    @property
+    def curve(self) -> Floats:
+        """The best there is to show of people safe over time."""
+        return self.best if len(self.best) else self.arrived
+
 
 def clearance_times(timed: Timed, case: int, totals: Ints) -> Times:
     if (people := timed.network.people) is None:

@@ -1,11 +1,10 @@
 """Solves a scenario whose places are known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from evacflow_solver import InstanceError
 from evacflow_solver.exact import ignore
 
-from ..durations import spell_duration
 from ..errors import InputError
 from ..journal import Journal
 from ..places.locate import Places
@@ -13,11 +12,13 @@ from ..scenario import Scenario
 from .alpha import Cut, End, alpha_cuts
 from .bottlenecks import Bottleneck, find_bottlenecks
 from .by_paper import solve_by_paper, with_junctions_as_storage
+from .contraflow import Reversal, reverse_lanes
 from .exact import curve_of, solve_cases
 from .network import usable_network
 from .outcome import Outcome
 from .routes import interval_s
-from .timing import Timed, check_size, choose_step_s, in_steps
+from .steps import timed_for
+from .timing import Timed, in_steps
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,17 @@ class Result:
     cuts: list[Cut]
     bottlenecks: list[Bottleneck]
     journal: Journal
+    reversal: Reversal | None = None
 
     @property
     def population(self) -> int | None:
-        return None if self.scenario.population.unlimited else int(self.places.origins.people.sum())
+        """Of the danger area."""
+        origins = self.places.origins
+        return (
+            None
+            if self.scenario.population.unlimited
+            else int(origins.people[~origins.is_shadow].sum())
+        )
 
     @property
     def counts_people(self) -> bool:
@@ -49,33 +57,15 @@ def solve_scenario(scenario: Scenario, places: Places, journal: Journal) -> Resu
     if scenario.method == "paper" and scenario.paper.storage == "all":
         places = with_junctions_as_storage(places, scenario)
     try:
-        timed = _timed(scenario, places, journal)
-        if scenario.method == "paper":
-            return _by_paper(scenario, places, timed, journal)
-        return _exactly(scenario, places, timed, journal)
+        with journal.stage("instance", "Choosing the time step"):
+            timed, reversal = timed_for(scenario, usable_network(places, scenario), journal), None
+        if scenario.has_contraflow:
+            places, reversal = reverse_lanes(scenario, places, timed.step_s, journal)
+            timed = in_steps(usable_network(places, scenario), timed.step_s).until(timed.horizon_s)
+        method = _by_paper if scenario.method == "paper" else _exactly
+        return replace(method(scenario, places, timed, journal), reversal=reversal)
     except InstanceError as error:
         raise InputError(f"step: {error}") from None
-
-
-def _timed(scenario: Scenario, places: Places, journal: Journal) -> Timed:
-    with journal.stage("instance", "Choosing the time step"):
-        network = usable_network(places, scenario)
-        horizon_s = int(scenario.horizon.total_seconds()) if scenario.horizon else None
-        step_s = (
-            int(scenario.step.total_seconds())
-            if scenario.step
-            else choose_step_s(network, horizon_s)
-        )
-        timed = in_steps(network, step_s).until(horizon_s or step_s)
-        check_size(timed, horizon_s)
-    how = "as given" if scenario.step else "chosen from the size of the problem"
-    journal.note("Time", f"A step is {spell_duration(step_s)}, {how}.")
-    if horizon_s and horizon_s != timed.horizon_s:
-        journal.warn(
-            f"The horizon is no whole number of steps, so people are counted at "
-            f"{spell_duration(timed.horizon_s)}."
-        )
-    return timed
 
 
 def _exactly(scenario: Scenario, places: Places, timed: Timed, journal: Journal) -> Result:
@@ -89,10 +79,16 @@ def _exactly(scenario: Scenario, places: Places, timed: Timed, journal: Journal)
         for o in outcomes
         for at in [o.at_destination]
     ]
-    if timed.network.people is not None and outcomes[1].times.clearance_s is None:
+    likely, stranded = outcomes[1], outcomes[1].unreachable.sum()
+    if timed.network.people is not None and likely.times.clearance_s is None:
         journal.warn(
-            f"At most {int(outcomes[1].best[-1]):,} people can ever be safe in the likely case, "
+            f"At most {int(likely.best[-1]):,} people can ever be safe in the likely case, "
             "so the area never clears."
+        )
+    elif places.restrictions and stranded and timed.network.people is not None:
+        journal.warn(
+            f"With the closures, {stranded:,} people have no road to safety. "
+            "The times leave them out."
         )
     return Result(
         scenario,

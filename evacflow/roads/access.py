@@ -1,4 +1,4 @@
-"""Where, and in which directions, OpenStreetMap's tags let a car drive."""
+"""Where, and in which directions, OpenStreetMap's tags let a car drive or a person walk."""
 
 from ..osm.elements import Tags
 
@@ -47,8 +47,21 @@ def blocks_cars(tags: Tags) -> bool:
     return tags.get("barrier", "no") not in _PASSABLE_BARRIERS and not let_through
 
 
+def may_walk(tags: Tags) -> bool:
+    """`foot=use_sidepath` is no ban: the path beside the road may not be mapped."""
+    is_fast = tags.get("motorroad") == "yes" and "foot" not in tags
+    return not is_fast and _allows(tags.get("foot") or tags.get("access"), _SHUT - {"foot"})
+
+
+def blocks_walkers(tags: Tags) -> bool:
+    is_solid = tags.get("barrier") in ("wall", "fence") and "foot" not in tags
+    return is_solid or tags.get("locked") == "yes" or not may_walk(tags)
+
+
 def _may_drive(tags: Tags, direction: str = "") -> bool:
-    for key in _CAR_KEYS:
-        if value := tags.get(key + direction) or tags.get(key):
-            return not {part.strip() for part in value.lower().split(";")} <= _SHUT
-    return True
+    values = (tags.get(key + direction) or tags.get(key) for key in _CAR_KEYS)
+    return _allows(next(filter(None, values), None), _SHUT)
+
+
+def _allows(value: str | None, shut: set[str]) -> bool:
+    return not value or not {part.strip() for part in value.lower().split(";")} <= shut

@@ -50,9 +50,9 @@ def check_format(path: Path) -> None:
         raise InputError(f"{path}: has no known format. End its name in {', '.join(_DRIVERS)}.")
 
 
-def write_links(links: Links, path: Path) -> None:
+def write_links(links: Links, mode: str, path: Path) -> None:
     """`links` are in degrees."""
-    layer = link_layer(links, links.line)
+    layer = link_layer(links, links.line).assign(mode=mode)
     layer["exported"] = [
         " ".join(map(str, row)) for row in layer[list(EDITABLE)].to_numpy().tolist()
     ]

@@ -17,7 +17,6 @@ import shapely
 from ..errors import InputError
 from ..geodesy import Floats
 from ..journal import Journal
-from .access import blocks_cars
 from .from_links import segments_from_links
 from .from_osm import stop_at
 from .segments import Segments
@@ -74,7 +73,7 @@ def segments_from_graph(graph: networkx.Graph, reader: TagReader, journal: Journ
             "where. Each has the least capacity and speed that its tags allow. An extract is truer."
         )
     tagged = ((node, _tags(data)) for node, data in graph.nodes(data=True) if "barrier" in data)
-    blocked = [position[node] for node, tags in tagged if "barrier" in tags and blocks_cars(tags)]
+    blocked = [position[node] for node, tags in tagged if "barrier" in tags and reader.blocks(tags)]
     return stop_at(segments, np.array(blocked, float).reshape(-1, 2), journal)
 
 
@@ -147,7 +146,7 @@ def _read(edge: _Edge, both_directions: bool, reader: TagReader) -> Street | Non
     return min(streets, key=lambda s: s.forward.capacity_vph if s.forward else (0,))._replace(
         frontage=any(street.frontage for street in streets),
         forward=_least(forward),
-        backward=_least(backward) if both_directions else None,
+        backward=_least(backward) if both_directions or reader.mode == "walk" else None,
     )
 
 

@@ -18,7 +18,7 @@ from .segments import Segments
 from .streets import Passage, Street, TagReader, has_frontage
 
 _CAPACITIES = EDITABLE[1:4]
-_LIMITS = {"lanes": 20, "speed_kph": 200, "travel_time_s": 1e6, "osm_way": 1e15}
+_LIMITS = {"lanes": 100, "speed_kph": 200, "travel_time_s": 1e6, "osm_way": 1e15}
 
 _Row = dict[str, Any]
 
@@ -31,6 +31,11 @@ def segments_from_links(
         raise InputError(
             "is no layer of directed links, as it has no column capacity_likely. "
             "Start from one that `evacflow roads` wrote."
+        )
+    if (modes := set(layer["mode"].dropna()) if "mode" in layer else {"drive"}) - {reader.mode, ""}:
+        raise InputError(
+            f"holds links for the mode {listing(modes)}, and the scenario's is {reader.mode!r}. "
+            "Export them again from this scenario."
         )
     layer = layer.reset_index(drop=True).explode(index_parts=False)
     layer = layer[(layer.geom_type == "LineString") & ~layer.is_empty]
@@ -124,7 +129,7 @@ def _capacity(
 
 
 def _number(row: _Row, key: str) -> float:
-    most = _LIMITS.get(key, 100_000)
+    most = _LIMITS.get(key, 1e6)
     try:
         number = float(row[key])
     except (TypeError, ValueError):

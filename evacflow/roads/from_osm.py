@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..errors import counted
 from ..geodesy import Floats
 from ..journal import Journal
 from ..osm.elements import Source
-from .access import blocks_cars
 from .segments import Segments
 from .streets import TagReader
 
@@ -25,14 +25,14 @@ def segments_from_osm(source: Source, reader: TagReader, journal: Journal) -> Se
 
     journal.note(
         "Roads",
-        f"{len(elements.ways):,} ways are of a class for cars; "
-        f"{len(elements.ways) - len(read):,} of them are closed to cars.",
+        f"{len(elements.ways):,} ways are of a class for {reader.users}; "
+        f"{len(elements.ways) - len(read):,} of these are closed to them.",
     )
     if broken := len(set(np.repeat(np.arange(len(read)), sizes)[np.isnan(lonlat[:, 0])])):
         journal.warn(
-            f"{broken:,} roads name nodes that the data lacks. They are used up to each gap."
+            f"The data lacks nodes of {counted(broken, 'road')}. Each is used up to its gap."
         )
-    barriers = [node for node in source.read({"barrier": None}).nodes if blocks_cars(node.tags)]
+    barriers = [node for node in source.read({"barrier": None}).nodes if reader.blocks(node.tags)]
     on_road = np.isin([node.id for node in barriers], ids)
     blocked = np.array([node.point for node in barriers], float).reshape(-1, 2)[on_road]
     return stop_at(segments, blocked, journal)

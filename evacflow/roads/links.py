@@ -31,10 +31,28 @@ class Links:
     """The length over which the lanes are the class's default."""
     guessed_speed_m: Floats
     frontage: Bools
+    segment: Ints
+    """The narrowest part."""
     street: Sequence[Street]
     """That of the narrowest part."""
     line: Shape
     """Drawn in the direction of travel."""
+
+    def with_reversed(self, links: Ints, capacity_vph: Floats) -> "Links":
+        """Adds, at the end, a link against each of these."""
+        rows = np.append(np.arange(len(self.tail)), links)
+        own = {
+            key: value[..., rows]
+            for key, value in vars(self).items()
+            if key not in ("points", "street")
+        }
+        new = slice(len(self.tail), None)
+        own["tail"][new], own["head"][new] = self.head[links], self.tail[links]
+        own["capacity_vph"][:, new], own["line"][new] = (
+            capacity_vph,
+            shapely.reverse(self.line[links]),
+        )
+        return Links(self.points, street=[self.street[row] for row in rows.tolist()], **own)
 
     def seconds_from(self, nodes: Ints, *, stops: Ints) -> Floats:
         """The shortest travel time from these nodes to each node. No route leads on from a stop."""
@@ -86,6 +104,7 @@ def merge_into_links(segments: Segments, stops: Ints) -> Links:
         guessed_lanes_m=total(length * lanes_guessed),
         guessed_speed_m=total(length * speed_guessed),
         frontage=total(np.tile(segments.frontage[chains.segment], 2).astype(float)) > 0,
+        segment=np.tile(chains.segment, 2)[narrowest],
         street=[segments.streets[number] for number in street[narrowest]],
         line=np.concatenate([lines, shapely.reverse(lines)])[kept],
     )

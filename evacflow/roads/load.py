@@ -10,8 +10,8 @@ import shapely
 from ..errors import InputError, about
 from ..geodesy import Shape
 from ..osm.download import Downloader
-from ..osm.elements import Source
-from ..scenario.sections import FromFile, Network, RoadSettings
+from ..scenario.model import RoadKeys
+from ..scenario.sections import FromFile
 from ..tables.gis import in_degrees
 from .from_graph import segments_from_graph
 from .from_links import segments_from_links
@@ -21,6 +21,7 @@ from .prepared import prepared_segments
 from .road_file import RoadFile
 from .segments import Segments
 from .streets import TagReader
+from .walking import WalkReader
 
 
 @dataclass(frozen=True)
@@ -29,22 +30,21 @@ class Roads:
     """In degrees."""
     extent: Shape | None
     """The area that was asked for. Roads that leave it end soon after."""
-    osm: Source | None
-    """The file's other elements, such as buildings, where the roads came from one."""
+    osm: RoadFile | None
+    """The file, if it may also hold OpenStreetMap's buildings, schools and water."""
 
 
-def load_roads(
-    network: Network, settings: RoadSettings, around: Shape, downloader: Downloader
-) -> Roads:
+def load_roads(keys: RoadKeys, around: Shape, downloader: Downloader) -> Roads:
     """`around` is the area to download if the scenario names no network."""
-    journal, reader, source = downloader.journal, TagReader(settings), network.file
-    box = network.bbox
+    journal, network, settings = downloader.journal, keys.network, keys.roads
+    reader = WalkReader(keys.walking) if keys.mode == "walk" else TagReader(settings)
+    source, box = network.file, network.bbox
     extent, osm = box and shapely.box(box.west, box.south, box.east, box.north), None
     with about(f"network.file: {source}" if isinstance(source, Path) else "network"):
         if isinstance(source, Path):
             journal.note("Roads", f"Read from {source.name}.")
             file = RoadFile(source)
-            segments, osm = prepared_segments(file, settings, journal), file.osm
+            segments, osm = prepared_segments(file, reader, journal), file if file.osm else None
         elif isinstance(source, networkx.Graph):
             segments = segments_from_graph(source, reader, journal)
         elif source is not None:
@@ -59,9 +59,11 @@ def load_roads(
             segments = _touching(segments, extent)
         if not segments.is_open.any():
             where = "" if extent is None else " in the area asked for"
-            raise InputError(f"has no road that a car may use{where}. Check what it covers.")
+            raise InputError(
+                f"has no road that {reader.users} may use{where}. Check what it covers."
+            )
     segments = apply_overrides(segments, settings.override, reader.classes, journal)
-    journal.note("Roads", f"{segments.length_m.sum() / 1000:,.1f} km of road are open to cars.")
+    journal.note("Roads", f"{segments.length_m.sum() / 1000:,.1f} km are open to {reader.users}.")
     return Roads(segments, extent, osm)
 
 

@@ -1,16 +1,13 @@
 """Keeps the segments read from a file, by its content, the settings and the code that read it."""
 
-import hashlib
 import io
 import json
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .. import cache
 from ..journal import Journal
-from ..scenario.sections import RoadSettings
 from .road_file import RoadFile
 from .segments import Segments
 from .streets import Passage, Street, TagReader
@@ -18,15 +15,12 @@ from .streets import Passage, Street, TagReader
 _ARRAYS = ("points", "ends", "street", "length_m")
 
 
-def prepared_segments(file: RoadFile, settings: RoadSettings, journal: Journal) -> Segments:
-    package = Path(__file__).parents[1]
-    code = b"".join(path.read_bytes() for path in sorted(package.rglob("*.py")))
-    digests = [hashlib.sha256(data).hexdigest() for data in (file.data, code)]
-    entry = cache.entry("roads", *digests, repr(settings.model_copy(update={"override": ()})))
+def prepared_segments(file: RoadFile, reader: TagReader, journal: Journal) -> Segments:
+    entry = cache.entry("roads", file.digest, cache.code_digest(), reader.settings)
     if stored := cache.load(entry):
         return _unpack(stored, journal)
 
-    aside, reader = Journal(quiet=True), TagReader(settings)
+    aside = Journal(quiet=True)
     segments = file.segments(reader, aside)
     reader.report(aside)
     text = json.dumps([segments.streets, aside.warnings, aside.notes]).encode()

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import hashlib
 import io
 import json
 import re
@@ -34,6 +35,10 @@ class RoadFile:
     def __init__(self, path: Path) -> None:
         check_file(path)
         self.path, self.data = path, _unpacked(path.read_bytes())
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()
 
     @cached_property
     def osm(self) -> Source | None:

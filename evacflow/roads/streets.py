@@ -7,7 +7,7 @@ from ..journal import Journal
 from ..osm.elements import Tags
 from ..scenario.fields import Corners
 from ..scenario.sections import RoadSettings
-from .access import DIRECTIONS, open_directions
+from .access import DIRECTIONS, blocks_cars, open_directions
 from .classes import capacity_vph, class_values
 from .lanes import LANE_KEYS, count, read_lanes
 from .speeds import read_speed_kph
@@ -17,7 +17,7 @@ class Passage(NamedTuple):
     """One direction of a street."""
 
     lanes: float
-    """The likely number."""
+    """The likely number. On foot it is the width in metres, and capacities count people."""
     capacity_vph: Corners
     speed_kph: float
     lanes_guessed: bool
@@ -46,6 +46,10 @@ def has_frontage(tags: Tags) -> bool:
 
 
 class TagReader:
+    """Reads for cars. `WalkReader` has the same methods."""
+
+    mode, users = "drive", "cars"
+
     def __init__(self, settings: RoadSettings) -> None:
         self.classes = class_values(settings)
         self._odd_lanes: list[str] = []
@@ -54,6 +58,14 @@ class TagReader:
     @property
     def usable_classes(self) -> list[str]:
         return [name for name, values in self.classes.items() if values.usable]
+
+    @property
+    def settings(self) -> object:
+        """All that decides what it reads."""
+        return self.mode, self.classes, self._use_reserved
+
+    def blocks(self, node_tags: Tags) -> bool:
+        return blocks_cars(node_tags)
 
     def read(self, osm_way: int, tags: Tags) -> Street | None:
         """None for a way that no car may use."""

@@ -8,7 +8,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, WithJsonSchema, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    WithJsonSchema,
+    model_validator,
+)
 
 from ..durations import parse_duration
 from ..errors import suggestion
@@ -25,9 +33,10 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, given: object) -> object:
+        known = [field.alias or name for name, field in cls.model_fields.items()]
         for key in given if isinstance(given, dict) else ():
-            if key not in cls.model_fields:
-                remedy = suggestion(str(key), cls.model_fields)
+            if key not in known:
+                remedy = suggestion(str(key), known)
                 if key in _TOP_KEYS:
                     remedy = "It belongs at the top of the file, above the first [table]."
                 raise ValueError(f"has the unknown key {key!r}. {remedy}")
@@ -49,7 +58,7 @@ def number(**bounds: float) -> Any:
     return Field(strict=True, allow_inf_nan=False, **limits)
 
 
-def corners(most: float, *, whole: bool = False) -> PlainValidator:
+def corners(most: float, *, whole: bool = False) -> BeforeValidator:
     """Reads a number or `[low, likely, high]`, from 0 to `most`."""
 
     def read(value: object) -> Corners:
@@ -68,13 +77,13 @@ def corners(most: float, *, whole: bool = False) -> PlainValidator:
             raise ValueError(f"{value!r} is out of order. Give [low, likely, high].")
         return numbers[0], numbers[1], numbers[2]
 
-    return PlainValidator(read, json_schema_input_type=float | Corners)
+    return BeforeValidator(read, json_schema_input_type=float | Corners)
 
 
-def _duration(value: object) -> timedelta:
+def _duration(value: object, *, least: int = 1) -> timedelta:
     if isinstance(value, timedelta):
         value = f"{value.total_seconds():.6f}s"
-    return timedelta(seconds=parse_duration(str(value)))
+    return timedelta(seconds=parse_duration(str(value), least=least))
 
 
 def _duration_or_auto(value: object) -> timedelta | None:
@@ -110,6 +119,11 @@ Flag = Annotated[bool, Field(strict=True)]
 Latitude = Annotated[float, number(ge=-90, le=90)]
 Longitude = Annotated[float, number(ge=-180, le=180)]
 Room = Annotated[Corners, corners(MAX_PEOPLE, whole=True)]
+Duration = Annotated[timedelta, PlainValidator(_duration, json_schema_input_type=str)]
+Moment = Annotated[
+    timedelta, PlainValidator(lambda value: _duration(value, least=0), json_schema_input_type=str)
+]
+"""A time since the start."""
 AutoDuration = Annotated[
     timedelta | None, PlainValidator(_duration_or_auto, json_schema_input_type=str)
 ]

@@ -1,6 +1,7 @@
 """The keys in a scenario file, with overrides applied and paths resolved."""
 
 import copy
+import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -22,9 +23,7 @@ def read_keys(path: Path, overrides: Mapping[str, object]) -> dict[str, Any]:
         if "“" in text or "”" in text:
             remedy += ' Write quotation marks as ", not as “ and ”.'
         raise InputError(f"is not valid TOML: {error}. {remedy}") from None
-    keys = with_overrides(keys, overrides)
-    _resolve_paths(keys, path.parent)
-    return keys
+    return dict(resolve_paths(with_overrides(keys, overrides), path.parent))
 
 
 def with_overrides(keys: dict[str, Any], overrides: Mapping[str, object]) -> dict[str, Any]:
@@ -46,16 +45,29 @@ def parse_override(text: str) -> tuple[str, object]:
 
 
 def _set(table: dict[str, Any], dotted: str, value: object) -> None:
+    """A number picks from a list, as in closures.1.from, and the first is 1."""
     *parents, last = dotted.split(".")
+    inner: Any = table
     for key in parents:
-        table = table.setdefault(key, {})
-        if not isinstance(table, dict):
-            raise InputError(f"{dotted}: cannot be set, as {key} is no table. Set {key} whole.")
-    table[last] = value
+        if isinstance(inner, list) and key.isdecimal() and 0 < int(key) <= len(inner):
+            inner = inner[int(key) - 1]
+        elif isinstance(inner, dict):
+            inner = inner.setdefault(key, {})
+        else:
+            inner = None
+    if not isinstance(inner, dict):
+        raise InputError(
+            f"{dotted}: cannot be set, as {'.'.join(parents)} is no table. Set it whole."
+        )
+    inner[last] = value
 
 
-def _resolve_paths(keys: dict[str, Any], folder: Path) -> None:
-    for name, table in keys.items():
-        if isinstance(table, dict) and isinstance(file := table.get("file"), str):
-            path = Path(file.replace("\\", "/"))
-            keys[name] = {**table, "file": folder / (path.expanduser() if "~/" in file else path)}
+def resolve_paths(value: Any, folder: Path, key: str = "") -> Any:
+    """With each `file`, at any depth, taken relative to a folder."""
+    if isinstance(value, dict):
+        return {k: v if k == "where" else resolve_paths(v, folder, k) for k, v in value.items()}
+    if isinstance(value, list):
+        return [resolve_paths(item, folder, key) for item in value]
+    if isinstance(value, str) and key.rpartition(".")[2] == "file":
+        return folder / os.path.expanduser(value.replace("\\", "/"))  # noqa: PTH111
+    return value

@@ -11,12 +11,22 @@ from pydantic_core import ErrorDetails
 from ..errors import InputError, about
 from .fields import AutoDuration, Section, number
 from .file import read_keys
+from .levers import Closure, Conditions, Contraflow, Departures, Shadow, Walking
 from .sections import Area, Network, Paper, Population, Report, RoadSettings, Safe, Shelters
 
 _S = TypeVar("_S", bound=Section)
 
 
-class Scenario(Section):
+class RoadKeys(Section):
+    """The part of a scenario that decides its roads."""
+
+    mode: Literal["drive", "walk"] = "drive"
+    network: Network = Network()
+    roads: RoadSettings = RoadSettings()
+    walking: Walking = Walking()
+
+
+class Scenario(RoadKeys):
     """Who has to leave, from where, to where, and on which roads."""
 
     name: str = "Evacuation"
@@ -27,16 +37,18 @@ class Scenario(Section):
     problem: Literal["fmdfis", "feafis"] = "fmdfis"
     """fmdfis: the most at the safe area, then at each shelter. feafis: the most safe, soonest."""
     method: Literal["exact", "paper"] = "exact"
-    mode: Literal["drive"] = "drive"
     alpha: Annotated[tuple[Annotated[float, number(ge=0, le=1)], ...], Field(max_length=21)] = ()
     """Levels of membership at which to cut the triangles."""
-    network: Network = Network()
-    roads: RoadSettings = RoadSettings()
     danger: Area
     safe: Safe | None = None
     """By default, where main roads leave the network."""
     population: Population
     shelters: Shelters = Shelters()
+    departures: Departures = Departures()
+    shadow: Shadow | None = None
+    conditions: Conditions = Conditions()
+    closures: tuple[Closure, ...] = ()
+    contraflow: Contraflow = Contraflow()
     paper: Paper = Paper()
     report: Report = Report()
 
@@ -53,6 +65,10 @@ class Scenario(Section):
         with about(path):
             return cls(**{"name": Path(path).stem, **read_keys(Path(path), overrides or {})})
 
+    @property
+    def has_contraflow(self) -> bool:
+        return self.contraflow.auto or bool(self.contraflow.roads)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.population.unlimited and self.horizon is None:
@@ -61,18 +77,23 @@ class Scenario(Section):
             )
         if self.horizon and self.step and self.horizon < self.step:
             raise ValueError("step: is longer than the horizon. Shorten it.")
+        needing_people = {
+            "departures": self.departures != Departures(),
+            "shadow": self.shadow,
+            "contraflow.auto": self.contraflow.auto,
+        }
+        for key, is_set in needing_people.items():
+            if is_set and self.population.unlimited:
+                raise ValueError(f"{key}: needs a number of people. Give population.total.")
+        if self.mode == "walk" and self.has_contraflow:
+            raise ValueError(
+                "contraflow: people on foot already use a street both ways. Remove it."
+            )
         shelters = self.shelters
         has_shelters = shelters.osm or shelters.places or shelters.file is not None
         if self.safe and self.safe.none and not has_shelters:
             raise ValueError("safe.none: leaves nowhere to go. Add [shelters], or a safe area.")
         return self
-
-
-class RoadKeys(Section):
-    """The part of a scenario that decides its roads."""
-
-    network: Network = Network()
-    roads: RoadSettings = RoadSettings()
 
 
 def validated(kind: type[_S], keys: dict[str, Any]) -> _S:

@@ -89,10 +89,10 @@ def _read_file(path: Path, options: FromFile, topic: str, journal: Journal) -> A
         return read_layer(path, options, topic, journal)
     text = decode(data, options, topic, journal)
     if "\0" in text:
-        raise InputError("is in no known format. Give CSV, xlsx, JSON or a GIS file.")
+        raise InputError("holds zero bytes, so it is no text. Give CSV, xlsx, JSON or a GIS file.")
     if text.lstrip().startswith("<"):
         return read_layer(path, options, topic, journal)
-    if re.match(r'\s*(\{|\[\s*[\[\]{"0-9])', text):
+    if path.suffix.lower().endswith("json") or re.match(r'\s*(\{|\[\s*[\[\]{"0-9])', text):
         value = parse_json(text)
         if is_geojson(value):
             return read_geojson(value, options, topic, journal)

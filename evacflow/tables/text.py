@@ -34,7 +34,9 @@ def decode(data: bytes, options: FromFile, topic: str, journal: Journal) -> str:
     encoding = options.encoding or unicode_encoding(data)
     guess = encoding or _code_page(data, options)
     try:
-        text = plain_lines(data.decode(guess))
+        text = plain_lines(
+            data.decode(guess, "replace" if guess == "utf-8" != encoding else "strict")
+        )
     except (LookupError, ValueError):
         raise InputError(
             f"is not text in the encoding {guess!r}. Save it as UTF-8, or set encoding."
@@ -42,7 +44,7 @@ def decode(data: bytes, options: FromFile, topic: str, journal: Journal) -> str:
     if encoding is None:
         words = dict.fromkeys(re.findall(r"\w*[^\x00-\x7f]\w*", text[:100_000]))
         journal.warn(
-            f"{topic}: the file is not Unicode, and was read as {guess}. "
+            f"{topic}: the file is not sound Unicode, and was read as {guess}. "
             f"If {listing(words, 3)} look wrong, set encoding."
         )
     journal.note(topic, f"The encoding is {guess.removesuffix('-sig')}.")
@@ -51,6 +53,9 @@ def decode(data: bytes, options: FromFile, topic: str, journal: Journal) -> str:
 
 def _code_page(data: bytes, options: FromFile) -> str:
     """Western text has few accents in a row. Other scripts are told by their column names."""
+    as_utf8 = data.decode("utf-8", "replace")
+    if len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 3 * as_utf8.count("\ufffd"):
+        return "utf-8"  # With a few stray bytes.
     if not re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f][\x40-\xfc]){2}", data):
         return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
     known = []

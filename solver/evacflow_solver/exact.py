@@ -7,7 +7,7 @@ an earlier turn has gained, so the order decides what comes first.
 import numpy as np
 
 from .expansion import Expansion, Tick
-from .instance import Flow, Instance, Ints
+from .instance import FOREVER, Flow, Instance, Ints
 
 
 def ignore(_share: float) -> None:
@@ -45,11 +45,17 @@ def earliest_arrival_flow(instance: Instance, case: int, tick: Tick = ignore) ->
 
 
 def best_totals(
-    instance: Instance, case: int, tick: Tick = ignore, *, until_amount: int | None = None
+    instance: Instance,
+    case: int,
+    tick: Tick = ignore,
+    *,
+    until_amount: int | None = None,
+    patience: int = FOREVER,
 ) -> tuple[Ints, Expansion]:
     """For each step, the most that all terminals could hold by then; and the state at the last.
 
-    The steps end at the horizon, or else with the first that reaches `until_amount`.
+    The steps end at the horizon, or else with the first that reaches `until_amount`, or after
+    `patience` steps that brought nothing.
     """
     expansion = Expansion(instance.until(0), case)
     expansion.open(np.arange(len(instance.terminals.node)))
@@ -61,6 +67,8 @@ def best_totals(
         with_room_first = np.argsort(expansion.room == 0, kind="stable")
         expansion.serve(with_room_first, step, exchange=True, tick=part(tick, share, share))
         totals.append(expansion.sent)
+        if step >= patience and totals[-1] == totals[-1 - patience]:
+            break
         done = len(totals) if until_amount is None else totals[-1]
     return np.array(totals, np.int64), expansion
 

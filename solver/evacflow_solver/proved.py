@@ -3,14 +3,14 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import coo_array, csgraph
 
+from .bounds import last_change, most_ever
 from .checker import check_earliest, check_feasible, check_priorities, check_total
 from .cycles import cancel_cycles
 from .errors import CheckError
 from .exact import best_totals, earliest_arrival_flow, ignore, maximum_flow, part
-from .expansion import Tick
-from .instance import CASES, UNLIMITED, Flow, Instance, Ints
+from .expansion import Expansion, Tick
+from .instance import CASES, FOREVER, UNLIMITED, Flow, Instance, Ints
 
 
 @dataclass(frozen=True)
@@ -42,17 +42,16 @@ def check_best(instance: Instance, case: int, problem: str, flow: Flow) -> None:
 
 def clearance_curve(instance: Instance, case: int, tick: Tick = ignore) -> Curve:
     """Whatever the horizon. Its last step is proved to be the first that reaches its total."""
-    goal = most_ever(instance, case)
     has_limits = (instance.terminals.capacity[case] < UNLIMITED).any()
     split = 0.6 if has_limits else 1
-    totals, expansion = best_totals(instance, case, part(tick, 0, split), until_amount=goal)
+    totals, expansion = _until_most(instance, case, part(tick, 0, split))
     flow, cut = expansion.flow(), expansion.cut()
     del expansion
     until = instance.until(len(totals) - 1)
     cancel_cycles(until, flow)
     check_feasible(until, case, flow)
-    if flow.arrived[-1] != goal:
-        raise CheckError(f"In the {CASES[case]} case, the flow and the static bound disagree.")
+    if flow.arrived[-1] != totals[-1]:
+        raise CheckError(f"In the {CASES[case]} case, the flow and its curve disagree.")
     if np.array_equal(flow.arrived, totals):
         try:
             check_earliest(until, case, flow)
@@ -67,37 +66,24 @@ def clearance_curve(instance: Instance, case: int, tick: Tick = ignore) -> Curve
     return Curve(totals, None, cut)
 
 
+def _until_most(instance: Instance, case: int, tick: Tick) -> tuple[Ints, Expansion]:
+    """A total that meets an upper bound is the most ever. If it stalls, the bound is tightened."""
+    settled = last_change(instance)
+    while True:
+        goal = most_ever(instance, case, settled, tick)
+        patience = FOREVER if settled == 0 else 2 * settled + 100
+        totals, expansion = best_totals(instance, case, tick, until_amount=goal, patience=patience)
+        if totals[-1] == goal:
+            return totals, expansion
+        settled = len(totals)
+
+
 def horizon_curve(instance: Instance, case: int, tick: Tick = ignore) -> Curve:
     """Up to the horizon, for supplies that never run out. Its last total is proved."""
     totals, expansion = best_totals(instance, case, tick)
     check_feasible(instance, case, expansion.flow())
     check_total(instance, case, expansion.flow())
     return Curve(totals, None, expansion.cut())
-
-
-def most_ever(instance: Instance, case: int) -> int:
-    """What the terminals can hold with no end to time. Supplies must be finite."""
-    unlimited = np.where(instance.arcs.capacity[case] > 0, UNLIMITED, 0)
-    return static_total(instance, case, unlimited)
-
-
-def static_total(instance: Instance, case: int, capacity: Ints) -> int:
-    """The most that can reach the terminals in one go, if the arcs have these capacities in all.
-
-    It is exact where the supplies and the room are few multiples of one unit, as whole people are.
-    """
-    arcs, sources, terminals = instance.arcs, instance.sources, instance.terminals
-    supply = sources.supply[case]
-    room = np.minimum(terminals.capacity[case], supply.sum())
-    unit = max(int(np.gcd.reduce([*supply, *room])), 1)
-    start, end = len(instance.names), len(instance.names) + 1
-    tail = np.concatenate([arcs.tail, np.full(len(supply), start), terminals.node])
-    head = np.concatenate([arcs.head, sources.node, np.full(len(room), end)])
-    amounts = np.concatenate([np.minimum(capacity, supply.sum()), supply, room]) // unit
-    ends = tail.astype(np.int32), head.astype(np.int32)
-    graph = coo_array((amounts, ends), shape=(end + 1, end + 1)).tocsr()
-    graph.data = np.minimum(graph.data, supply.sum() // unit).astype(np.int32)
-    return unit * int(csgraph.maximum_flow(graph, start, end).flow_value)
 
 
 def totals_by_priority(instance: Instance, case: int) -> Ints:

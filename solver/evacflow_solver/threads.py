@@ -4,12 +4,16 @@ import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextvars import ContextVar
 from typing import TypeVar
 
 from .exact import ignore
 from .expansion import Tick
 
 T = TypeVar("T")
+
+MOST_THREADS = ContextVar("threads", default=3)
+"""A study's workers lower it, as they already have a core each."""
 
 
 class _StoppedError(Exception):
@@ -31,7 +35,7 @@ def side_by_side(jobs: Sequence[Callable[[Tick], T]], tick: Tick = ignore) -> li
         shares[number] = 1
         return result
 
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 3)) as pool:
+    with ThreadPoolExecutor(min(MOST_THREADS.get(), os.cpu_count() or 1)) as pool:
         try:
             futures = [pool.submit(run, number) for number in range(len(jobs))]
             while True:

@@ -77,8 +77,8 @@ def test_graphml(real, journal, name, nodes, edges):
     ("name", "reason"),
     [
         ("graphml/piedmont.graphml", "nodes with no x and y"),
-        ("osm/tokyo_centre.osm.pbf", "no road that a car may use"),
-        ("overpass/empty.overpass.json", "no road that a car may use"),
+        ("osm/tokyo_centre.osm.pbf", "no road that cars may use"),
+        ("overpass/empty.overpass.json", "no road that cars may use"),
         ("overpass/piedmont.nominatim.json", "no known format"),
     ],
 )

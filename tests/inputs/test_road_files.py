@@ -116,8 +116,8 @@ def test_clipping_keeps_the_road_that_leaves_the_box(town, tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (Town().building(0, 0).xml(), "has no road that a car may use"),
-        ('{"elements": []}', "has no road that a car may use"),
+        (Town().building(0, 0).xml(), "has no road that cars may use"),
+        ('{"elements": []}', "has no road that cars may use"),
         ('{"elements": [], "remark": "runtime error: Query timed out"}', "only part of an answer"),
         ("<html>Too many requests</html>", "neither OpenStreetMap data nor GraphML"),
         ("", "is empty"),

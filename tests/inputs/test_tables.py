@@ -78,6 +78,14 @@ def test_a_legacy_code_page_is_told_and_named(saved, journal, header, name, enco
     assert "set encoding" in journal.warnings[0]
 
 
+def test_a_stray_byte_does_not_spoil_utf_8(saved, journal):
+    assert (
+        read(saved(CLEAN.encode() + b"\xff,50,10,1\n" + "äöü,50,10,1".encode()), journal)[:2]
+        == EXPECTED
+    )
+    assert "read as utf-8" in journal.warnings[0]
+
+
 def test_an_encoding_can_be_given(saved):
     assert read(saved("name,lat,lon\nŁódź,50,10\n", "cp1250"), encoding="cp1250")[0][0] == "Łódź"
 

@@ -118,7 +118,7 @@ def test_a_chain_has_its_least_capacity_and_the_sum_of_its_times(tmp_path):
 def test_a_missing_node_breaks_its_way(tmp_path, journal):
     town = Town().road((0, 0), (10, 0), 99, (30, 0), (40, 0), oneway="yes")
     assert list(links_of(town.save(tmp_path), journal).index) == ["(0,0)>(10,0)", "(30,0)>(40,0)"]
-    assert "nodes that the data lacks" in journal.warnings[0]
+    assert "lacks nodes of 1 road" in journal.warnings[0]
 
 
 def test_two_nodes_in_one_spot_stay_joined_and_a_loop_goes(tmp_path):
@@ -139,7 +139,7 @@ def test_class_defaults_and_single_roads_can_be_overridden(street):
     )
     assert street({"override": [{"osm_way": 1, "capacity_vph": 77}]}).capacity_low[EAST] == 77
     assert len(street({"service": {"usable": True}}, highway="service")) == 2
-    with pytest.raises(InputError, match=r"override\[1\].road: .* Did you mean 'High St'"):
+    with pytest.raises(InputError, match=r"override\[1\]: .* Did you mean 'High St'"):
         street({"override": [{"road": "Hihg St", "lanes": 3}]}, name="High St")
 
 

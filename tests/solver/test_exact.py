@@ -121,9 +121,10 @@ def finite(seed, **options):
     return data
 
 
-def test_the_clearance_curve_ends_at_the_first_step_that_holds_all_that_ever_arrives():
-    for seed in range(150):
-        data = finite(seed, windows=False)
+@pytest.mark.parametrize("windows", [False, True])
+def test_the_clearance_curve_ends_at_the_first_step_that_holds_all_that_ever_arrives(windows):
+    for seed in range(200):
+        data = finite(seed, windows=windows)
         totals = clearance_curve(parse_instance(data), 1).totals.tolist()
         last = len(totals) - 1
         assert (

@@ -142,6 +142,17 @@ function drawTraffic(pen, data, plan, frame, faded) {
   if (!faded) pen.arrows(styles.keys(), (link) => styles.get(link).width, (link) => styles.get(link).colour);
 }
 
+// An area shows itself, so only the closures of single roads are drawn on them.
+function drawClosures(pen, closures) {
+  for (const { links, rings, factor } of closures) {
+    if (rings.length) continue;
+    pen.stroke(links, "#fff", 7);
+    pen.context.setLineDash([1, 6]);
+    pen.stroke(links, factor ? "#777" : "#000", 5);
+    pen.context.setLineDash([]);
+  }
+}
+
 function drawRoutes(pen, routes) {
   const people = new Map();
   for (const route of routes) for (const link of route.links) people.set(link, (people.get(link) ?? 0) + route.people);

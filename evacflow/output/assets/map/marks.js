@@ -15,6 +15,10 @@ function drawAreas(map, data) {
   add(data.danger, { pane: "outline", stroke: true, fill: false, color: "#c43c00", weight: 2, dashArray: "6 5" });
 }
 
+function closedArea({ rings }) {
+  return L.polygon(rings, { pane: "outline", interactive: false, color: "#1d2733", weight: 1, fillOpacity: 0.13 });
+}
+
 function addZones(map, data, choose) {
   map.createPane("zones").style.zIndex = 220;
   return data.zones.map((zone, index) =>

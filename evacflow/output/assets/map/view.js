@@ -33,14 +33,17 @@ class View {
     drawAreas(map, data);
     this.zones = addZones(map, data, this.choose);
     this.destinations = addDestinations(map, data, this.choose);
+    this.hazards = data.closures.map(closedArea);
     this.bottlenecks = bottleneckMarks(data);
     canvasLayer(map, data.links, "roads", 230, baseRoads(data.links));
     this.redraws = [
-      canvasLayer(map, data.links, "traffic", 430, (pen) => this.plan && this.drawFlows(pen)),
+      canvasLayer(map, data.links, "traffic", 430, (pen) => this.drawFlows(pen)),
       canvasLayer(map, data.links, "labels", 450, (pen) => this.drawLabels(pen)),
     ];
     this.tip = L.tooltip({ direction: "top", offset: [0, -6] });
     map.on("click", () => this.choose(null)).on("mousemove", (event) => this.hover(event)).on("mouseout", () => this.tip.close());
+    byId("ef-key-closure").hidden = !data.closures.length;
+    byId("ef-key-contraflow").hidden = !data.contraflow.length;
     byId("ef-key-safe").hidden = !data.safe.length;
     byId("ef-key-exit").hidden = data.destinations.every((place) => place.rank);
     byId("ef-key-shelter").hidden = !data.destinations.some((place) => place.rank);
@@ -50,6 +53,11 @@ class View {
   get plan() { return this.data.cases[this.which]; }
 
   load(index) { return this.plan ? this.plan.reached[index][this.frame ?? this.data.frames - 1] : null; }
+
+  holds({ fromS, untilS }) {
+    const startS = this.frame * this.data.intervalS;
+    return this.frame === null || (fromS < startS + this.data.intervalS && (untilS ?? Infinity) > startS);
+  }
 
   choose = (chosen) => {
     this.chosen = chosen;
@@ -61,7 +69,7 @@ class View {
   fit() {
     const { data, map } = this, all = sum(this.plan?.reached.map((series) => series.at(-1)) ?? []);
     const matters = (place, n) => !this.plan || this.plan.reached[n].at(-1) > (place.rank ? 0 : all / 200);
-    const bounds = L.latLngBounds([...data.danger.flat(2), ...data.destinations.filter(matters).map((place) => place.at)]);
+    const bounds = L.latLngBounds([...data.danger.flat(2), ...data.zones.flatMap((zone) => zone.rings.flat(2)), ...data.destinations.filter(matters).map((place) => place.at)]);
     map.invalidateSize().fitBounds(bounds, { padding: [28, 28], animate: false, maxZoom: 18 });
   }
 
@@ -73,6 +81,7 @@ class View {
       zone.setStyle({ fillColor: colour ?? "#fff", fillOpacity: colour ? 0.7 : 0.3, color: isChosen ? ROUTE : "#fff", weight: isChosen ? 3 : 1 });
       if (isChosen) zone.bringToFront();
     });
+    data.closures.forEach((closure, n) => (this.holds(closure) ? this.hazards[n].addTo(map) : this.hazards[n].remove()));
     this.destinations.forEach((showLoad, n) => showLoad(this.load(n), this.which));
     const spots = (plan ?? data).unreachable;
     if (spots !== this.spots) {
@@ -89,16 +98,17 @@ class View {
   }
 
   readOut() {
-    const { data, frame } = this, { totals } = this.plan;
+    const { data, frame, plan } = this;
     const at = (isShelter) => sum(data.destinations.map((place, n) => (Boolean(place.rank) === isShelter ? this.load(n) : 0)));
     const clock = frame === null ? `The whole ${spell(data.horizonS)}:` : `After ${spell(Math.min((frame + 1) * data.intervalS, data.horizonS))}:`;
     const parts = [[at(false), "in the safe area"], [at(true), "in shelters"]];
     if (data.countsPeople) {
-      const onTheWay = totals.safe_area + totals.sheltered - at(false) - at(true);
-      parts.push([totals.left_behind + onTheWay, frame === null ? "left behind" : "not yet safe"], [totals.unreachable, "unreachable"]);
+      const unreachable = sum(plan.zones.unreachable), everyone = sum(data.zones.map((zone) => zone.people));
+      parts.push([everyone - unreachable - at(false) - at(true), frame === null ? "left behind" : "not yet safe"], [unreachable, "unreachable"]);
     }
     byId("ef-clock").textContent = clock;
-    byId("ef-totals").textContent = parts.map(([people, where]) => `${count(people)} ${where}`).join(" · ");
+    byId("ef-totals").textContent = parts.map(([people, where]) => `${count(people)} ${where}`).join(" · ")
+      + (data.hasShadow ? ", with the shadow evacuation" : "");
     byId("ef-time").setAttribute("aria-valuetext", clock);
   }
 
@@ -106,7 +116,9 @@ class View {
 
   drawFlows(pen) {
     const { data, plan, chosen, routes } = this;
-    drawTraffic(pen, data, plan, this.frame, routes.length > 0);
+    pen.stroke(data.contraflow, "#e69f00", 13);
+    if (plan) drawTraffic(pen, data, plan, this.frame, routes.length > 0);
+    drawClosures(pen, data.closures.filter((closure) => this.holds(closure)));
     drawRoutes(pen, routes);
     if (chosen?.kind === "bottleneck") {
       pen.stroke(data.bottlenecks[chosen.index], "#fff", 14);

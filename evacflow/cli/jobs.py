@@ -1,0 +1,32 @@
+"""What the commands that start from a file have in common."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError
+from ..osm.download import Downloader
+from ..output.saving import check_folder
+from ..scenario import Scenario
+from ..scenario.file import parse_override
+from .terminal import TerminalJournal
+
+
+@dataclass(frozen=True)
+class Job:
+    path: Path
+    overrides: list[str]
+    offline: bool
+    refresh: bool
+
+    def scenario(self) -> Scenario:
+        return Scenario.load(self.path, dict(map(parse_override, self.overrides)))
+
+    def downloader(self) -> Downloader:
+        if self.offline and self.refresh:
+            raise InputError("--offline and --refresh contradict each other. Give one.")
+        return Downloader(TerminalJournal(), self.offline, self.refresh)
+
+    def folder(self, given: Path | None) -> Path:
+        folder = given or Path("maps", self.path.stem)
+        check_folder(folder)
+        return folder

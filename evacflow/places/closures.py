@@ -1,0 +1,129 @@
+"""The scenario's closures and spreading hazards, on the roads that they touch."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ..durations import parse_duration
+from ..errors import InputError, about
+from ..geodesy import Bools, Ints, Shape
+from ..roads.overrides import select_streets
+from ..roads.segments import Segments
+from ..scenario.levers import Closure
+from ..tables.columns import find_column
+from ..tables.numbers import text_of
+from ..tables.raster import is_raster
+from ..tables.read import read_table
+from .areas import flat, key_of, one_area, read_area
+from .ground import Ground
+
+MAX_TIMES = 200
+"""The most distinct times in one file of a spreading hazard."""
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """Of some streets, or of all in an area."""
+
+    streets: Sequence[int]
+    area: Shape | None
+    from_s: int
+    until_s: float
+    factor: float
+
+    @property
+    def is_hazard(self) -> bool:
+        """Whether it shuts an area for good, so that people in it must be gone by then."""
+        return self.area is not None and self.factor == 0 and self.until_s == math.inf
+
+    def covers(self, roads: Segments) -> Bools:
+        return np.isin(roads.street, self.streets) if self.area is None else roads.inside(self.area)
+
+
+def find_restrictions(
+    closures: Sequence[Closure], roads: Segments, ground: Ground
+) -> tuple[Segments, list[Restriction]]:
+    """`roads` come back cut at the edge of each area."""
+    found = []
+    for number, closure in enumerate(closures, 1):
+        key, start_s = (
+            f"closures[{number}]",
+            int(closure.start.total_seconds()) if closure.start else 0,
+        )
+        rest = closure.until.total_seconds() if closure.until else math.inf, closure.capacity_factor
+        if closure.road is not None or closure.osm_way is not None:
+            own = [
+                Restriction(
+                    select_streets(roads.streets, closure.road, closure.osm_way, key),
+                    None,
+                    start_s,
+                    *rest,
+                )
+            ]
+        else:
+            areas = _timed_areas(closure, key, ground) or {
+                start_s: read_area(closure, key, ground.downloader)
+            }
+            own = [
+                Restriction((), flat(area, ground.projection), s, *rest)
+                for s, area in areas.items()
+                if s < rest[0]
+            ]
+            for restriction in own:
+                roads = roads.cut_at_edge(restriction.area)
+        touched = np.any([restriction.covers(roads) for restriction in own], axis=0)
+        if not touched.any():
+            raise InputError(
+                f"{key_of(key, closure)}: touches no road. Check its place, its crs and its times."
+            )
+        ground.journal.note(
+            "Closures", f"{key} touches {roads.length_m[touched].sum():,.0f} m of road."
+        )
+        found += own
+    return roads, found
+
+
+def edges_of(masks: Sequence[Bools], roads: Segments) -> Ints:
+    """The nodes at which a marked segment meets one that is not marked."""
+    edges = [np.intersect1d(roads.ends[mask], roads.ends[~mask]) for mask in masks]
+    return np.unique(np.concatenate([np.empty(0, int), *edges]))
+
+
+def _timed_areas(closure: Closure, key: str, ground: Ground) -> dict[int, Shape]:
+    """For a file that gives each feature its own time: the area that is reached at each."""
+    if closure.file is None or closure.start is not None or is_raster(closure.file):
+        return {}
+    with about(key_of(key, closure)):
+        table = read_table(closure, "Closures", ground.journal)
+        column = find_column(table.cells, "from_column", closure.from_column, ("from",))
+        if column is None:
+            ground.journal.warn(
+                f"{key} has no `from`, and its file no such column. It holds from the start."
+            )
+            return {}
+        shapes = defaultdict(list)
+        for (row, cell), shape in zip(table.cells[column].items(), table.shapes, strict=True):
+            with about(f"row {row}, {column}"):
+                shapes[_seconds(cell, closure.from_unit)].append(shape)
+        if len(shapes) > MAX_TIMES:
+            raise InputError(
+                f"has {len(shapes):,} times, and the limit is {MAX_TIMES}. Round them."
+            )
+        return {
+            seconds: one_area(shapely.GeometryCollection(shapes[seconds]))
+            for seconds in sorted(shapes)
+        }
+
+
+def _seconds(cell: object, unit: str | None) -> int:
+    text = text_of(cell)
+    if not re.fullmatch(r"[0-9]{1,9}([.,][0-9]*)?", text) or text == "0":
+        return parse_duration(text, least=0)
+    if unit is None:
+        raise InputError(f'{text} has no unit. Set from_unit to "s", "min" or "h".')
+    return int(float(text.replace(",", ".")) * parse_duration(f"1{unit}"))

@@ -1,0 +1,105 @@
+"""The optional tables by which a scenario asks "what if"."""
+
+from datetime import timedelta
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from .fields import MAX_PEOPLE, Corners, Duration, Flag, Moment, Section, corners, number
+from .sections import Area
+
+Shares = Annotated[tuple[Annotated[float, number(ge=0)], ...], Field(min_length=1, max_length=200)]
+
+
+class Curve(Section):
+    start: Moment | None = None
+    """When the first may leave."""
+    interval: Duration | None = None
+    shares: Shares | None = None
+    """Who becomes ready to leave at the start of each interval, on any scale."""
+
+    @model_validator(mode="after")
+    def _check_curve(self) -> Self:
+        if len(self._given("interval", "shares")) == 1:
+            raise ValueError("is incomplete. Give interval and shares together.")
+        if self.shares and not 0 < sum(self.shares) < 1e300:
+            raise ValueError("has shares that add up to nothing. Give one above 0.")
+        return self
+
+
+class DepartureArea(Area, Curve):
+    """What it leaves out, it takes from [departures]."""
+
+
+class Departures(Curve):
+    areas: tuple[DepartureArea, ...] = ()
+    """Parts of the town with a start or a curve of their own. A later entry wins."""
+
+
+class Shadow(Section):
+    within_m: Annotated[float, number(gt=0, le=200_000)]
+    """The width of the ring around the danger area."""
+    share: Annotated[float, number(ge=0, le=1)]
+    """The share of its people who leave unasked."""
+    total: Annotated[int, Field(strict=True, ge=0, le=MAX_PEOPLE)] | None = None
+    """The people in the ring. By default from the population's file, or as dense as in danger."""
+
+
+class Conditions(Section):
+    capacity_factor: Annotated[Corners, corners(10)] = (1, 1, 1)
+    speed_factor: Annotated[float, number(ge=0.01, le=10)] = 1
+
+
+class Closure(Area):
+    road: str | None = None
+    """The name of the road."""
+    osm_way: Annotated[int, Field(strict=True)] | None = None
+    start: Annotated[Moment | None, Field(alias="from")] = None
+    """When it begins. By default at once, or as a file's column `from` says."""
+    until: Moment | None = None
+    """When it ends. By default never."""
+    capacity_factor: Annotated[float, number(ge=0, le=1)] = 0
+    """The share of the capacity that is left."""
+    from_column: str | None = None
+    """The file's column that gives each feature its own `from`."""
+    from_unit: Literal["s", "min", "h"] | None = None
+    """The unit of plain numbers in that column."""
+
+    def _forms(self) -> tuple[str, ...]:
+        return "road", "osm_way", *super()._forms()
+
+    @model_validator(mode="after")
+    def _check_times(self) -> Self:
+        self._require_file_for("from_column", "from_unit")
+        if self.start is not None and self.from_column:
+            raise ValueError("has both from and from_column. Give one.")
+        if self.until is not None and self.until <= (self.start or timedelta()):
+            raise ValueError("ends before it begins. Make until later than from.")
+        return self
+
+
+class Contraflow(Section):
+    roads: tuple[str, ...] = ()
+    """The roads whose inbound lanes are reversed."""
+    auto: Flag = False
+    """Choose the corridors that shorten the clearance time most."""
+    corridors: Annotated[int, Field(strict=True, ge=1, le=20)] = 3
+    """The most that `auto` may choose."""
+    capacity_factor: Annotated[float, number(gt=0, le=1)] = 0.7
+    """What a reversed lane carries, as a share of a normal one."""
+    keep_lane: Flag = False
+    """Keep one inbound lane for responders."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.auto and self.roads:
+            raise ValueError("has both auto and roads. Give one.")
+        return self
+
+
+class Walking(Section):
+    speed_mps: Annotated[float, number(ge=0.1, le=5)] = 1.1
+    people_per_m_s: Annotated[Corners, corners(5)] = (0.91, 1.3, 1.3)
+    """People per metre of width and second."""
+    width_m: dict[str, Annotated[Corners, corners(100)]] = Field(default_factory=dict)
+    """For each class of way, such as footway, where its width is not tagged. 0 shuts the class."""

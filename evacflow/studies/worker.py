@@ -1,0 +1,55 @@
+"""Runs one variant, wherever that may be, and hands back its files."""
+
+import json
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from evacflow_solver.threads import MOST_THREADS
+
+from .. import cache
+from ..errors import InputError
+from ..journal import Journal
+from ..osm.download import Downloader
+from ..places.locate import locate
+from ..plan import Plan
+from ..planning.result import solve_scenario
+from ..scenario import Scenario
+from .file import Variant
+from .parcel import Parcel
+
+RECORD = "variant.json"
+
+
+@dataclass(frozen=True)
+class Answer:
+    files: dict[str, bytes] = field(default_factory=dict)
+    error: str = ""
+    is_bad_input: bool = False
+
+
+def run_variant(variant: Variant, fingerprint: str, parcel: Parcel) -> Answer:
+    """It raises nothing: one variant's failure must not stop the others."""
+    MOST_THREADS.set(1)
+    meant: dict[str, str] = {}
+    try:
+        with tempfile.TemporaryDirectory() as scratch, cache.held_in(parcel.entries, disk=False):
+            keys, meant = parcel.unpack(variant, Path(scratch))
+            scenario, journal, out = Scenario(**keys), Journal(quiet=True), Path(scratch, "out")
+            result = solve_scenario(
+                scenario, locate(scenario, Downloader(journal, offline=True)), journal
+            )
+            Plan(result).save(out)
+            record = {
+                "fingerprint": fingerprint,
+                "curve": result.outcomes[1].curve.round(1).tolist(),
+            }
+            files = {path.name: path.read_bytes() for path in out.iterdir()}
+            return Answer(files | {RECORD: json.dumps(record).encode()})
+    except InputError as error:
+        message = str(error)
+        for copy, original in meant.items():
+            message = message.replace(copy, original)
+        return Answer(error=message, is_bad_input=True)
+    except Exception as error:
+        return Answer(error=f"{type(error).__name__}: {error}")
