@@ -17,7 +17,7 @@ from .output.map_data import plan_data
 from .output.map_page import folium_map
 from .output.report import report_html
 from .output.saving import OPTIONAL_FILES, replacing, write_text
-from .output.spreadsheets import write_schedule
+from .output.spreadsheets import write_orders, write_schedule
 from .output.summary import summarise
 from .places.locate import locate
 from .planning.result import Result, solve_scenario
@@ -56,6 +56,11 @@ class Plan:
         """For each case, zone and destination: the people, their times and their main way."""
         return layers.routes(self._result)
 
+    @property
+    def orders(self) -> geopandas.GeoDataFrame:
+        """For each zone: its route, its window and its destination. Empty if there are none."""
+        return layers.orders(self._result)
+
     def map(self) -> folium.Map:
         return folium_map(self._map_data, self._result.scenario.name)
 
@@ -69,6 +74,9 @@ class Plan:
                 write_schedule(result, draft / "schedule.csv")
                 for name in ("roads", "zones", "shelters", "exits", "routes"):
                     getattr(self, name).to_file(draft / "plan.gpkg", layer=name)
+                if result.orders:
+                    write_orders(result, draft / "orders.csv")
+                    self.orders.to_file(draft / "plan.gpkg", layer="orders")
                 layers.areas(result).to_file(draft / "plan.gpkg", layer="areas")
             write_text(
                 draft / "summary.json", json.dumps(self.summary(), indent=1, ensure_ascii=False)
@@ -91,11 +99,11 @@ def run(
     """
     downloader = Downloader(Journal(), offline, refresh)
     if isinstance(scenario, Scenario):
-        return make_plan(scenario, downloader)
+        return Plan(solve(scenario, downloader))
     loaded = Scenario.load(scenario)
     with about(scenario):
-        return make_plan(loaded, downloader)
+        return Plan(solve(loaded, downloader))
 
 
-def make_plan(scenario: Scenario, downloader: Downloader) -> Plan:
-    return Plan(solve_scenario(scenario, locate(scenario, downloader), downloader.journal))
+def solve(scenario: Scenario, downloader: Downloader) -> Result:
+    return solve_scenario(scenario, locate(scenario, downloader), downloader.journal)

@@ -136,6 +136,21 @@ def solve(
 
 
 @app.command()
+def simulate(
+    scenario: ScenarioFile,
+    out: Folder = None,
+    overrides: Overrides = None,
+    offline: Offline = False,
+    refresh: Refresh = False,
+) -> None:
+    """Replay the orders, and an evacuation with no plan, in the traffic simulator UXsim."""
+    from .jobs import Job
+    from .simulate import simulate_scenario
+
+    simulate_scenario(Job(scenario, overrides or [], offline, refresh), out)
+
+
+@app.command()
 def study(
     path: Annotated[Path, typer.Argument(metavar="STUDY", help="A TOML file.")],
     out: Folder = None,

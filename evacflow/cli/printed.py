@@ -15,7 +15,10 @@ def print_summary(summary: dict[str, Any]) -> None:
     rows = [["Road capacity", *summary["cases"]]]
     if summary["cases"]["likely"]["left_behind"] is not None:
         for key, label in ("t90_s", "90% are safe after"), ("clearance_s", "All are safe after"):
-            rows.append([label, *(spell_duration(c[key]) if c[key] else "never" for c in cases)])
+            rows.append([label, *(spell_time(case[key]) for case in cases)])
+    for key, label in ("orders", "  by orders for each zone"), ("nearest_exit", "  with no plan"):
+        if summary[key]:
+            rows.append([label, "", spell_time(summary[key]["clearance_s"]), ""])
     rows.append([f"After {horizon}:", "", "", ""])
     for key in ("safe_area", "sheltered", "left_behind", "unreachable"):
         if summary["cases"]["likely"][key] is not None:
@@ -50,3 +53,7 @@ def print_summary(summary: dict[str, Any]) -> None:
     print(f"\n{plain(summary['verdict'])}")
     print(f"Of the roads in use, {lanes:.0%} has guessed lanes and {speeds:.0%} guessed speeds.")
     print("These are best cases for a managed evacuation.")
+
+
+def spell_time(seconds: int | None) -> str:
+    return spell_duration(seconds) if seconds else "never"

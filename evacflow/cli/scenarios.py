@@ -11,7 +11,7 @@ from ..output.map_page import folium_map
 from ..output.saving import check_folder, replacing, write_text
 from ..places.ground import read_ground
 from ..places.locate import locate
-from ..plan import make_plan
+from ..plan import Plan, solve
 from ..roads.export import check_format, write_links
 from ..roads.links import merge_into_links
 from ..roads.load import load_roads
@@ -25,7 +25,7 @@ from .terminal import plain, print_table
 def run(job: Job, out: Path | None) -> None:
     scenario, folder = job.scenario(), job.folder(out)
     with about(job.path):
-        plan = make_plan(scenario, job.downloader())
+        plan = Plan(solve(scenario, job.downloader()))
     plan.save(folder)
     print_summary(plan.summary())
     print(f"\nOpen {folder / 'report.html'}")

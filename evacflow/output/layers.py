@@ -13,6 +13,7 @@ from ..planning.outcome import Outcome
 from ..planning.result import Result
 from ..roads.export import link_layer
 from .names import destination_names
+from .order_table import order_rows
 from .summary import summarise
 
 _ROUTE_TIMES = ("first_departure_s", "last_departure_s", "first_arrival_s", "last_arrival_s")
@@ -100,6 +101,11 @@ def routes(result: Result) -> geopandas.GeoDataFrame:
         "mean_travel_s": [round(route.mean_drive_s, 1) for _, route in rows],
     }
     return _layer(columns, along(result, [route.links for _, route in rows]))
+
+
+def orders(result: Result) -> geopandas.GeoDataFrame:
+    ways = [order.route.links for order in result.orders.orders] if result.orders else []
+    return geopandas.GeoDataFrame(order_rows(result), geometry=list(along(result, ways)), crs=4326)
 
 
 def along(result: Result, ways: list[Ints]) -> Shape:

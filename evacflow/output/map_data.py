@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from ..geodesy import Shape
+from ..geodesy import Ints, Shape
 from ..places.locate import Places
 from ..planning.outcome import Outcome
 from ..planning.result import Result
 from ..planning.rounding import share_out
-from ..planning.routes import Route
+from ..planning.routes import Route, interval_s
 from ..roads.classes import MAIN_CLASSES
 from .layers import per_zone, zone_counts
 from .names import exit_names, street_name, zone_names
@@ -101,11 +101,16 @@ def plan_data(result: Result) -> dict[str, Any]:
     for number, shelter in enumerate(data["destinations"][exits:]):
         shelter["hidden"] = number not in listed
     report, reversal = result.scenario.report, result.reversal
+    cases = [_case(result, o, result.horizon_s, result.interval_s) for o in result.outcomes]
+    if orders := result.orders:
+        ways = [np.append(order.route.links, order.side_streets) for order in orders.orders]
+        cases.append(
+            _case(result, orders.outcome, orders.timed.horizon_s, interval_s(orders.timed), ways)
+        )
+        cases[-1]["trunkSizes"] = [len(order.route.links) for order in orders.orders]
     return data | {
-        "horizonS": result.horizon_s,
-        "intervalS": result.interval_s,
         "countsPeople": result.counts_people,
-        "cases": [_case(result, outcome) for outcome in result.outcomes],
+        "cases": cases,
         "hasShadow": bool(result.places.zones.is_shadow.any()),
         "contraflow": [link for _, own in reversal.corridors for link in own.tolist()]
         if reversal
@@ -115,7 +120,9 @@ def plan_data(result: Result) -> dict[str, Any]:
     }
 
 
-def _case(result: Result, outcome: Outcome) -> dict[str, Any]:
+def _case(
+    result: Result, outcome: Outcome, horizon_s: int, frame_s: int, ways: list[Ints] | None = None
+) -> dict[str, Any]:
     routes, used = outcome.traffic.routes, np.flatnonzero(outcome.on_link)
     counts = zone_counts(result, outcome)
     leaving = counts["safe_area"] + counts["sheltered"]
@@ -128,6 +135,8 @@ def _case(result: Result, outcome: Outcome) -> dict[str, Any]:
         weights.shape
     )
     return {
+        "horizonS": horizon_s,
+        "intervalS": frame_s,
         "used": _pack(used),
         "people": _pack(outcome.on_link[used].round()),
         "use": _pack(outcome.use[:, used], "u1"),

@@ -8,7 +8,7 @@ from branca.element import Element
 
 from .templates import asset, render
 
-_SCRIPTS = ("data", "canvas", "marks", "details", "view")
+_SCRIPTS = ("data", "canvas", "marks", "details", "cards", "view")
 
 
 class _Verbatim(Element):
@@ -42,7 +42,7 @@ def folium_map(data: dict[str, Any], title: str, *, heading: bool = True) -> fol
     # As \u003c, a "<" cannot end the block, whatever follows it.
     block = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
     script = "\n".join(asset(f"map/{name}.js") for name in _SCRIPTS)
-    parts = {"title": title, "heading": heading, "solved": bool(data["cases"])}
+    parts = {"title": title, "heading": heading, "plans": len(data["cases"])}
     figure: Any = page.get_root()
     figure.header.add_child(
         _Verbatim(render("map/head.html", script=script, **parts)), name="evacflow"

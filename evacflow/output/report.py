@@ -7,6 +7,7 @@ from ..planning.result import Result
 from ..roads.classes import class_values
 from .charts import Axes
 from .map_page import folium_map
+from .order_table import order_rows
 from .summary import summarise
 from .templates import render
 
@@ -37,10 +38,19 @@ def report_html(result: Result, map_data: dict[str, Any]) -> str:
         axes=Axes(end_s, max(most, result.population or 0) if result.counts_people else most),
         membership=_membership(summary["alpha"]),
         notes=notes,
+        cards=_cards(result),
         classes={
             name: v for name, v in class_values(result.scenario.roads).items() if name in used
         },
     )
+
+
+def _cards(result: Result) -> dict[str, list[tuple[int, dict[str, Any]]]]:
+    """Each zone's orders, with their places in the map's data."""
+    cards = defaultdict(list)
+    for number, row in enumerate(order_rows(result)):
+        cards[row["zone"]].append((number, row))
+    return cards
 
 
 def _membership(cuts: list[dict[str, Any]]) -> dict[str, Any] | None:

@@ -11,11 +11,17 @@ from evacflow_solver.instance import CASES
 
 from ..planning.result import Result
 from .names import destination_names
+from .order_table import order_rows
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
         csv.writer(file).writerows(map(_as_text, row) for row in (header, *rows))
+
+
+def write_orders(result: Result, path: Path) -> None:
+    rows = order_rows(result)
+    write_csv(path, list(rows[0]), ([*row.values()] for row in rows))
 
 
 def write_schedule(result: Result, path: Path) -> None:

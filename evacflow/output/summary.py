@@ -10,6 +10,7 @@ import numpy as np
 from evacflow_solver.instance import CASES
 
 from ..planning.alpha import Cut
+from ..planning.orders import Orders
 from ..planning.outcome import Outcome
 from ..planning.result import Result
 from .names import exit_names, street_name
@@ -18,7 +19,7 @@ FORMAT = 1
 
 
 def summarise(result: Result) -> dict[str, Any]:
-    scenario, journal = result.scenario, result.journal
+    scenario, journal, orders = result.scenario, result.journal, result.orders
     return {
         "format": FORMAT,
         "version": version("evacflow"),
@@ -44,6 +45,8 @@ def summarise(result: Result) -> dict[str, Any]:
             }
             for bottleneck in result.bottlenecks
         ],
+        "orders": orders and _orders(result, orders),
+        "nearest_exit": orders and vars(orders.nearest_exit.times).copy(),
         "shadow": _shadow(result),
         "contraflow": _contraflow(result),
         "alpha": list(map(_cut, result.cuts)),
@@ -80,6 +83,18 @@ def counts_of(result: Result, outcome: Outcome, *, shadow: bool) -> dict[str, An
         "sheltered": arrived[1],
         "left_behind": everyone - sum(arrived) - unreachable if result.counts_people else None,
         "unreachable": None if result.population is None else unreachable,
+    }
+
+
+def _orders(result: Result, orders: Orders) -> dict[str, Any]:
+    return {
+        "routes_per_zone": result.scenario.orders.routes_per_zone,
+        "capacity_share": result.scenario.orders.capacity_share,
+        **vars(orders.outcome.times),
+        "zones": len({order.zone for order in orders.orders}),
+        "routes": len(orders.orders),
+        "people": sum(order.route.people for order in orders.orders),
+        "on_low_roads": vars(orders.on_low_roads.times).copy(),
     }
 
 

@@ -1,5 +1,7 @@
 """Gathers homes at the nodes where their people join the traffic."""
 
+import itertools
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +25,8 @@ class Origins:
     people: Ints
     site: Floats
     """The middle of their homes, in metres."""
-    street: list[str]
+    streets: list[Counter[str]]
+    """The people in each named street."""
     is_shadow: Bools
     """Whether they live outside the danger area, and leave unasked."""
 
@@ -48,7 +51,13 @@ def gather(
     )
     whole = (node[first] >= 0).astype(np.int64) if unlimited else whole
     first, kept = first[whole > 0], whole > 0
-    names = [roads.streets[street[home]].name if on_road[home] else "" for home in first]
+    streets: list[Counter[str]] = [Counter() for _ in weight]
+    for number, own, count in zip(
+        *(a[on_road].tolist() for a in (origin, street, homes.people)), strict=True
+    ):
+        if name := roads.streets[own].name:
+            streets[number][name] += count
+    names = list(itertools.compress(streets, kept))
     return roads, Origins(node[first], whole[kept], site[kept], names, is_shadow[first])
 
 

@@ -14,6 +14,8 @@ from .areas import union
 from .origins import PIECE_M, Origins
 
 MOST_ZONES = 600
+"""Before crowded ones are divided."""
+_CROWD = 400
 _CELL_M = 130, 280
 """The side of a cell for a small area, and for one of 5 km² or more."""
 
@@ -33,26 +35,30 @@ def form_zones(origins: Origins, links: Links, danger: Shape, ring: Shape) -> Zo
     shapes: list[Shape] = []
     for kind, area in (False, danger), (True, ring):
         if (own := origins.is_shadow == kind).any():
-            number = _group(origins.node[own], origins.site[own], links, area)
+            number = _group(origins.node[own], origins.site[own], origins.people[own], links, area)
             zone[own] = len(shapes) + number
             shapes += _outlines(origins.site[own], number, area)
             is_shadow += [kind] * (number.max() + 1)
     streets: list[Counter[str]] = [Counter() for _ in shapes]
-    for index, name, people in zip(zone, origins.street, origins.people, strict=True):
-        streets[index][name] += people if name else 0
-    names = [counter.most_common(1)[0][0] for counter in streets]
+    for index, own_streets in zip(zone, origins.streets, strict=True):
+        streets[index].update(own_streets)
+    names = [max(counter, key=counter.__getitem__, default="") for counter in streets]
     return Zones(zone, names, np.array(shapes, object), np.array(is_shadow))
 
 
-def _group(node: Ints, site: Floats, links: Links, area: Shape) -> Ints:
+def _group(node: Ints, site: Floats, people: Ints, links: Links, area: Shape) -> Ints:
     """One seed in each cell of a grid; every origin joins the seed that is nearest by road."""
     cell_m = float(np.clip(np.sqrt(area.area / 64), *_CELL_M))
     while (cell := _cells(site, cell_m)).max() >= MOST_ZONES:
         cell_m *= 1.15
+    side_m, crowd = np.full(len(node), cell_m), max(_CROWD, people.sum() / MOST_ZONES * 2)
+    for _ in range(2):  # A crowded cell is quartered.
+        side_m[np.bincount(cell, people)[cell] > crowd] /= 2
+        cell = _cells(np.column_stack([site // side_m[:, None], side_m]), 1)
     graph = graph_of(links.tail, links.head, links.length_m, len(links.points))
     seed, is_placed = -1 - cell, node < 0
     while len(waiting := np.flatnonzero(~is_placed)):  # Again for islands with no seed.
-        off_centre = np.hypot(*(site[waiting] % cell_m - cell_m / 2).T)
+        off_centre = np.hypot(*(site / side_m[:, None] % 1 - 0.5)[waiting].T)
         waiting = waiting[np.argsort(off_centre, kind="stable")]
         seeds = node[waiting[np.unique(cell[waiting], return_index=True)[1]]]
         nearest = csgraph.dijkstra(

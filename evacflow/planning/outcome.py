@@ -62,11 +62,16 @@ def outcome_of(
     places: Places, timed: Timed, case: int, flow: Flow, totals: Ints | None, tick: Tick
 ) -> Outcome:
     """`totals` is the best curve, which only the exact method has. Only its routes are tidied."""
-    instance, network = timed.instance, timed.network
     traffic = trace_routes(places, timed, case, flow, tick, tidy=totals is not None)
     if totals is not None:
-        check_feasible(instance, case, flow)
+        check_feasible(timed.instance, case, flow)
+    return outcome_from(traffic, places, timed, case, flow, totals)
 
+
+def outcome_from(
+    traffic: Traffic, places: Places, timed: Timed, case: int, flow: Flow, totals: Ints | None
+) -> Outcome:
+    instance, network = timed.instance, timed.network
     at_destination = np.zeros(len(traffic.arriving), np.int64)
     for route in traffic.routes:
         at_destination[route.destination] += route.people

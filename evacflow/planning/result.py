@@ -15,6 +15,7 @@ from .by_paper import solve_by_paper, with_junctions_as_storage
 from .contraflow import Reversal, reverse_lanes
 from .exact import curve_of, solve_cases
 from .network import usable_network
+from .orders import Orders, issue_orders
 from .outcome import Outcome
 from .routes import interval_s
 from .steps import timed_for
@@ -36,6 +37,7 @@ class Result:
     bottlenecks: list[Bottleneck]
     journal: Journal
     reversal: Reversal | None = None
+    orders: Orders | None = None
 
     @property
     def population(self) -> int | None:
@@ -104,7 +106,20 @@ def _exactly(scenario: Scenario, places: Places, timed: Timed, journal: Journal)
             places.links, timed, curve, scenario.report.lane_trials, journal
         ),
         journal=journal,
+        orders=_orders(scenario, places, timed, likely, journal),
     )
+
+
+def _orders(
+    scenario: Scenario, places: Places, timed: Timed, likely: Outcome, journal: Journal
+) -> Orders | None:
+    if not scenario.orders.enabled or likely.times.clearance_s is None:
+        return None
+    with journal.stage("orders", "Working out orders for each zone") as tick:
+        orders = issue_orders(places, timed, scenario.orders, len(likely.best), tick)
+    if left := round(likely.best[-1] - (orders.outcome.best[-1] if orders else 0)):
+        journal.warn(f"No order with one route and one window was found for {left:,} people.")
+    return orders
 
 
 def _by_paper(scenario: Scenario, places: Places, timed: Timed, journal: Journal) -> Result:

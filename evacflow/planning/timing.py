@@ -21,6 +21,8 @@ class Timed:
     network: Network
     instance: Instance
     step_s: int
+    transit: Ints
+    """For each arc of the network."""
     road: Ints
     """For each arc of the instance, that of the network."""
     origin: Ints
@@ -66,4 +68,4 @@ def in_steps(network: Network, step_s: int) -> Timed:
     instance = Instance(
         network.names, arcs, sources, Terminals(network.terminal_node, room), 0, UNITS
     )
-    return Timed(network, instance, step_s, road, origin)
+    return Timed(network, instance, step_s, transit, road, origin)

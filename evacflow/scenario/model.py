@@ -12,7 +12,17 @@ from ..errors import InputError, about
 from .fields import AutoDuration, Section, number
 from .file import read_keys
 from .levers import Closure, Conditions, Contraflow, Departures, Shadow, Walking
-from .sections import Area, Network, Paper, Population, Report, RoadSettings, Safe, Shelters
+from .sections import (
+    Area,
+    Network,
+    OrderSettings,
+    Paper,
+    Population,
+    Report,
+    RoadSettings,
+    Safe,
+    Shelters,
+)
 
 _S = TypeVar("_S", bound=Section)
 
@@ -49,6 +59,7 @@ class Scenario(RoadKeys):
     conditions: Conditions = Conditions()
     closures: tuple[Closure, ...] = ()
     contraflow: Contraflow = Contraflow()
+    orders: OrderSettings = OrderSettings()
     paper: Paper = Paper()
     report: Report = Report()
 

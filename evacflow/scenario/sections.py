@@ -233,6 +233,13 @@ class Paper(Section):
     """How a path's bottleneck is taken: corner by corner, or by rank as printed."""
 
 
+class OrderSettings(Section):
+    enabled: Flag = True
+    routes_per_zone: Annotated[int, Field(strict=True, ge=1, le=10)] = 1
+    capacity_share: Annotated[float, number(ge=0.1, le=1)] = 1
+    """How much of a road's likely capacity the orders may use."""
+
+
 class Report(Section):
     tiles: Annotated[str, Field(pattern=r"^https?://.*\{z\}")] | None = None
     """The address of map tiles, with {z}, {x} and {y}. The page loads them only when asked to."""

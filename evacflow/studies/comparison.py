@@ -20,7 +20,11 @@ _MOST_SHELTERS = 12
 
 def write_comparison(name: str, rows: Sequence[Row], out: Path) -> None:
     varied = list(dict.fromkeys(key for row in rows for key in row.variant.changes))
-    results = [*(f"{key}_{case}" for key in _PER_CASE for case in CASES), *_PLAIN]
+    results = [
+        *(f"{key}_{case}" for key in _PER_CASE for case in CASES),
+        *_PLAIN,
+        "orders_clearance_s",
+    ]
     # A whole table may be varied, and one of them shares its name with a result.
     header = [
         "variant",
@@ -39,12 +43,18 @@ def _cells(row: Row, varied: Sequence[str]) -> list[object]:
     if (summary := row.summary) is None:
         return [
             *cells,
-            *[""] * (3 * len(_PER_CASE) + len(_PLAIN)),
+            *[""] * (3 * len(_PER_CASE) + len(_PLAIN) + 1),
             row.failure and row.failure.error,
             "",
         ]
     cells += [summary["cases"][case][key] for key in _PER_CASE for case in CASES]
-    return [*cells, *(summary[key] for key in _PLAIN), "", f"{row.folder}/report.html"]
+    return [
+        *cells,
+        *(summary[key] for key in _PLAIN),
+        summary["orders"] and summary["orders"]["clearance_s"],
+        "",
+        f"{row.folder}/report.html",
+    ]
 
 
 def _setting(row: Row, dotted: str) -> object:

@@ -11,9 +11,7 @@ from .. import cache
 from ..errors import InputError
 from ..journal import Journal
 from ..osm.download import Downloader
-from ..places.locate import locate
-from ..plan import Plan
-from ..planning.result import solve_scenario
+from ..plan import Plan, solve
 from ..scenario import Scenario
 from .file import Variant
 from .parcel import Parcel
@@ -35,10 +33,8 @@ def run_variant(variant: Variant, fingerprint: str, parcel: Parcel) -> Answer:
     try:
         with tempfile.TemporaryDirectory() as scratch, cache.held_in(parcel.entries, disk=False):
             keys, meant = parcel.unpack(variant, Path(scratch))
-            scenario, journal, out = Scenario(**keys), Journal(quiet=True), Path(scratch, "out")
-            result = solve_scenario(
-                scenario, locate(scenario, Downloader(journal, offline=True)), journal
-            )
+            out = Path(scratch, "out")
+            result = solve(Scenario(**keys), Downloader(Journal(quiet=True), offline=True))
             Plan(result).save(out)
             record = {
                 "fingerprint": fingerprint,

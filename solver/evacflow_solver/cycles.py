@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ._jit import jit
 from .instance import Flow, Instance, Ints
+from .jit import jit
 
 _NEW, _ON_WALK, _DONE = 0, 1, 2
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from . import kernel
 from .errors import InstanceError
-from .instance import FOREVER, UNLIMITED, Flow, Instance, Ints
+from .instance import FOREVER, UNLIMITED, Flow, Instance, Ints, by_node
 
 MAX_CELLS = 400_000_000
 """The most (arcs + nodes + sources + terminals) × steps: about 2 GB for each case being solved."""
@@ -135,13 +135,13 @@ def _network(instance: Instance, case: int) -> kernel.Network:
     seconds = np.clip(arcs.seconds, 1, kernel.FAR)
     first_link, links = [], []
     for offset, near, far in (0, arcs.head, arcs.tail), (len(usable), arcs.tail, arcs.head):
-        first, order = _group(near[usable], nodes)
+        first, order = by_node(near[usable], nodes)
         arc = usable[order]
         columns = far, arcs.transit, seconds, arcs.opens, arcs.closes
         links.append(np.column_stack([arc, *(column[arc] for column in columns)]))
         first_link.append(offset + first)
     hub_node = np.concatenate([sources.node, terminals.node])
-    first_hub, hubs_by_node = _group(hub_node, nodes)
+    first_hub, hubs_by_node = by_node(hub_node, nodes)
     always = np.zeros(len(terminals.node), np.int64)
     return kernel.Network(
         nodes=nodes,
@@ -155,12 +155,6 @@ def _network(instance: Instance, case: int) -> kernel.Network:
         hub_opens=np.concatenate([sources.opens, always]).astype(np.int32),
         hub_closes=np.concatenate([sources.closes, always + FOREVER]).astype(np.int32),
     )
-
-
-def _group(node_of_item: Ints, nodes: int) -> tuple[Ints, Ints]:
-    """Where each node's items start, and the items in that order."""
-    order = np.argsort(node_of_item, kind="stable")
-    return np.searchsorted(node_of_item[order], np.arange(nodes + 1)), order
 
 
 def _amount_type(instance: Instance, case: int) -> type[np.signedinteger]:

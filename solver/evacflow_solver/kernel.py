@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._jit import jit_in_place
 from .instance import Ints
+from .jit import jit_in_place
 
 Int32s = NDArray[np.int32]
 

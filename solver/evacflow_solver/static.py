@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ._jit import jit
-from .instance import UNLIMITED, Instance, Ints
+from .instance import UNLIMITED, Instance, Ints, by_node
+from .jit import jit
 
 
 class StaticNetwork:
@@ -27,8 +27,7 @@ class StaticNetwork:
         self.tail, self.head = (np.column_stack(e).ravel() for e in ((tail, head), (head, tail)))
         self.cost = np.column_stack([transit, -transit]).ravel()
         nodes = self.source + 2  # One more, for `extra` to use as a super-sink.
-        self._moves = np.argsort(self.tail, kind="stable")
-        self._first = np.searchsorted(self.tail[self._moves], np.arange(nodes + 1))
+        self._first, self._moves = by_node(self.tail, nodes)
         self._via = np.full(nodes, -1)
         self.distance = np.zeros(nodes, np.int64)
         """From the super-source at the last search. `UNLIMITED` where it found no way."""

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
-from ._jit import jit
-from .instance import Flow, Instance, Ints
+from .instance import Flow, Instance, Ints, by_node
+from .jit import jit
 
 _Amounts = NDArray[np.signedinteger]
 _Floats = NDArray[np.float64]
@@ -69,7 +69,7 @@ def trace_trips(
     The flow must be feasible, and free of cycles within a step.
     """
     arcs, sources, nodes = instance.arcs, instance.sources, len(instance.names)
-    first_out, arcs_out = _by_node(arcs.tail, nodes)
+    first_out, arcs_out = by_node(arcs.tail, nodes)
     given = (
         arcs.tail,
         arcs.head,
@@ -80,8 +80,8 @@ def trace_trips(
         seconds,
     )
     columns: list[Any] = [np.array(column) for column in given]
-    columns += [first_out, arcs_out, *_by_node(arcs.head, nodes)]
-    roads = _Roads._make([*columns, *_by_node(instance.terminals.node, nodes)])
+    columns += [first_out, arcs_out, *by_node(arcs.head, nodes)]
+    roads = _Roads._make([*columns, *by_node(instance.terminals.node, nodes)])
     lists = seconds[arcs_out], arcs.head[arcs_out].astype(np.int32), first_out.astype(np.int32)
     graph = csr_array(lists, shape=(nodes, nodes))
     untraced = flow.on_arcs.copy(), flow.arrivals.copy()
@@ -103,11 +103,6 @@ def trace_trips(
         source, terminal, departs, arrives, amount, route, count = rows.T
         first = np.append(0, np.cumsum(count))
         yield Trips(source, terminal, departs, arrives, amount, route, first, taken)
-
-
-def _by_node(node_of_item: Ints, nodes: int) -> tuple[Ints, Ints]:
-    order = np.argsort(node_of_item, kind="stable")
-    return np.searchsorted(node_of_item[order], np.arange(nodes + 1)), order
 
 
 @jit

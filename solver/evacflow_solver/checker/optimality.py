@@ -9,9 +9,9 @@ the sides were found: only `_cut_capacities` has to be right.
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit import jit
 from ..errors import CheckError
 from ..instance import CASES, UNLIMITED, Flow, Instance, Ints
+from ..jit import jit
 from .feasibility import step_blocks
 
 _Labels = NDArray[np.int32]

@@ -153,10 +153,10 @@ function drawClosures(pen, closures) {
   }
 }
 
-function drawRoutes(pen, routes) {
+function drawRoutes(pen, routes, spread = 4) {
   const people = new Map();
   for (const route of routes) for (const link of route.links) people.set(link, (people.get(link) ?? 0) + route.people);
-  const most = sum(routes.map((route) => route.people)), width = (link) => 1 + 4 * Math.sqrt(people.get(link) / most);
+  const most = sum(routes.map((route) => route.people)), width = (link) => 1 + spread * Math.sqrt(people.get(link) / most);
   for (const link of people.keys()) pen.stroke([link], "#fff", width(link) + 3);
   for (const link of people.keys()) pen.stroke([link], ROUTE, width(link));
   pen.arrows(people.keys(), width, () => ROUTE);

@@ -30,7 +30,6 @@ async function readData() {
   const data = JSON.parse(byId("ef-data").textContent);
   await Promise.all([data.links, ...data.cases].map(unpack));
   placeLinks(data.links, data.perDegree);
-  data.frames = data.cases.length ? Math.ceil(data.horizonS / data.intervalS) : 0;
   for (const plan of data.cases) listRoutes(plan, data);
   return data;
 }
@@ -63,9 +62,10 @@ function latLngOf(links, point) {
 // Also adds up, for the end of each frame, who has left each zone and reached each destination.
 function listRoutes(plan, data) {
   const table = plan.routes;
-  const row = (array, n) => array.subarray(n * data.frames, (n + 1) * data.frames);
+  plan.frames = Math.ceil(plan.horizonS / plan.intervalS);
+  const row = (array, n) => array.subarray(n * plan.frames, (n + 1) * plan.frames);
   plan.routes = [];
-  plan.left = data.zones.map(() => new Int32Array(data.frames));
+  plan.left = data.zones.map(() => new Int32Array(plan.frames));
   for (let n = 0, start = 0; 8 * n < table.length; n++) {
     const [zone, destination, people, leaveFrom, leaveUntil, arriveFrom, arriveUntil, size] = table.subarray(8 * n);
     const links = plan.ways.subarray(start, (start += size));
@@ -74,6 +74,6 @@ function listRoutes(plan, data) {
   }
   plan.reached = data.destinations.map((_, n) => row(plan.arriving, n));
   for (const series of [...plan.left, ...plan.reached]) {
-    for (let frame = 1; frame < data.frames; frame++) series[frame] += series[frame - 1];
+    for (let frame = 1; frame < plan.frames; frame++) series[frame] += series[frame - 1];
   }
 }

@@ -24,7 +24,7 @@ function zoneDetails(data, plan, index, routes) {
     element("p", [
       zone.people !== null && `${count(zone.people)} people.`,
       of("clear_s") && `The last has left after ${spell(of("clear_s"))}.`,
-      of("left_behind") && `${count(of("left_behind"))} are not safe by ${spell(data.horizonS)}.`,
+      of("left_behind") && `${count(of("left_behind"))} are not safe by ${spell(plan.horizonS)}.`,
       of("unreachable") && `${count(of("unreachable"))} have no road to safety.`,
     ].filter(Boolean).join(" ")),
     routeTable("To", routes, (route) => data.destinations[route.destination].name,
@@ -47,8 +47,8 @@ function destinationDetails(data, plan, index, routes, which) {
   ];
 }
 
-function showDetails(data, which, chosen, close) {
-  const panel = byId("ef-details"), plan = data.cases[which];
+function showDetails(data, plan, which, chosen, close) {
+  const panel = byId("ef-details");
   panel.hidden = !["zone", "destination"].includes(chosen?.kind);
   byId("ef-find").value = panel.hidden ? "" : `${chosen.kind} ${chosen.index}`;
   if (panel.hidden) return;

@@ -1,6 +1,9 @@
 // Areas, zones, exits, shelters and the legend that explains them.
 
 const RAMP = ["#fff3c4", "#fedd85", "#fdbb52", "#ef8f2f", "#c9641a"];
+// Paul Tol's "light" scheme, which was made for colour-blind readers.
+const DISTINCT = ["#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#aaaa00"];
+const OTHERS = "#ccc";
 const NOT_CLEAR = "#7a3b2e";
 
 function drawAreas(map, data) {
@@ -42,7 +45,7 @@ function zoneScheme(data, plan, frame) {
     colours: values.map((value) => (value > 0 ? RAMP[Math.min(Math.ceil(value / width), RAMP.length) - 1] : null)),
   });
   if (!plan || !data.countsPeople) {
-    const people = data.zones.map((zone, n) => (plan ? plan.left[n][frame ?? data.frames - 1] : zone.people ?? 1));
+    const people = data.zones.map((zone, n) => (plan ? plan.left[n][frame ?? plan.frames - 1] : zone.people ?? 1));
     const most = Math.max(...(plan ? plan.left.map((left) => left.at(-1)) : people), 1);
     const widths = [1, 2, 5, 10].map((factor) => factor * 10 ** Math.max(Math.floor(Math.log10(most / 5)), 0));
     return ramp(plan ? "Zones: people who have left" : "Zones: people", people, classWidth(most, widths), (n) => `up to ${count(n)}`);
@@ -51,11 +54,25 @@ function zoneScheme(data, plan, frame) {
     const waiting = data.zones.map((zone, n) => 100 * (1 - plan.left[n][frame] / zone.people));
     return { ...ramp("Zones: people still there", waiting, 20, String), rows: RAMP.map((colour, n) => [colour, `up to ${20 * n + 20}%`]) };
   }
+  if (plan.trunkSizes) return byDestination(data, plan);
   const minutes = [1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 45, 60, 90, 120, 180, 240, 360];
-  const width = classWidth(data.horizonS, minutes.map((n) => 60 * n));
-  const scheme = ramp("Zones: when the last has left", plan.zones.clear_s, width, (s) => `by ${spell(Math.min(s, data.horizonS))}`);
-  if (scheme.colours.includes(null)) scheme.rows.push([NOT_CLEAR, `not clear by ${spell(data.horizonS)}`]);
+  const width = classWidth(plan.horizonS, minutes.map((n) => 60 * n));
+  const scheme = ramp("Zones: when the last has left", plan.zones.clear_s, width, (s) => `by ${spell(Math.min(s, plan.horizonS))}`);
+  if (scheme.colours.includes(null)) scheme.rows.push([NOT_CLEAR, `not clear by ${spell(plan.horizonS)}`]);
   return { ...scheme, colours: scheme.colours.map((colour) => colour ?? NOT_CLEAR) };
+}
+
+// The busiest destinations have a colour each. A zone has that of most of its people.
+function byDestination(data, plan) {
+  const busiest = [...plan.reached.keys()].filter((n) => plan.reached[n].at(-1))
+    .sort((a, b) => plan.reached[b].at(-1) - plan.reached[a].at(-1));
+  const colours = data.zones.map(() => null);
+  for (const route of plan.routes.toSorted((a, b) => a.people - b.people)) {
+    colours[route.zone] = DISTINCT[busiest.indexOf(route.destination)] ?? OTHERS;
+  }
+  const rows = busiest.slice(0, DISTINCT.length).map((n, rank) => [DISTINCT[rank], data.destinations[n].name]);
+  if (busiest.length > rows.length) rows.push([OTHERS, `${busiest.length - rows.length} others`]);
+  return { title: "Zones: where they are sent", rows, colours };
 }
 
 function fillKey(name, title, rows) {
@@ -78,7 +95,7 @@ function fillRoadKey(data, frame) {
 function addDestinations(map, data, choose) {
   map.createPane("exits").style.zIndex = 440;
   const mostRoom = Math.max(...data.destinations.map((place) => place.room?.[2] ?? 1));
-  const crowded = data.destinations.filter((place) => place.rank && !place.hidden).length > 60;
+  const crowded = data.destinations.filter((place) => place.rank && !place.hidden).length > 25;
   return data.destinations.map((place, index) => {
     if (place.hidden) return () => {};
     const mark = (layer) => layer.on("click", () => choose({ kind: "destination", index }))

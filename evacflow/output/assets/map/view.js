@@ -14,6 +14,7 @@ async function show(map) {
   if (data.cases.length) wireControls(view);
   wireTiles(map, data.tiles);
   wireWindow(view);
+  wireCards(data);
   byId("ef-frame").dataset.ready = "true";
 }
 
@@ -50,18 +51,21 @@ class View {
     byId("ef-key-bottleneck").hidden = !data.bottlenecks?.length;
   }
 
+  // The orders are made for the likely case.
+  get capacityCase() { return this.which === 3 ? 1 : this.which; }
+
   get plan() { return this.data.cases[this.which]; }
 
-  load(index) { return this.plan ? this.plan.reached[index][this.frame ?? this.data.frames - 1] : null; }
+  load(index) { return this.plan ? this.plan.reached[index][this.frame ?? this.plan.frames - 1] : null; }
 
   holds({ fromS, untilS }) {
-    const startS = this.frame * this.data.intervalS;
-    return this.frame === null || (fromS < startS + this.data.intervalS && (untilS ?? Infinity) > startS);
+    const startS = this.frame * this.plan?.intervalS;
+    return this.frame === null || (fromS < startS + this.plan?.intervalS && (untilS ?? Infinity) > startS);
   }
 
   choose = (chosen) => {
     this.chosen = chosen;
-    showDetails(this.data, this.which, chosen, () => this.choose(null));
+    showDetails(this.data, this.plan, this.capacityCase, chosen, () => this.choose(null));
     this.update();
   };
 
@@ -82,7 +86,7 @@ class View {
       if (isChosen) zone.bringToFront();
     });
     data.closures.forEach((closure, n) => (this.holds(closure) ? this.hazards[n].addTo(map) : this.hazards[n].remove()));
-    this.destinations.forEach((showLoad, n) => showLoad(this.load(n), this.which));
+    this.destinations.forEach((showLoad, n) => showLoad(this.load(n), this.capacityCase));
     const spots = (plan ?? data).unreachable;
     if (spots !== this.spots) {
       this.unreachable?.remove();
@@ -100,7 +104,7 @@ class View {
   readOut() {
     const { data, frame, plan } = this;
     const at = (isShelter) => sum(data.destinations.map((place, n) => (Boolean(place.rank) === isShelter ? this.load(n) : 0)));
-    const clock = frame === null ? `The whole ${spell(data.horizonS)}:` : `After ${spell(Math.min((frame + 1) * data.intervalS, data.horizonS))}:`;
+    const clock = frame === null ? `The whole ${spell(plan.horizonS)}:` : `After ${spell(Math.min((frame + 1) * plan.intervalS, plan.horizonS))}:`;
     const parts = [[at(false), "in the safe area"], [at(true), "in shelters"]];
     if (data.countsPeople) {
       const unreachable = sum(plan.zones.unreachable), everyone = sum(data.zones.map((zone) => zone.people));
@@ -135,7 +139,7 @@ class View {
       pen.labels.push({ ...map.latLngToContainerPoint(mark.getLatLng()).subtract([15, 11]), dx: 9, dy: 5 });
     }
     for (const place of places.filter((place) => place.load).sort((a, b) => b.load - a.load)) {
-      const room = place.room ? ` of ${count(place.room[this.which])}` : "";
+      const room = place.room ? ` of ${count(place.room[this.capacityCase])}` : "";
       pen.label(count(place.load) + room, place, place.rank ? "#1d2733" : "#005c44", { bold: true, beside: place.rank ? 21 : 12 });
     }
     drawStreetNames(pen, routes.length ? routes.flatMap((route) => [...route.links]) : plan.busiestFirst.map((slot) => plan.used[slot]));
@@ -150,11 +154,11 @@ class View {
 }
 
 function wireControls(view) {
-  const slider = byId("ef-time"), button = byId("ef-play"), { frames, links, bottlenecks } = view.data;
+  const slider = byId("ef-time"), button = byId("ef-play"), { links, bottlenecks } = view.data;
   let timer = null;
   function goTo(position) {
-    slider.value = position;
-    view.frame = position < frames ? position : null;
+    Object.assign(slider, { max: view.plan.frames, value: Math.min(position, view.plan.frames) });
+    view.frame = position < view.plan.frames ? position : null;
     view.update();
   }
   function play(isOn) {
@@ -166,11 +170,18 @@ function wireControls(view) {
     goTo((view.frame ?? -1) + 1);
     play(view.frame !== null);
   }
-  Object.assign(slider, { max: frames, value: frames, oninput: () => { play(false); goTo(Number(slider.value)); } });
+  goTo(Infinity);
+  slider.oninput = () => { play(false); goTo(Number(slider.value)); };
   button.onclick = () => play(timer === null);
   const radios = document.getElementsByName("ef-case");
   radios[1].checked = true; // A reload may have kept another.
-  radios.forEach((radio, which) => (radio.onchange = () => { view.which = which; view.choose(view.chosen); }));
+  radios.forEach((radio, which) => (radio.onchange = () => {
+    const seconds = view.frame === null ? Infinity : view.frame * view.plan.intervalS;
+    view.which = which;
+    goTo(Math.floor(seconds / view.plan.intervalS));
+    view.choose(view.chosen);
+  }));
+  byId("show-orders")?.addEventListener("click", () => radios[3].click());
 
   for (const link of document.querySelectorAll("[data-bottleneck]")) {
     link.onclick = () => {

@@ -1,0 +1,186 @@
+"""Gives each party one route, by rerouting one at a time on prices that grow steeper."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from evacflow_solver.expansion import Tick
+from evacflow_solver.instance import by_node
+
+from ...geodesy import Floats, Ints
+from ..network import SINK
+from ..timing import UNITS, Timed
+from .parties import Party
+from .search import Prices, cheapest_trunk, join_trunk, look_ahead, price_of
+
+_SQUARINGS = (2, 3, 3, 4, 4, 4, 5, 5, 5, 6, 6, 6, 6)
+"""One for each round: powers from 4 to 64."""
+_TIME_WEIGHT = 8.0
+"""Travelling for the whole clearance time costs as much as this many roads at their limit."""
+_JOIN_M = 400
+"""Homes reach their route within this, plus three times the radius of their party."""
+_HEADS_TRIED = 4
+_SEARCHES_PER_OUTLOOK = 12
+_TOO_BIG = 1.05
+"""A party is halved if it alone would need so many times the clearance time on one of its roads."""
+
+
+@dataclass(frozen=True)
+class Routed:
+    party: Party
+    terminal: int
+    trunk: Ints
+    """The route that the order names."""
+    tree: Ints
+    """The trunk, after the side streets that lead to it. Each arc stands before the next."""
+    on_tree: Floats
+    items: Ints
+    """The tree and the terminal, as `Prices` numbers them."""
+    loads: Floats
+
+
+def route_parties(
+    parties: list[Party], timed: Timed, length_m: Floats, steps: int, tick: Tick
+) -> list[Routed]:
+    """A party that no single route can serve is divided. `steps` is the exact clearance time."""
+    typical = float(np.mean([party.size for party in parties]))
+    router, routes = _Router(timed, length_m, steps, typical), []
+    far_s = timed.network.seconds_to(timed.network.terminal_node)
+    for party in sorted(parties, key=lambda party: -far_s[party.node].max()):
+        routes += router.place(party, _SQUARINGS[0])
+    best, least = routes, np.inf
+    for number, squarings in enumerate(_SQUARINGS):
+        tick(number / len(_SQUARINGS))
+        router.rescale()
+        routes = list(routes)
+        for index in router.random.permutation(len(routes)):
+            routes[index] = router.improve(routes[index], squarings)
+        if number % 4 == 3:
+            routes = [
+                new for routed in routes for new in router.halve_if_too_big(routed, squarings)
+            ]
+        if router.congestion < least or number < 4:
+            best, least = routes, router.congestion
+    return sorted(best, key=lambda routed: (routed.party.zone, routed.party.source[0]))
+
+
+class _Router:
+    def __init__(self, timed: Timed, length_m: Floats, steps: int, typical: float) -> None:
+        network, self.random = timed.network, np.random.default_rng(0)
+        self._roads, nodes = len(network.tail), len(network.names)
+        self._most, self._seconds, self._time_s = (
+            _most_by(timed, steps),
+            network.seconds,
+            steps * timed.step_s,
+        )
+        room = np.where(network.room[1] < 0, 1e30, np.maximum(network.room[1], 1e-3))
+        indexes = [by_node(n, nodes) for n in (network.tail, network.head, network.terminal_node)]
+        toll = _TIME_WEIGHT * (network.seconds + 0.01) / (steps * timed.step_s)
+        toll[network.people_per_hour[1] == 0] = np.inf
+        # Where shelters are all there is, their room is no relief to be saved for those in need.
+        has_exit = (network.head == SINK).any()
+        limit = np.append(self._most, room if has_exit else np.full(len(room), 1e30))
+        graph = [network.tail, network.head, *itertools.chain(*indexes), length_m]
+        self._prices = Prices._make([*graph, toll, 0 * limit, limit, room, np.zeros(nodes)])
+        self._typical, self._searches = typical, 0
+
+    @property
+    def congestion(self) -> float:
+        """The fullest road's load, over what it can carry within the exact clearance time."""
+        return float((self._prices.load[: self._roads] / self._most).max(initial=0))
+
+    def rescale(self) -> None:
+        self._prices.limit[: self._roads] = self._most * max(self.congestion, 1)
+        self._searches = 0
+
+    def place(self, party: Party, squarings: int) -> list[Routed]:
+        heads = party.node[np.argsort(-party.people, kind="stable")]
+        options = []
+        for head in list(dict.fromkeys(heads.tolist()))[:_HEADS_TRIED]:
+            options.append(self._route(party, head, squarings))
+            if options[-1] and options[-1][0].party is party:
+                break
+        if not any(options):
+            halves = party.divided(2) if party.size > 1 else []
+            return [routed for half in halves for routed in self.place(half, squarings)]
+        routed, rest = max(filter(None, options), key=lambda option: option[0].party.size)
+        self._add(routed, 1)
+        return [routed, *(self.place(rest, squarings) if rest else [])]
+
+    def improve(self, routed: Routed, squarings: int) -> Routed:
+        party = routed.party
+        self._add(routed, -1)
+        head = party.node[
+            np.searchsorted(party.people.cumsum(), self.random.integers(party.size), "right")
+        ]
+        option = self._route(party, head, squarings)
+        if option and option[0].party is party:
+            routed = min(
+                routed, option[0], key=lambda r: price_of(self._prices, r.items, r.loads, squarings)
+            )
+        self._add(routed, 1)
+        return routed
+
+    def halve_if_too_big(self, routed: Routed, squarings: int) -> list[Routed]:
+        if (routed.on_tree / self._most[routed.tree]).max(
+            initial=0
+        ) <= _TOO_BIG or routed.party.size < 2:
+            return [routed]
+        self._add(routed, -1)
+        halves = [new for half in routed.party.divided(2) for new in self.place(half, squarings)]
+        if (
+            len(
+                {
+                    (half.terminal, *half.trunk[-1:], *_narrowest(half, self._most))
+                    for half in halves
+                }
+            )
+            > 1
+        ):
+            return halves
+        for half in halves:  # Both still need the same road.
+            self._add(half, -1)
+        self._add(routed, 1)
+        return [routed]
+
+    def _route(self, party: Party, head: int, squarings: int) -> tuple[Routed, Party | None] | None:
+        """For those who can join it; and the rest."""
+        if self._searches % _SEARCHES_PER_OUTLOOK == 0:
+            look_ahead(self._prices, self._typical, squarings)
+        self._searches += 1
+        trunk, terminal = cheapest_trunk(
+            self._prices, head, party.terminal, float(party.size), squarings
+        )
+        if terminal < 0:
+            return None
+        reach_m = _JOIN_M + 3 * party.radius_m
+        tree, on_tree, joined = join_trunk(
+            self._prices, head, trunk, party.node, party.people, reach_m, squarings
+        )
+        is_whole = joined.sum() == party.size
+        own = party if is_whole else party.part(joined)
+        # A longer trip leaves a shorter window, and so weighs more on each of its roads.
+        haste = 1 / max(1 - self._seconds[trunk].sum() / self._time_s, 0.3)
+        items, loads = (
+            np.concatenate([tree, [self._roads + terminal]]),
+            np.concatenate([haste * on_tree, [own.size]]),
+        )
+        return Routed(
+            own, terminal, trunk, tree, on_tree, items, loads
+        ), None if is_whole else party.part(party.people - joined)
+
+    def _add(self, routed: Routed, sign: int) -> None:
+        self._prices.load[routed.items] += sign * routed.loads
+
+
+def _narrowest(routed: Routed, most: Floats) -> Ints:
+    return routed.tree[np.argsort(-routed.on_tree / most[routed.tree], kind="stable")[:1]]
+
+
+def _most_by(timed: Timed, steps: int) -> Floats:
+    """The people that each road can carry in so many steps."""
+    arcs = timed.instance.arcs
+    span = np.maximum(np.minimum(arcs.closes + 1, steps) - arcs.opens, 0)
+    units = np.bincount(timed.road, span * arcs.capacity[1], len(timed.transit))
+    return np.maximum(units / UNITS, 1e-2)
