@@ -51,7 +51,7 @@ def check_scenario(scenario: Scenario) -> None:
 
 
 def replay(streams: list[Stream], result: Result, tick: Tick) -> Replay:
-    """On the likely case's roads. Each vehicle keeps to its route, and sets out when it is told to."""
+    """On the likely case's roads. Each vehicle sets out when told, and keeps to its route."""
     people = np.array([stream.people for stream in streams], float)
     per_vehicle = result.scenario.population.per_vehicle
     size = math.ceil(people.sum() / per_vehicle / MOST_PLATOONS)
@@ -59,10 +59,11 @@ def replay(streams: list[Stream], result: Result, tick: Tick) -> Replay:
         whole_people(people / per_vehicle / size), people.sum() < per_vehicle * size
     )
     end_s = int(4 * _expected_s(result) + 2 * _GRIDLOCK_S)
-    world, links = _world(streams, result, size, end_s)
+    world, links, gates = _world(streams, result, size, end_s)
     random, vehicles, at_once = np.random.default_rng(0), [], []
     for stream, count in zip(streams, counts.tolist(), strict=True):
         route = [links[arc] for arc in stream.path.tolist()]
+        route += [gates[route[-1].end_node.name]] if route else []
         for share in (np.arange(count) + random.random()) / max(count, 1):
             leaves_s = stream.from_s + share * (stream.until_s - stream.from_s)
             if not route:
@@ -108,7 +109,11 @@ def _expected_s(result: Result) -> int:
 
 def _world(
     streams: list[Stream], result: Result, platoon: int, end_s: int
-) -> tuple[Any, dict[int, Any]]:
+) -> tuple[Any, dict[int, Any], dict[str, Any]]:
+    """The simulation, its link for each arc, and one more beyond each destination.
+
+    UXsim applies no capacity at the end of a trip's last link, so no road may be that.
+    """
     import uxsim
 
     assert result.orders
@@ -142,4 +147,8 @@ def _world(
             capacity_out=vph / 3600,
             merge_priority=vph,
         )
-    return world, links
+    gates = {}
+    for name in dict.fromkeys(links[s.path[-1]].end_node.name for s in streams if len(s.path)):
+        world.addNode(beyond := f"beyond {name}", 0, 0)
+        gates[name] = world.addLink(beyond, name, beyond, 20.0 * platoon, number_of_lanes=20)
+    return world, links, gates

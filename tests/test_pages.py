@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import evacflow
+from evacflow.durations import parse_duration
 from towns import at, one_road
 
 FLAGS = [
@@ -138,6 +139,25 @@ def test_clicking_a_zone_and_a_shelter(visit, helsinki):
         assert page.inner_text("#ef-details h2") == shelter["name"]
         assert f"{shelter['load']['likely']:,} people come here" in page.inner_text("#ef-details")
         assert "arrive " in page.inner_text("#ef-details small")
+
+
+def test_the_orders_have_their_times_their_map_and_their_cards(visit, helsinki):
+    plan, folder = helsinki
+    summary = plan.summary()
+    with visit(folder / "report.html") as page:
+        for row, times in ("issued", summary["orders"]), ("nearest", summary["nearest_exit"]):
+            assert parse_duration(page.inner_text(f"#{row} td:last-child")) == times["clearance_s"]
+        page.click("#show-orders")
+        sheltered = plan.orders.query("kind == 'shelter'").people.sum()
+        assert f"{sheltered:,} in shelters · 0 left behind" in page.inner_text("#ef-totals")
+        assert page.inner_text("#ef-zone-title") == "Zones: where they are sent"
+
+        page.click("#cards h2")
+        cards, order = page.locator("#cards article"), plan.orders.iloc[0]
+        assert cards.count() == summary["orders"]["zones"]
+        assert f"Go to {order.destination}, by {order.streets}." in cards.first.inner_text()
+        cards.first.scroll_into_view_if_needed()
+        page.wait_for_function("document.querySelector('#cards canvas').width === 450")
 
 
 def test_a_bottleneck_leads_to_the_map(visit, helsinki):

@@ -134,3 +134,29 @@ def one_road(**tags):
         "population": {"total": 600},
     }
     return town, keys
+
+
+def random_town(rng):
+    town = Town()
+    for line in range(0, 801, 200):
+        for points in (
+            [(x, line) for x in range(0, 1201, 200)],
+            [(line, y) for y in range(0, 801, 200)],
+        ):
+            tags = {"oneway": rng.choice(["no", "no", "yes"]), "lanes": rng.choice([1, 2, 4])}
+            town.road(*points, name=f"Street {len(town.ways)}", **tags)
+    shelters = {"places": [at(rng.randrange(500, 800), 400, capacity=[20, 50, 90])]}
+    keys = {
+        "danger": box(-9, -9, 410, 810),
+        "safe": box(1090, -99, 1300, 900),
+        "shelters": shelters,
+    }
+    return town, keys | {"population": {"total": rng.randrange(500, 2500)}, "step": "20s"}
+
+
+def write_scenario(folder, town, keys):
+    """As s.toml, with the areas of `keys` and 600 people."""
+    folder.mkdir(exist_ok=True)
+    lines = ['step = "10s"', f'network.file = "{town.save(folder).name}"', "population.total = 600"]
+    lines += [f"{name}.polygon = {keys[name]['polygon']}" for name in ("danger", "safe")]
+    (folder / "s.toml").write_text("\n".join(lines))

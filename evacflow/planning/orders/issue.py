@@ -146,7 +146,7 @@ def _orders(
         seen[party.zone] += 1
         label = f"{party.zone + 1}{_letters(piece) if in_zone[party.zone] > per_zone else ''}"
         homes = sorted(
-            {places.origins.street[origin] for origin in timed.origin[party.source]} - {""}
+            {name for o in timed.origin[party.source] for name in places.origins.streets[o]}
         )
         rate = 3600 * party.size / ((window[1] - window[0] + 1) * step_s)
         orders.append(
