@@ -17,8 +17,8 @@ from .planning.outcome import Times
 from .planning.result import Result
 from .scenario import Scenario
 
-MOST_PLATOONS = 80_000
-"""With more vehicles than this, several move as one."""
+MOST_PLATOONS, MOST_LINK_TICKS = 80_000, 80_000_000
+"""Beyond either, several vehicles move as one and the clock ticks slower, to stay near 4 GB."""
 
 _JAM_SPACING_M = 7
 _MOST_VPH_IN_A_LANE = 1500
@@ -34,7 +34,8 @@ class Replay:
     """The people who are safe at the end of each step."""
     times: Times
     stuck: int
-    """People who never arrive."""
+    """People who have not arrived when the roads lock up, or an hour after 1.5 times the plan."""
+    platoon: int
 
 
 def check_scenario(scenario: Scenario) -> None:
@@ -50,15 +51,16 @@ def check_scenario(scenario: Scenario) -> None:
             raise InputError(f"{key}: cannot be simulated. {remedy}.")
 
 
-def replay(streams: list[Stream], result: Result, tick: Tick) -> Replay:
+def replay(streams: list[Stream], planned_s: int, result: Result, tick: Tick) -> Replay:
     """On the likely case's roads. Each vehicle sets out when told, and keeps to its route."""
     people = np.array([stream.people for stream in streams], float)
     per_vehicle = result.scenario.population.per_vehicle
-    size = math.ceil(people.sum() / per_vehicle / MOST_PLATOONS)
+    end_s = int(1.5 * planned_s + 2 * _GRIDLOCK_S)
+    link_ticks = end_s * len(np.unique(np.concatenate([stream.path for stream in streams])))
+    size = math.ceil(max(people.sum() / per_vehicle / MOST_PLATOONS, link_ticks / MOST_LINK_TICKS))
     counts = np.maximum(
         whole_people(people / per_vehicle / size), people.sum() < per_vehicle * size
     )
-    end_s = int(4 * _expected_s(result) + 2 * _GRIDLOCK_S)
     world, links, gates = _world(streams, result, size, end_s)
     random, vehicles, at_once = np.random.default_rng(0), [], []
     for stream, count in zip(streams, counts.tolist(), strict=True):
@@ -96,14 +98,8 @@ def replay(streams: list[Stream], result: Result, tick: Tick) -> Replay:
         (int(np.searchsorted(done, s)) + 1) * result.step_s if done[-1] >= s else None
         for s in (0.9, 1)
     )
-    return Replay(done * people.sum(), Times(t90_s, all_s), round((1 - done[-1]) * people.sum()))
-
-
-def _expected_s(result: Result) -> int:
-    assert result.orders
-    return (
-        max(len(result.orders.nearest_exit.arrived), len(result.orders.outcome.arrived))
-        * result.step_s
+    return Replay(
+        done * people.sum(), Times(t90_s, all_s), round((1 - done[-1]) * people.sum()), size
     )
 
 

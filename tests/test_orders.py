@@ -68,7 +68,7 @@ def test_with_no_plan_everyone_queues_for_the_nearest_exit(tmp_path, two_exits):
 def test_a_zone_that_is_too_big_for_one_road_is_divided(tmp_path, two_exits):
     orders = two_exits[0].run(tmp_path, **two_exits[1]).orders
     assert orders.zone.tolist() == ["1a", "1b"]
-    assert set(orders.streets) == {"Home → East", "Home → West"}
+    assert set(orders.streets) == {"East", "West"}
 
 
 def test_the_nearest_shelter_takes_only_as_many_as_it_has_room_for(tmp_path):

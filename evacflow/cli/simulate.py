@@ -43,10 +43,10 @@ def simulate_scenario(job: Job, out: Path | None) -> None:
     figures, curves = {}, {}
     for key, (streams, arrived, times) in planned.items():
         with downloader.journal.progress(f"Replaying in UXsim: {_TITLES[key].lower()}") as tick:
-            played = replay(streams, result, tick)
+            played = replay(streams, len(arrived) * result.step_s, result, tick)
         figures[key] = {
             "planned": vars(times),
-            "simulated": {**vars(played.times), "stuck": played.stuck},
+            "simulated": {**vars(played.times), "stuck": played.stuck, "platoon": played.platoon},
         }
         curves[key] = arrived, played.arrived
 

@@ -51,8 +51,9 @@ class Expansion:
             marks=np.zeros(hubs, np.uint16),
             distance=np.empty((2, nodes), np.int32),
             nearest=np.empty((2, nodes), np.int32),
-            counters=np.array([0, 0, np.count_nonzero(left)], np.int64),
+            counters=np.array([0, 0, np.count_nonzero(left), 0, 0, 0, 0], np.int64),
         )
+        self._logs = np.empty((2, 50 * nodes, 4), np.int32)
         self._reserve(instance.horizon + 1)
         self.extend(instance.horizon)
         kernel.locate_goals(self._net, self._res, self._scratch, kernel.BACKWARD)
@@ -125,6 +126,7 @@ class Expansion:
             visits=np.empty((cells, 5), np.int32),
             heap=np.empty(cells + len(self._net.links), np.int64),
             path=np.empty((cells + 1, 4), np.int32),
+            logs=self._logs,
         )
 
 
@@ -149,6 +151,8 @@ def _network(instance: Instance, case: int) -> kernel.Network:
         first_link=np.array(first_link, np.int32),
         links=np.concatenate(links).astype(np.int32),
         capacity=np.array(arcs.capacity[case], np.int64),
+        transit=arcs.transit.astype(np.int32),
+        closes=arcs.closes.astype(np.int32),
         first_hub=first_hub.astype(np.int32),
         hubs_by_node=hubs_by_node.astype(np.int32),
         hub_node=hub_node.astype(np.int32),

@@ -32,15 +32,15 @@ FAR = 1 << 20
 
 # Any augmenting path is right, so these weights (in seconds) only decide the speed.
 UNDO_COST = 5
-HUB_COST = 300
+HUB_COST = 50
 ASTRAY_COST = 600
-GREED = 2
+GREED = 3
 
 # Columns of `Network.links`, `Scratch.visits` and `Scratch.path`.
 ARC, NEIGHBOUR, TRANSIT, SECONDS, OPENS, CLOSES = range(6)
 CELL, STEP, PARENT, VIA, DRIVEN = range(5)
 ITEM, WHEN, SIGN, IS_HUB = range(4)
-WORK, HORIZON, SOURCES_LEFT = range(3)
+WORK, HORIZON, SOURCES_LEFT, LOGGED_STEP, LOG, OLD_END, NEW_END = range(7)
 
 
 class Network(NamedTuple):
@@ -52,6 +52,8 @@ class Network(NamedTuple):
     """`[direction, node]`: where the arcs into (BACKWARD) or out of a node start in `links`."""
     links: Int32s
     capacity: Ints
+    transit: Int32s
+    closes: Int32s
     first_hub: Int32s
     """Where the hubs on a node start in `hubs_by_node`."""
     hubs_by_node: Int32s
@@ -85,6 +87,9 @@ class Scratch(NamedTuple):
     visits: Int32s
     heap: Ints
     path: Int32s
+    logs: Int32s
+    """The paths of the last step and of this one: each a row (terminal, length, source, latest step), then its
+    moves. Those that do not fit are not kept."""
 
 
 @jit_in_place
@@ -307,19 +312,20 @@ def _extend_path(
 
 @jit_in_place
 def _augment(
-    net: Network, res: Residual, scratch: Scratch, length: int, source: int, terminal: int
-) -> None:
-    """Send all that fits along the path."""
-    path = scratch.path
+    net: Network, res: Residual, scratch: Scratch, path: Int32s, source: int, terminal: int
+) -> bool:
+    """Send all that fits along the path, and say whether anything did."""
     amount = min(res.left[source], res.left[terminal])
-    for move in range(length):
+    for move in range(len(path)):
         item, when = path[move, ITEM], path[move, WHEN]
         if path[move, SIGN] < 0:
             present = res.through[item, when] if path[move, IS_HUB] else res.flow[when, item]
             amount = min(amount, present)
         elif not path[move, IS_HUB]:
             amount = min(amount, net.capacity[item] - res.flow[when, item])
-    for move in range(length):
+        if amount == 0:
+            return False
+    for move in range(len(path)):
         item, when = path[move, ITEM], path[move, WHEN]
         if path[move, IS_HUB]:
             res.through[item, when] += path[move, SIGN] * amount
@@ -327,11 +333,52 @@ def _augment(
             res.used[item, 1] = max(res.used[item, 1], when)
         else:
             res.flow[when, item] += path[move, SIGN] * amount
-    for hub in (source, terminal):
+    for hub in (np.int64(source), np.int64(terminal)):
         res.left[hub] -= amount
         if res.left[hub] == 0:
-            _retire_goal(net, res, scratch, hub)
+            _retire_goal(net, res, scratch, int(hub))
             res.counters[SOURCES_LEFT] -= hub == source
+    return True
+
+
+@jit_in_place
+def _log(
+    net: Network, res: Residual, scratch: Scratch, path: Int32s, source: int, terminal: int
+) -> None:
+    """Keep a path one step later, if all of it is then open. The horizon is the reader's to check."""
+    log, start = scratch.logs[res.counters[LOG]], res.counters[NEW_END] + 1
+    if start + len(path) > len(log):
+        return
+    latest = 0
+    for move in range(len(path)):
+        item, when, is_hub = path[move, ITEM], path[move, WHEN] + 1, path[move, IS_HUB]
+        if when > (net.hub_closes[item] if is_hub else net.closes[item]):
+            return
+        if is_hub and item >= net.sources and item != terminal:
+            return  # A full terminal may be dead by then, and only a search would notice.
+        latest = max(latest, when if is_hub else when + net.transit[item])
+        row = log[start + move]
+        row[ITEM], row[WHEN], row[SIGN], row[IS_HUB] = item, when, path[move, SIGN], is_hub
+    head = log[start - 1]
+    head[0], head[1], head[2], head[3] = terminal, len(path), source, latest
+    res.counters[NEW_END] = start + len(path)
+
+
+@jit_in_place
+def _repeat_last_step(net: Network, res: Residual, scratch: Scratch, hub: int, step: int) -> None:
+    """What brought flow to a terminal one step ago mostly does so again, and needs no search."""
+    counters = res.counters
+    if step != counters[LOGGED_STEP]:
+        counters[OLD_END] = counters[NEW_END] if step == counters[LOGGED_STEP] + 1 else 0
+        counters[LOGGED_STEP], counters[LOG], counters[NEW_END] = step, 1 - counters[LOG], 0
+    log, at = scratch.logs[1 - counters[LOG]], 0
+    while at < counters[OLD_END]:
+        terminal, length, source, latest = log[at, 0], log[at, 1], log[at, 2], log[at, 3]
+        if terminal == hub and latest <= counters[HORIZON]:
+            path = log[at + 1 : at + 1 + length]
+            if _augment(net, res, scratch, path, source, hub):
+                _log(net, res, scratch, path, source, hub)
+        at += 1 + length
 
 
 @jit_in_place
@@ -354,6 +401,8 @@ def serve(
     for pair in range(len(hubs)):
         hub, step = hubs[pair], steps[pair]
         copy = len(res.left) + step * net.nodes + net.hub_node[hub]
+        if res.left[hub] > 0 and not res.marks[copy] & DEAD:
+            _repeat_last_step(net, res, scratch, hub, step)
         while res.marks[hub] & DEAD and not res.marks[copy] & DEAD:
             if res.counters[SOURCES_LEFT] == 0:
                 return len(hubs)  # The cut that held back the last to leave stays as it is.
@@ -368,5 +417,7 @@ def serve(
             if source >= 0 and res.left[hub] == 0:
                 terminal, length = _extend_path(net, res, scratch, FORWARD, hub, step, length)
             if source >= 0 and terminal >= 0:
-                _augment(net, res, scratch, length, source, terminal)
+                _augment(net, res, scratch, scratch.path[:length], source, terminal)
+                if terminal == hub:
+                    _log(net, res, scratch, scratch.path[:length], source, hub)
     return len(hubs)

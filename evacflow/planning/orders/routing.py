@@ -128,6 +128,9 @@ class _Router:
         ) <= _TOO_BIG or routed.party.size < 2:
             return [routed]
         self._add(routed, -1)
+        self._prices.limit[: self._roads] = (
+            self._most
+        )  # The aim is no longer merely to beat the worst.
         halves = [new for half in routed.party.divided(2) for new in self.place(half, squarings)]
         if (
             len(
