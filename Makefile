@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench picture
 
 demo: .venv/installed-base
 	$(BIN)/evacflow run configs/helsinki.toml
@@ -13,6 +13,9 @@ lint: .venv/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+picture: .venv/installed-test demo
+	$(BIN)/python scripts/make_pictures.py maps/helsinki/report.html
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks

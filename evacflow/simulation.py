@@ -18,7 +18,7 @@ from .planning.result import Result
 from .scenario import Scenario
 
 MOST_PLATOONS, MOST_LINK_TICKS = 80_000, 80_000_000
-"""Beyond either, several vehicles move as one and the clock ticks slower, to stay near 4 GB."""
+"""Beyond either, several vehicles move as one and the clock ticks slower, to stay near 7 GB."""
 
 _JAM_SPACING_M = 7
 _MOST_VPH_IN_A_LANE = 1500

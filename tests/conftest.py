@@ -2,12 +2,17 @@ import os
 import socket
 import subprocess
 import sys
+import threading
+from http.server import ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 from evacflow.journal import Journal
+from evacflow.osm import requesting
+from servers import Handler
+from towns import one_road
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=200
@@ -61,3 +66,22 @@ def cli(tmp_path, monkeypatch, capsys):
         return subprocess.CompletedProcess(arguments, end.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path):
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.requests, server.faults, server.places, server.data = (
+            [],
+            [],
+            [],
+            one_road()[0].overpass(),
+        )
+        monkeypatch.setenv("EVACFLOW_OVERPASS_URL", f"http://127.0.0.1:{server.server_port}/api")
+        monkeypatch.setenv("EVACFLOW_NOMINATIM_URL", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setenv("EVACFLOW_CACHE", str(tmp_path / "cache"))
+        monkeypatch.setattr(requesting, "RETRY_WAITS_S", (0, 0, 0))
+        monkeypatch.chdir(tmp_path)
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        yield server
+        server.shutdown()

@@ -30,7 +30,9 @@ def run_study_file(job: Job, out: Path | None, workers: int | None, scheduler: s
         raise InputError(messages[0])
     if len(failures) < len(rows):
         write_comparison(study.name, rows, folder)
-        print_table([["All are safe after", "low", "likely", "high"], *map(_times, rows)])
+        print_table(
+            [["All are safe after", "low", "likely", "high", "unreachable"], *map(_times, rows)]
+        )
         print(f"\nThese are best cases for a managed evacuation.\nOpen {folder / 'study.html'}")
     for message in messages:
         downloader.journal.say(f"Error: {message}")
@@ -39,6 +41,7 @@ def run_study_file(job: Job, out: Path | None, workers: int | None, scheduler: s
 
 def _times(row: Row) -> list[str]:
     if row.summary is None:
-        return [row.variant.name, "", "failed", ""]
+        return [row.variant.name, "", "failed", "", ""]
     times = (case["clearance_s"] for case in row.summary["cases"].values())
-    return [row.variant.name, *(spell_duration(seconds) if seconds else "–" for seconds in times)]
+    spelled = (spell_duration(seconds) if seconds else "–" for seconds in times)
+    return [row.variant.name, *spelled, f"{row.summary['cases']['likely']['unreachable'] or 0:,}"]

@@ -1,6 +1,7 @@
 """Turns a network in seconds and people into an instance in steps and whole units."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -31,6 +32,13 @@ class Timed:
     @property
     def horizon_s(self) -> int:
         return (self.instance.horizon + 1) * self.step_s
+
+    @cached_property
+    def last_entry(self) -> Ints:
+        """For each arc of the network: the last step in which it is ever open."""
+        last = np.full(len(self.transit), -1)
+        np.maximum.at(last, self.road, self.instance.arcs.closes)
+        return last
 
     def until(self, horizon_s: int) -> "Timed":
         return replace(self, instance=self.instance.until(horizon_s // self.step_s - 1))

@@ -88,8 +88,8 @@ class Scratch(NamedTuple):
     heap: Ints
     path: Int32s
     logs: Int32s
-    """The paths of the last step and of this one: each a row (terminal, length, source, latest step), then its
-    moves. Those that do not fit are not kept."""
+    """The paths of the last step and of this one, as far as they fit. Each is a row of its
+    terminal, length, source and latest step, and then its moves."""
 
 
 @jit_in_place
@@ -345,7 +345,7 @@ def _augment(
 def _log(
     net: Network, res: Residual, scratch: Scratch, path: Int32s, source: int, terminal: int
 ) -> None:
-    """Keep a path one step later, if all of it is then open. The horizon is the reader's to check."""
+    """Keep a path for the next step, if all of it is open then."""
     log, start = scratch.logs[res.counters[LOG]], res.counters[NEW_END] + 1
     if start + len(path) > len(log):
         return

@@ -2,9 +2,6 @@
 
 import json
 import socket
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import unquote_plus
 
 import osmnx
 import pytest
@@ -13,7 +10,6 @@ import shapely
 import evacflow
 from evacflow import DownloadError, InputError
 from evacflow.journal import Journal
-from evacflow.osm import requesting
 from evacflow.osm.download import Downloader
 from towns import box, one_road
 
@@ -24,32 +20,6 @@ PARTIAL = {
 }
 
 
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.requests.append((unquote_plus(self.path), self.headers["User-Agent"]))
-        self.reply(self.server.places)
-
-    def do_POST(self):
-        query = unquote_plus(self.rfile.read(int(self.headers["Content-Length"])).decode())
-        self.server.requests.append((query, self.headers["User-Agent"]))
-        self.reply(self.server.data)
-
-    def reply(self, usual):
-        answer = self.server.faults.pop(0) if self.server.faults else usual
-        body = (
-            b"<html>busy</html>"
-            if isinstance(answer, int)
-            else json.dumps(usual if answer == "cut" else answer).encode()
-        )
-        self.send_response(answer if isinstance(answer, int) else 200)
-        self.send_header("Content-Length", str(len(body)))
-        self.end_headers()
-        self.wfile.write(body[: len(body) // 2] if answer == "cut" else body)
-
-    def log_message(self, *_):
-        pass
-
-
 class Listener(Journal):
     def __init__(self):
         super().__init__()
@@ -57,25 +27,6 @@ class Listener(Journal):
 
     def say(self, text):
         self.said.append(text)
-
-
-@pytest.fixture
-def server(monkeypatch, tmp_path):
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests, server.faults, server.places, server.data = (
-            [],
-            [],
-            [],
-            one_road()[0].overpass(),
-        )
-        monkeypatch.setenv("EVACFLOW_OVERPASS_URL", f"http://127.0.0.1:{server.server_port}/api")
-        monkeypatch.setenv("EVACFLOW_NOMINATIM_URL", f"http://127.0.0.1:{server.server_port}")
-        monkeypatch.setenv("EVACFLOW_CACHE", str(tmp_path / "cache"))
-        monkeypatch.setattr(requesting, "RETRY_WAITS_S", (0, 0, 0))
-        monkeypatch.chdir(tmp_path)
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
-        yield server
-        server.shutdown()
 
 
 def ways(journal=None, **options):

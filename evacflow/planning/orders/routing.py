@@ -83,6 +83,7 @@ class _Router:
         limit = np.append(self._most, room if has_exit else np.full(len(room), 1e30))
         graph = [network.tail, network.head, *itertools.chain(*indexes), length_m]
         self._prices = Prices._make([*graph, toll, 0 * limit, limit, room, np.zeros(nodes)])
+        self._shut_s = (timed.last_entry + 1.0) * timed.step_s
         self._typical, self._searches = typical, 0
 
     @property
@@ -163,8 +164,11 @@ class _Router:
         )
         is_whole = joined.sum() == party.size
         own = party if is_whole else party.part(joined)
-        # A longer trip leaves a shorter window, and so weighs more on each of its roads.
-        haste = 1 / max(1 - self._seconds[trunk].sum() / self._time_s, 0.3)
+        # A long trip or a hazard leaves a short window, which weighs more on each road.
+        window_s = min(
+            self._time_s - self._seconds[trunk].sum(), self._shut_s[tree].min(initial=np.inf)
+        )
+        haste = 1 / max(window_s / self._time_s, 0.2)
         items, loads = (
             np.concatenate([tree, [self._roads + terminal]]),
             np.concatenate([haste * on_tree, [own.size]]),

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evacflow_solver.expansion import Tick, most_steps
-from evacflow_solver.instance import Flow
+from evacflow_solver.instance import FOREVER, Flow
 from evacflow_solver.jit import jit
 
 from ...geodesy import Floats, Ints
@@ -76,7 +76,9 @@ def pattern_of(routed: Routed, timed: Timed) -> Pattern:
     units = (wave == np.arange(wave.max() + 1)[:, None]) * party.people * UNITS
     total, lead = units.sum(axis=1), before[first]
     earliest = np.where(units > 0, sources.opens[party.source] + lead, 0).max(axis=1)
-    latest = np.where(units > 0, sources.closes[party.source] + lead, 2**40).min(axis=1)
+    shut = np.where(uses[:-1], (timed.last_entry[routed.tree] + before[:-1])[:, None], FOREVER)
+    last = np.minimum(sources.closes[party.source] + lead, shut.min(axis=0, initial=FOREVER))
+    latest = np.where(units > 0, last, FOREVER).min(axis=1)
     waves = np.column_stack([total.cumsum() - total, total.cumsum(), earliest, latest])
     share = (uses[:-1] @ (units.T / total)).max(axis=1)
     return Pattern(routed, before[:-1], uses[:-1], lead, wave, waves, share)

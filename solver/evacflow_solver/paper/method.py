@@ -42,7 +42,7 @@ class PaperResult:
 
 
 def paper_method(instance: Instance, problem: str, bottleneck: str) -> PaperResult:
-    assumed, count = _without_limits(instance), len(instance.terminals.node)
+    assumed, count = without_limits(instance), len(instance.terminals.node)
     network = excess_flow_network(assumed, RULES[bottleneck])
     paths = flow_balancing_paths(assumed, network, RULES[bottleneck])
     loads = stored_by(paths, count, instance.horizon)
@@ -66,7 +66,7 @@ def paper_method(instance: Instance, problem: str, bottleneck: str) -> PaperResu
     return PaperResult(assumed, network.excess, paths, loads, fault, not doubt, verdict, warnings)
 
 
-def _without_limits(instance: Instance) -> Instance:
+def without_limits(instance: Instance) -> Instance:
     arcs, sources, terminals = instance.arcs, instance.sources, instance.terminals
     return replace(
         instance,

@@ -1,0 +1,68 @@
+"""Imports run one way, as docs/architecture.md says."""
+
+import ast
+import graphlib
+import importlib.util
+from pathlib import Path
+
+import evacflow
+import evacflow_solver
+
+LAYERS = [
+    "errors journal files cache geodesy durations",
+    "scenario",
+    "osm tables",
+    "roads",
+    "places",
+    "planning",
+    "output simulation",
+    "plan",
+    "studies",
+    "cli",
+    "__init__ __main__",
+]
+
+
+def imports_of(package):
+    """For each module, the dotted names that it imports."""
+    root, found = Path(package.__file__).parent, {}
+    for path in root.rglob("*.py"):
+        parts = (root.name, *path.relative_to(root).with_suffix("").parts)
+        found[".".join(parts)] = names = set()
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                names |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                base = importlib.util.resolve_name(
+                    "." * node.level + (node.module or ""), ".".join(parts[:-1])
+                )
+                names |= {base} if node.module else {f"{base}.{alias.name}" for alias in node.names}
+    return found
+
+
+def test_no_stage_imports_a_later_one():
+    level = {name: number for number, layer in enumerate(LAYERS) for name in layer.split()}
+    for module, names in imports_of(evacflow).items():
+        for name in names:
+            if name.startswith("evacflow."):
+                assert level[name.split(".")[1]] <= level[module.split(".")[1]], (module, name)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    modules = imports_of(evacflow) | imports_of(evacflow_solver)
+    graph = {m.removesuffix(".__init__"): names for m, names in modules.items()}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) > len(modules)
+
+
+def test_the_solver_knows_nothing_of_maps():
+    used = {name.split(".")[0] for names in imports_of(evacflow_solver).values() for name in names}
+    assert "numba" in used
+    assert not used & {"evacflow", "shapely", "geopandas", "pandas", "pyproj", "osmnx", "folium"}
+
+
+def test_the_checker_imports_no_solver():
+    own = {m: names for m, names in imports_of(evacflow_solver).items() if ".checker." in m}
+    used = {
+        n.split(".")[1] for names in own.values() for n in names if n.startswith("evacflow_solver.")
+    }
+    assert used == {"checker", "errors", "instance", "jit"}
