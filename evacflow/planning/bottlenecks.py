@@ -1,21 +1,16 @@
 """The streets in the minimum cut, and what one more lane on each would save."""
 
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from evacflow_solver.expansion import Tick
-from evacflow_solver.proved import Curve
-from evacflow_solver.threads import side_by_side
 
 from ..geodesy import Ints
-from ..journal import Journal
 from ..roads.links import Links
 from ..roads.streets import Street
 from .exact import curve_of
-from .outcome import clearance_times
 from .timing import UNITS, Timed, in_steps
 
 MOST_LISTED = 10
@@ -34,43 +29,34 @@ class Bottleneck(NamedTuple):
     """Of the clearance time, with one more lane along the whole street. None if not tried."""
 
 
-def find_bottlenecks(
-    links: Links, timed: Timed, curve: Curve, trials: int, journal: Journal
-) -> list[Bottleneck]:
-    """In the likely case, ranked by the people who pass. The first `trials` are solved again."""
-    network, arc = timed.network, np.flatnonzero(curve.cut)
+def find_bottlenecks(links: Links, timed: Timed, cut: Ints) -> list[Bottleneck]:
+    """In the likely case, ranked by the people who pass."""
+    network, arc = timed.network, np.flatnonzero(cut)
     link = network.link[timed.road[arc]]
-    units = curve.cut[arc] * timed.instance.arcs.capacity[1, arc]
+    units = cut[arc] * timed.instance.arcs.capacity[1, arc]
     keys = np.array([_key(links.street[number], number) for number in link], object)
     found = []
     for key in dict.fromkeys(keys):
         own = keys == key
         people, steps = (
             int(units[own].sum() // UNITS),
-            np.bincount(link[own], curve.cut[arc[own]]).max(),
+            np.bincount(link[own], cut[arc[own]]).max(),
         )
         street = links.street[link[own][units[own].argmax()]]
         found.append(Bottleneck(street, np.unique(link[own]), people, int(steps) * timed.step_s))
     found.sort(key=lambda bottleneck: -bottleneck.people)
-    found = [b for b in found[:MOST_LISTED] if b.people > _LEAST_SHARE * found[0].people]
+    return [b for b in found[:MOST_LISTED] if b.people > _LEAST_SHARE * found[0].people]
 
-    if (clearance_s := clearance_times(timed, 1, curve.totals).clearance_s) is None:
-        return found
 
-    def with_a_lane(bottleneck: Bottleneck, tick: Tick) -> Bottleneck:
-        key = _key(bottleneck.street, bottleneck.links[0])
-        along = np.array([_key(links.street[number], number) == key for number in network.link])
-        factor = np.where(along, 1 + 1 / np.maximum(links.lanes[network.link], 0.5), 1)
-        wider = in_steps(
-            replace(network, people_per_hour=network.people_per_hour * factor), timed.step_s
-        )
-        steps = len(curve_of(wider, 1, tick).totals)
-        return bottleneck._replace(lane_saves_s=clearance_s - steps * timed.step_s)
-
-    with journal.stage("bottlenecks", "Trying one more lane at the bottlenecks") as tick:
-        return (
-            side_by_side([partial(with_a_lane, b) for b in found[:trials]], tick) + found[trials:]
-        )
+def with_a_lane(
+    bottleneck: Bottleneck, links: Links, timed: Timed, clearance_s: int, tick: Tick
+) -> Bottleneck:
+    network, key = timed.network, _key(bottleneck.street, bottleneck.links[0])
+    along = np.array([_key(links.street[number], number) == key for number in network.link])
+    flow = network.people_per_hour * (1 + along / np.maximum(links.lanes[network.link], 0.5))
+    wider = in_steps(replace(network, people_per_hour=flow), timed.step_s)
+    steps = len(curve_of(wider, 1, tick).totals)
+    return bottleneck._replace(lane_saves_s=clearance_s - steps * timed.step_s)
 
 
 def _key(street: Street, link: int) -> str:

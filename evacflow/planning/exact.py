@@ -1,5 +1,6 @@
 """The three cases by the exact method."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,6 +11,7 @@ from evacflow_solver.expansion import Tick
 from evacflow_solver.instance import Flow
 from evacflow_solver.threads import side_by_side
 
+from ..geodesy import Ints
 from ..journal import Journal
 from ..places.locate import Places
 from .outcome import Outcome, outcome_of
@@ -39,8 +41,11 @@ def flow_of(timed: Timed, case: int, problem: str, curve: proved.Curve, tick: Ti
 
 def solve_cases(
     places: Places, timed: Timed, problem: str, *, auto_horizon: bool, journal: Journal
-) -> tuple[Timed, list[Outcome], proved.Curve]:
-    """With `auto_horizon`, the instance comes back ending where the likely case does."""
+) -> tuple[Timed, list[Outcome], Ints]:
+    """With `auto_horizon`, the instance comes back ending where the likely case does.
+
+    The last result is that case's minimum cut.
+    """
     with journal.stage("clearance", "Finding the clearance times") as tick:
         curves = side_by_side([partial(curve_of, timed, case) for case in range(3)], tick)
     if auto_horizon:
@@ -48,7 +53,8 @@ def solve_cases(
 
     def plan(case: int, tick: Tick) -> Outcome:
         flow = flow_of(timed, case, problem, curves[case], part(tick, 0, 0.7))
+        curves[case] = replace(curves[case], flow=None)  # It is large.
         return outcome_of(places, timed, case, flow, curves[case].totals, part(tick, 0.7, 1))
 
     with journal.stage("plan", "Planning and checking the three cases") as tick:
-        return timed, side_by_side([partial(plan, case) for case in range(3)], tick), curves[1]
+        return timed, side_by_side([partial(plan, case) for case in range(3)], tick), curves[1].cut

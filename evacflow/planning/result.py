@@ -1,16 +1,21 @@
 """Solves a scenario whose places are known."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 from evacflow_solver import InstanceError
 from evacflow_solver.exact import ignore
+from evacflow_solver.expansion import Tick
+from evacflow_solver.threads import side_by_side
 
 from ..errors import InputError
 from ..journal import Journal
 from ..places.locate import Places
 from ..scenario import Scenario
 from .alpha import Cut, End, alpha_cuts
-from .bottlenecks import Bottleneck, find_bottlenecks
+from .bottlenecks import Bottleneck, find_bottlenecks, with_a_lane
 from .by_paper import solve_by_paper, with_junctions_as_storage
 from .contraflow import Reversal, reverse_lanes
 from .exact import curve_of, solve_cases
@@ -72,7 +77,7 @@ def solve_scenario(scenario: Scenario, places: Places, journal: Journal) -> Resu
 
 def _exactly(scenario: Scenario, places: Places, timed: Timed, journal: Journal) -> Result:
     problem, is_auto = scenario.problem, scenario.horizon is None
-    timed, outcomes, curve = solve_cases(
+    timed, outcomes, cut = solve_cases(
         places, timed, problem, auto_horizon=is_auto, journal=journal
     )
     exits = len(places.safety.exits)
@@ -92,6 +97,9 @@ def _exactly(scenario: Scenario, places: Places, timed: Timed, journal: Journal)
             f"With the closures, {stranded:,} people have no road to safety. "
             "The times leave them out."
         )
+    bottlenecks, orders = find_bottlenecks(places.links, timed, cut), None
+    if likely.times.clearance_s:
+        bottlenecks, orders = _advice(scenario, places, timed, likely, bottlenecks, journal)
     return Result(
         scenario,
         places,
@@ -102,24 +110,34 @@ def _exactly(scenario: Scenario, places: Places, timed: Timed, journal: Journal)
         verified=True,
         verdict="Every case is feasible, and proved to be the best by a cut of equal capacity.",
         cuts=alpha_cuts(timed, problem, scenario.alpha, known, journal),
-        bottlenecks=find_bottlenecks(
-            places.links, timed, curve, scenario.report.lane_trials, journal
-        ),
+        bottlenecks=bottlenecks,
         journal=journal,
-        orders=_orders(scenario, places, timed, likely, journal),
+        orders=orders,
     )
 
 
-def _orders(
-    scenario: Scenario, places: Places, timed: Timed, likely: Outcome, journal: Journal
-) -> Orders | None:
-    if not scenario.orders.enabled or likely.times.clearance_s is None:
-        return None
-    with journal.stage("orders", "Working out orders for each zone") as tick:
-        orders = issue_orders(places, timed, scenario.orders, len(likely.best), tick)
-    if left := round(likely.best[-1] - (orders.outcome.best[-1] if orders else 0)):
+def _advice(
+    scenario: Scenario,
+    places: Places,
+    timed: Timed,
+    likely: Outcome,
+    roads: list[Bottleneck],
+    journal: Journal,
+) -> tuple[list[Bottleneck], Orders | None]:
+    """The orders and the trials of one more lane, which share the cores."""
+    steps, trials, wanted = len(likely.best), scenario.report.lane_trials, scenario.orders.enabled
+    jobs: list[Callable[[Tick], Any]] = [
+        partial(issue_orders, places, timed, scenario.orders, steps) if wanted else lambda _: None,
+        *(
+            partial(with_a_lane, road, places.links, timed, steps * timed.step_s)
+            for road in roads[:trials]
+        ),
+    ]
+    with journal.stage("advice", "Working out orders, and trying one more lane") as tick:
+        orders, *tried = side_by_side(jobs, tick)
+    if wanted and (left := round(likely.best[-1] - (orders.outcome.best[-1] if orders else 0))):
         journal.warn(f"No order with one route and one window was found for {left:,} people.")
-    return orders
+    return tried + roads[trials:], orders
 
 
 def _by_paper(scenario: Scenario, places: Places, timed: Timed, journal: Journal) -> Result:

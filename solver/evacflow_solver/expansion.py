@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import kernel
+from .adjacency import by_node
 from .errors import InstanceError
-from .instance import FOREVER, UNLIMITED, Flow, Instance, Ints, by_node
+from .instance import FOREVER, UNLIMITED, Flow, Instance, Ints
 
 MAX_CELLS = 400_000_000
 """The most (arcs + nodes + sources + terminals) × steps: about 2 GB for each case being solved."""

@@ -92,9 +92,3 @@ class Flow:
     def loads(self) -> Ints:
         """What each terminal holds at the horizon."""
         return np.asarray(self.arrivals.sum(axis=1, dtype=np.int64))
-
-
-def by_node(node_of_item: Ints, nodes: int) -> tuple[Ints, Ints]:
-    """`first` and `items`, such that `items[first[v] : first[v + 1]]` are those on node `v`."""
-    items = np.argsort(node_of_item, kind="stable")
-    return np.searchsorted(node_of_item[items], np.arange(nodes + 1)), items

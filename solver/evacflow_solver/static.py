@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .instance import UNLIMITED, Instance, Ints, by_node
+from .adjacency import by_node
+from .instance import UNLIMITED, Instance, Ints
 from .jit import jit
 
 

@@ -13,7 +13,7 @@ from .expansion import Tick
 T = TypeVar("T")
 
 MOST_THREADS = ContextVar("threads", default=3)
-"""A study's workers lower it, as they already have a core each."""
+"""Three cases end sooner on two cores if they share them. A study's workers lower it."""
 
 
 class _StoppedError(Exception):
@@ -35,7 +35,7 @@ def side_by_side(jobs: Sequence[Callable[[Tick], T]], tick: Tick = ignore) -> li
         shares[number] = 1
         return result
 
-    with ThreadPoolExecutor(min(MOST_THREADS.get(), os.cpu_count() or 1)) as pool:
+    with ThreadPoolExecutor(MOST_THREADS.get() if (os.cpu_count() or 1) > 1 else 1) as pool:
         try:
             futures = [pool.submit(run, number) for number in range(len(jobs))]
             while True:

@@ -7,13 +7,13 @@ room for it and arrives in the same step. No arrival changes, so the flow stays 
 
 import heapq
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csgraph, csr_array
 
-from .instance import Flow, Instance, Ints, by_node
+from .adjacency import Adjacency, adjacency
+from .instance import Flow, Instance, Ints
 from .jit import jit
 
 _Amounts = NDArray[np.signedinteger]
@@ -21,6 +21,8 @@ _Floats = NDArray[np.float64]
 
 _VISITS_PER_ARC = 4
 """A search gives up after so many visits for each arc of the route that it tries to beat."""
+_TRIES = 3
+"""A source gets so many failed searches, and as many again for each that succeeds."""
 _LEAST_GAIN_S = 1.0
 _DETOUR = 1.25
 """A trip is tried again if it takes so many times the quickest way to its own last arc."""
@@ -40,19 +42,12 @@ class Trips(NamedTuple):
 
 
 class _Roads(NamedTuple):
-    tail: Ints
-    head: Ints
+    graph: Adjacency
     transit: Ints
     opens: Ints
     closes: Ints
     capacity: Ints
     seconds: _Floats
-    first_out: Ints
-    arcs_out: Ints
-    first_in: Ints
-    arcs_in: Ints
-    first_terminal: Ints
-    terminals: Ints
 
 
 def trace_trips(
@@ -69,37 +64,14 @@ def trace_trips(
     The flow must be feasible, and free of cycles within a step.
     """
     arcs, sources, nodes = instance.arcs, instance.sources, len(instance.names)
-    first_out, arcs_out = by_node(arcs.tail, nodes)
-    given = (
-        arcs.tail,
-        arcs.head,
-        arcs.transit,
-        arcs.opens,
-        arcs.closes,
-        arcs.capacity[case],
-        seconds,
-    )
-    columns: list[Any] = [np.array(column) for column in given]
-    columns += [first_out, arcs_out, *by_node(arcs.head, nodes)]
-    roads = _Roads._make([*columns, *by_node(instance.terminals.node, nodes)])
-    lists = seconds[arcs_out], arcs.head[arcs_out].astype(np.int32), first_out.astype(np.int32)
-    graph = csr_array(lists, shape=(nodes, nodes))
-    untraced = flow.on_arcs.copy(), flow.arrivals.copy()
+    graph = adjacency(arcs.tail, arcs.head, instance.terminals.node, nodes)
+    columns = arcs.transit, arcs.opens, arcs.closes, arcs.capacity[case], seconds
+    roads = _Roads._make([graph, *map(np.array, columns)])
     hubs = np.column_stack([sources.node, sources.opens, sources.closes])
+    untraced, unmet = flow.on_arcs.copy(), flow.arrivals.copy()
     for group in groups:
-        from_group = np.zeros(nodes)
-        if len(group):
-            from_group = csgraph.dijkstra(graph, indices=sources.node[group], min_only=True)
-        rows, taken = _trace(
-            roads,
-            hubs,
-            np.array(group, np.int64),
-            from_group,
-            flow.on_arcs,
-            flow.departures,
-            *untraced,
-            tidy,
-        )
+        own = np.array(group, np.int64)
+        rows, taken = _trace(roads, hubs, own, flow.on_arcs, flow.departures, untraced, unmet, tidy)
         source, terminal, departs, arrives, amount, route, count = rows.T
         first = np.append(0, np.cumsum(count))
         yield Trips(source, terminal, departs, arrives, amount, route, first, taken)
@@ -110,7 +82,6 @@ def _trace(
     roads: _Roads,
     hubs: Ints,
     group: Ints,
-    from_group: _Floats,
     on_arcs: _Amounts,
     departures: _Amounts,
     untraced: _Amounts,
@@ -118,9 +89,10 @@ def _trace(
     tidy: bool,
 ) -> tuple[Ints, Ints]:
     rows, taken = [0][:0], [0][:0]  # Empty, and typed for numba.
+    from_group = _seconds_from(roads, hubs[:, 0][group])
     seen, via = np.full(len(from_group), -1), np.zeros(len(from_group), np.int64)
     for source in group:
-        waiting = departures[source].astype(np.int64)
+        waiting, tries = departures[source].astype(np.int64), _TRIES
         for step in range(len(waiting)):
             while waiting[step] > 0:
                 path, terminal, arrives, amount = _follow(
@@ -130,9 +102,9 @@ def _trace(
                 unmet[terminal, arrives] -= amount
                 waiting[step] -= amount
                 departs = step
-                if tidy and path:
+                if tidy and tries > 0 and _is_detour(roads, from_group, path):
                     _add(roads, on_arcs, path, step, -amount)
-                    path, departs = _quickest(
+                    better, departs = _quickest(
                         roads,
                         from_group,
                         on_arcs,
@@ -144,6 +116,7 @@ def _trace(
                         via,
                         len(rows),
                     )
+                    tries, path = tries + (_TRIES if better != path else -1), better
                     _add(roads, on_arcs, path, departs, amount)
                     departures[source, step] -= amount
                     departures[source, departs] += amount
@@ -153,6 +126,30 @@ def _trace(
                 rows.extend([source, terminal, departs, arrives, amount, route, len(path)])
                 taken.extend(path)
     return np.array(rows).reshape(-1, 7), np.array(taken)
+
+
+@jit
+def _seconds_from(roads: _Roads, nodes: Ints) -> _Floats:
+    graph, seconds = roads.graph, np.full(len(roads.graph.first_out) - 1, np.inf)
+    seconds[nodes], heap = 0, [(0.0, node) for node in np.unique(nodes)]
+    while heap:
+        reach, node = heapq.heappop(heap)
+        for slot in range(graph.first_out[node], graph.first_out[node + 1]):
+            arc = graph.arcs_out[slot]
+            if reach + roads.seconds[arc] < seconds[graph.head[arc]]:
+                seconds[graph.head[arc]] = reach + roads.seconds[arc]
+                heapq.heappush(heap, (reach + roads.seconds[arc], graph.head[arc]))
+    return seconds
+
+
+@jit
+def _is_detour(roads: _Roads, from_group: _Floats, path: list[int]) -> bool:
+    driven = 0.0
+    for place in range(len(path) - 1):
+        driven += roads.seconds[path[place]]
+    return (
+        len(path) > 0 and driven > _DETOUR * from_group[roads.graph.tail[path[-1]]] + _LEAST_GAIN_S
+    )
 
 
 @jit
@@ -166,25 +163,24 @@ def _follow(
     amount: int,
 ) -> tuple[list[int], int, int, int]:
     """Walk along the flow to a terminal. Where it forks, take the arc that is least of a detour."""
-    path = [0][:0]
+    graph, path = roads.graph, [0][:0]
     while True:
-        for terminal in roads.terminals[
-            roads.first_terminal[node] : roads.first_terminal[node + 1]
-        ]:
+        for slot in range(graph.first_terminal[node], graph.first_terminal[node + 1]):
+            terminal = graph.terminals[slot]
             if unmet[terminal, step] > 0:
                 return path, terminal, step, min(amount, unmet[terminal, step])
         best, least = -1, np.inf
-        for slot in range(roads.first_out[node], roads.first_out[node + 1]):
-            arc = roads.arcs_out[slot]
+        for slot in range(graph.first_out[node], graph.first_out[node + 1]):
+            arc = graph.arcs_out[slot]
             if untraced[step, arc] > 0:
-                detour = roads.seconds[arc] - from_group[roads.head[arc]]
+                detour = roads.seconds[arc] - from_group[graph.head[arc]]
                 if detour < least:
                     best, least = arc, detour
         if best < 0:
             raise ValueError("The flow is not conserved.")
         path.append(best)
         amount = min(amount, untraced[step, best])
-        node, step = roads.head[best], step + roads.transit[best]
+        node, step = graph.head[best], step + roads.transit[best]
 
 
 @jit
@@ -208,12 +204,11 @@ def _quickest(
     stamp: int,
 ) -> tuple[list[int], int]:
     """A* back in time from the path's arrival. It visits a node once, so its route has no loop."""
-    to_beat, arrives, end = -_LEAST_GAIN_S, departs, roads.head[path[-1]]
+    graph = roads.graph
+    to_beat, arrives, end = -_LEAST_GAIN_S, departs, graph.head[path[-1]]
     for arc in path:
         to_beat += roads.seconds[arc]
         arrives += roads.transit[arc]
-    if to_beat < _DETOUR * from_group[roads.tail[path[-1]]] + roads.seconds[path[-1]]:
-        return path, departs
     heap, budget = [(from_group[end], 0.0, end, arrives, -1)], _VISITS_PER_ARC * (len(path) + 10)
     while heap and budget > 0:
         _, seconds, node, step, came_by = heapq.heappop(heap)
@@ -224,12 +219,12 @@ def _quickest(
             better = [0][:0]
             while node != end:
                 better.append(via[node])
-                node = roads.head[via[node]]
+                node = graph.head[via[node]]
             return better, step
-        for slot in range(roads.first_in[node], roads.first_in[node + 1]):
-            arc = roads.arcs_in[slot]
+        for slot in range(graph.first_in[node], graph.first_in[node + 1]):
+            arc = graph.arcs_in[slot]
             tail, entry, longer = (
-                roads.tail[arc],
+                graph.tail[arc],
                 step - roads.transit[arc],
                 seconds + roads.seconds[arc],
             )

@@ -230,7 +230,7 @@ def test_a_workbook_gives_the_sheet_that_holds_the_table(tmp_path):
     ],
 )
 def test_json_and_outlines_as_text(saved, text):
-    assert read(saved(text, "utf-16", "shelters.json")) == EXPECTED
+    assert read(saved(text, "utf-16", "shelters.txt")) == EXPECTED
 
 
 def test_projected_coordinates_need_their_crs(saved):

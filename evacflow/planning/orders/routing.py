@@ -1,12 +1,11 @@
 """Gives each party one route, by rerouting one at a time on prices that grow steeper."""
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
+from evacflow_solver.adjacency import adjacency
 from evacflow_solver.expansion import Tick
-from evacflow_solver.instance import by_node
 
 from ...geodesy import Floats, Ints
 from ..network import SINK
@@ -75,14 +74,13 @@ class _Router:
             steps * timed.step_s,
         )
         room = np.where(network.room[1] < 0, 1e30, np.maximum(network.room[1], 1e-3))
-        indexes = [by_node(n, nodes) for n in (network.tail, network.head, network.terminal_node)]
         toll = _TIME_WEIGHT * (network.seconds + 0.01) / (steps * timed.step_s)
         toll[network.people_per_hour[1] == 0] = np.inf
         # Where shelters are all there is, their room is no relief to be saved for those in need.
         has_exit = (network.head == SINK).any()
         limit = np.append(self._most, room if has_exit else np.full(len(room), 1e30))
-        graph = [network.tail, network.head, *itertools.chain(*indexes), length_m]
-        self._prices = Prices._make([*graph, toll, 0 * limit, limit, room, np.zeros(nodes)])
+        graph = adjacency(network.tail, network.head, network.terminal_node, nodes)
+        self._prices = Prices(graph, length_m, toll, 0 * limit, limit, room, np.zeros(nodes))
         self._shut_s = (timed.last_entry + 1.0) * timed.step_s
         self._typical, self._searches = typical, 0
 

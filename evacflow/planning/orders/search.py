@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evacflow_solver.adjacency import Adjacency
 from evacflow_solver.jit import jit
 
 from ...geodesy import Floats, Ints
@@ -17,14 +18,7 @@ from ...geodesy import Floats, Ints
 class Prices(NamedTuple):
     """Roads come first in `load` and `limit`, and then terminals."""
 
-    tail: Ints
-    head: Ints
-    first_out: Ints
-    arcs_out: Ints
-    first_in: Ints
-    arcs_in: Ints
-    first_terminal: Ints
-    terminals: Ints
+    graph: Adjacency
     length_m: Floats
     toll: Floats
     """What its travel time costs each person."""
@@ -57,11 +51,12 @@ def price_of(prices: Prices, items: Ints, people: Floats, squarings: int) -> flo
 @jit
 def look_ahead(prices: Prices, people: float, squarings: int) -> None:
     """Renew the outlook, at what the last so many people on each road pay."""
-    load, limit, outlook, roads = prices.load, prices.limit, prices.outlook, len(prices.tail)
+    graph, load, limit, outlook = prices.graph, prices.load, prices.limit, prices.outlook
+    roads = len(graph.tail)
     outlook[:], heap = np.inf, [(0.0, 0)][:0]
     for node in range(len(outlook)):
-        for slot in range(prices.first_terminal[node], prices.first_terminal[node + 1]):
-            item = roads + prices.terminals[slot]
+        for slot in range(graph.first_terminal[node], graph.first_terminal[node + 1]):
+            item = roads + graph.terminals[slot]
             price = rise(max(load[item] - people, 0.0), limit[item], people, squarings) / people
             outlook[node] = min(outlook[node], price)
             heapq.heappush(heap, (price, node))
@@ -69,10 +64,10 @@ def look_ahead(prices: Prices, people: float, squarings: int) -> None:
         reach, node = heapq.heappop(heap)
         if reach > outlook[node]:
             continue
-        for slot in range(prices.first_in[node], prices.first_in[node + 1]):
-            arc = prices.arcs_in[slot]
+        for slot in range(graph.first_in[node], graph.first_in[node + 1]):
+            arc = graph.arcs_in[slot]
             price = rise(max(load[arc] - people, 0.0), limit[arc], people, squarings) / people
-            tail, further = prices.tail[arc], reach + prices.toll[arc] + price
+            tail, further = graph.tail[arc], reach + prices.toll[arc] + price
             if further < outlook[tail]:
                 outlook[tail] = further
                 heapq.heappush(heap, (further, tail))
@@ -83,7 +78,8 @@ def cheapest_trunk(
     prices: Prices, start: int, goal: int, people: float, squarings: int
 ) -> tuple[Ints, int]:
     """The arcs to the `goal`, or for -1 to any terminal with room; and that terminal, or -1."""
-    roads, nodes = len(prices.tail), len(prices.first_out) - 1
+    graph = prices.graph
+    roads, nodes = len(graph.tail), len(graph.first_out) - 1
     load, limit = prices.load, prices.limit
     cost, via = np.full(nodes, np.inf), np.full(nodes, -1)
     is_done = np.zeros(nodes, np.bool_)
@@ -94,15 +90,15 @@ def cheapest_trunk(
         if is_done[node]:
             continue
         reach, is_done[node] = cost[node], True
-        for slot in range(prices.first_terminal[node], prices.first_terminal[node + 1]):
-            item = roads + prices.terminals[slot]
+        for slot in range(graph.first_terminal[node], graph.first_terminal[node + 1]):
+            item = roads + graph.terminals[slot]
             whole = reach + rise(load[item], limit[item], people, squarings)
             has_room = load[item] + people <= prices.room[item - roads]
             if has_room and whole < least and goal in (-1, item - roads):
                 least, terminal, end = whole, item - roads, node
-        for slot in range(prices.first_out[node], prices.first_out[node + 1]):
-            arc = prices.arcs_out[slot]
-            head, further = prices.head[arc], reach + people * prices.toll[arc]
+        for slot in range(graph.first_out[node], graph.first_out[node + 1]):
+            arc = graph.arcs_out[slot]
+            head, further = graph.head[arc], reach + people * prices.toll[arc]
             if further < cost[head] and not is_done[head]:
                 further += rise(load[arc], limit[arc], people, squarings)
                 if further < cost[head]:
@@ -111,7 +107,7 @@ def cheapest_trunk(
     trunk = [0][:0]
     while end != start:
         trunk.append(via[end])
-        end = prices.tail[via[end]]
+        end = graph.tail[via[end]]
     return np.array(trunk[::-1]), terminal
 
 
@@ -129,7 +125,7 @@ def join_trunk(
 
     Returns its arcs, each before the next on the way, the people on each, and who has joined.
     """
-    count = len(prices.first_out) - 1
+    graph, count = prices.graph, len(prices.outlook)
     cost, via, length_m = np.full(count, np.inf), np.full(count, -1), np.zeros(count)
     here, load, limit = np.zeros(count), prices.load, prices.limit
     for place, node in enumerate(nodes):
@@ -137,10 +133,10 @@ def join_trunk(
     heap, settled = [(0.0, start)], [0][:0]
     cost[start] = 0.0
     for arc in trunk:
-        via[prices.tail[arc]] = arc
-        if prices.head[arc] != 0:  # The sink is every exit at once, and so no place to join.
-            cost[prices.head[arc]] = 0.0
-            heapq.heappush(heap, (0.0, prices.head[arc]))
+        via[graph.tail[arc]] = arc
+        if graph.head[arc] != 0:  # The sink is every exit at once, and so no place to join.
+            cost[graph.head[arc]] = 0.0
+            heapq.heappush(heap, (0.0, graph.head[arc]))
     waiting, typical = here.sum(), here.sum() / 3
     while heap and waiting > 0:
         reach, node = heapq.heappop(heap)
@@ -149,9 +145,9 @@ def join_trunk(
         waiting -= here[node]
         if reach > 0:
             settled.append(node)
-        for slot in range(prices.first_in[node], prices.first_in[node + 1]):
-            arc = prices.arcs_in[slot]
-            tail, longer_m = prices.tail[arc], length_m[node] + prices.length_m[arc]
+        for slot in range(graph.first_in[node], graph.first_in[node + 1]):
+            arc = graph.arcs_in[slot]
+            tail, longer_m = graph.tail[arc], length_m[node] + prices.length_m[arc]
             further = (
                 reach + typical * prices.toll[arc] + rise(load[arc], limit[arc], typical, squarings)
             )
@@ -163,7 +159,7 @@ def join_trunk(
     arcs = [via[node] for node in settled[::-1]] + list(trunk)
     on_arcs = np.zeros(len(arcs))
     for place, arc in enumerate(arcs):
-        on_arcs[place] = here[prices.tail[arc]]
-        here[prices.head[arc]] += on_arcs[place]
+        on_arcs[place] = here[graph.tail[arc]]
+        here[graph.head[arc]] += on_arcs[place]
     kept = (on_arcs > 0) | (np.arange(len(arcs)) >= len(settled))
     return np.array(arcs)[kept], on_arcs[kept], joined
