@@ -21,8 +21,8 @@ _JOIN_M = 400
 """Homes reach their route within this, plus three times the radius of their party."""
 _HEADS_TRIED = 4
 _SEARCHES_PER_OUTLOOK = 12
-_TOO_BIG = 1.05
-"""A party is halved if it alone would need so many times the clearance time on one of its roads."""
+_DIVIDING_ROUNDS, _MOST_DIVIDED, _TOO_FULL = (7, 9, 11), 4, 1.12
+"""After these rounds, so many parties may be halved on roads that are this far past their limit."""
 
 
 @dataclass(frozen=True)
@@ -55,10 +55,8 @@ def route_parties(
         routes = list(routes)
         for index in router.random.permutation(len(routes)):
             routes[index] = router.improve(routes[index], squarings)
-        if number % 4 == 3:
-            routes = [
-                new for routed in routes for new in router.halve_if_too_big(routed, squarings)
-            ]
+        if number in _DIVIDING_ROUNDS:
+            routes = router.divide(routes, squarings)
         if router.congestion < least or number < 4:
             best, least = routes, router.congestion
     return sorted(best, key=lambda routed: (routed.party.zone, routed.party.source[0]))
@@ -121,30 +119,34 @@ class _Router:
         self._add(routed, 1)
         return routed
 
-    def halve_if_too_big(self, routed: Routed, squarings: int) -> list[Routed]:
-        if (routed.on_tree / self._most[routed.tree]).max(
-            initial=0
-        ) <= _TOO_BIG or routed.party.size < 2:
-            return [routed]
-        self._add(routed, -1)
-        self._prices.limit[: self._roads] = (
-            self._most
-        )  # The aim is no longer merely to beat the worst.
-        halves = [new for half in routed.party.divided(2) for new in self.place(half, squarings)]
-        if (
-            len(
-                {
-                    (half.terminal, *half.trunk[-1:], *_narrowest(half, self._most))
-                    for half in halves
-                }
+    def divide(self, routes: list[Routed], squarings: int) -> list[Routed]:
+        """Halve the largest parties on roads that are well past their limit, where that helps."""
+        self._prices.limit[: self._roads] = self._most  # The aim is more than to beat the worst.
+        divided, left = list(routes), _MOST_DIVIDED
+        for routed in sorted(routes, key=lambda routed: -routed.party.size):
+            excess = self._prices.load[routed.tree] / self._most[routed.tree]
+            if not left or routed.party.size < 2 or excess.max(initial=0) <= _TOO_FULL:
+                continue
+            self._add(routed, -1)
+            whole = price_of(self._prices, routed.items, routed.loads, squarings)
+            halves = [
+                new for half in routed.party.divided(2) for new in self.place(half, squarings)
+            ]
+            price = 0.0
+            for half in halves:
+                self._add(half, -1)
+                price += price_of(self._prices, half.items, half.loads, squarings)
+            helps = (
+                price < 0.7 * whole and sum(half.party.size for half in halves) == routed.party.size
             )
-            > 1
-        ):
-            return halves
-        for half in halves:  # Both still need the same road.
-            self._add(half, -1)
-        self._add(routed, 1)
-        return [routed]
+            for kept in halves if helps else [routed]:
+                self._add(kept, 1)
+            if helps:
+                divided, left = (
+                    [other for other in divided if other is not routed] + halves,
+                    left - 1,
+                )
+        return divided
 
     def _route(self, party: Party, head: int, squarings: int) -> tuple[Routed, Party | None] | None:
         """For those who can join it; and the rest."""
@@ -177,10 +179,6 @@ class _Router:
 
     def _add(self, routed: Routed, sign: int) -> None:
         self._prices.load[routed.items] += sign * routed.loads
-
-
-def _narrowest(routed: Routed, most: Floats) -> Ints:
-    return routed.tree[np.argsort(-routed.on_tree / most[routed.tree], kind="stable")[:1]]
 
 
 def _most_by(timed: Timed, steps: int) -> Floats:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evacflow_solver.bounds import last_change
 from evacflow_solver.expansion import Tick, most_steps
 from evacflow_solver.instance import FOREVER, Flow
 from evacflow_solver.jit import jit
@@ -42,6 +43,10 @@ class Pattern:
     """`[wave, 4]`: the units before it and with it, and its first and last possible arrival."""
     share: Floats
     """For each arc: the largest share of any wave that uses it."""
+
+    @property
+    def deadline(self) -> int:
+        return min(int(self.waves[:, 3].min()), FOREVER)
 
     def arriving(self, window: Window) -> Ints:
         """`[source, step of the window]`, in whole units."""
@@ -92,35 +97,45 @@ def find_windows(
     roads = np.unique(np.concatenate([np.empty(0, int), *(p.routed.tree for p in patterns)]))
     row = np.searchsorted(roads, np.arange(len(timed.transit)))
     urgent = sorted(
-        range(len(patterns)),
-        key=lambda n: (patterns[n].waves[:, 3].min(), -patterns[n].routed.party.size),
+        range(len(patterns)), key=lambda n: (patterns[n].deadline, -patterns[n].routed.party.size)
     )
 
     def room(case: int, steps: int) -> _Room:
         return _Room(row, share * _capacity(timed, roads, case, steps))
 
-    def attempt(steps: int, *, widest: bool, insist: bool = True) -> list[Window] | None:
+    def attempt(steps: int, *, widest_until: int, insist: bool = True) -> list[Window] | None:
+        """An order whose hazard comes by `widest_until` is spread out. The others go in turn."""
         left, windows = room(1, steps), [(0, -1)] * len(patterns)
         for number in urgent:
             tick(0.5)
-            windows[number] = _take(patterns[number], left, widest)
+            windows[number] = _take(
+                patterns[number], left, patterns[number].deadline <= widest_until
+            )
             if windows[number][1] < 0 and insist:
                 return None
         return windows
 
+    def merit(windows: list[Window]) -> tuple[int, int]:
+        placed = (
+            p.routed.party.size for p, (_, last) in zip(patterns, windows, strict=True) if last >= 0
+        )
+        return sum(placed), -max((last for _, last in windows), default=0)
+
     # Spread over the whole time, each order asks the least of the roads that it shares.
     short, enough, found = exact_steps - 1, exact_steps, None
-    while enough < limit and not (found := attempt(enough, widest=True)):
+    while enough < limit and not (found := attempt(enough, widest_until=FOREVER)):
         short, enough = enough, enough + max(2 * (enough - exact_steps), exact_steps // 16, 1)
     while found and enough > short + 1:
         middle = (short + enough) // 2
-        tighter = attempt(middle, widest=True)
+        tighter = attempt(middle, widest_until=FOREVER)
         short, enough, found = (short, middle, tighter) if tighter else (middle, enough, found)
-    if found is None or timed.network.windows or timed.instance.sources.opens.any():
-        in_turn = attempt(enough - 1 if found else limit, widest=False, insist=bool(found))
-        if in_turn:
-            return in_turn
-    return _hurried(patterns, found or [], room(0, enough))
+    options = [found and _hurried(patterns, found, room(0, enough))]
+    if not found or last_change(timed.instance):
+        steps = enough - 1 if found else limit
+        options += [
+            attempt(steps, widest_until=until, insist=bool(found)) for until in (-1, FOREVER - 1)
+        ]
+    return max(filter(None, options), key=merit, default=[])
 
 
 def _hurried(patterns: list[Pattern], windows: list[Window], low: _Room) -> list[Window]:
