@@ -1,5 +1,6 @@
 """The pages in Chromium, opened from disk."""
 
+import re
 import shutil
 from contextlib import contextmanager
 
@@ -177,6 +178,13 @@ def test_the_keyboard_reaches_everything(visit, helsinki):
         page.focus("#ef-find")
         page.keyboard.press("ArrowDown")
         assert page.inner_text("#ef-details h2") == helsinki[0].summary()["shelters"][0]["name"]
+
+
+def test_printing_keeps_the_map_on_a_few_pages(visit, helsinki):
+    with visit(helsinki[1] / "report.html") as page:
+        printed = page.pdf(format="A4")
+    assert 2 <= len(re.findall(rb"/Type /Page\b", printed)) <= 4
+    assert printed.count(b"/SMask") >= 3  # Roads, traffic and labels, each seen through.
 
 
 def test_a_phone_needs_no_sideways_scrolling(visit, helsinki):

@@ -11,14 +11,16 @@ function canvasLayer(map, links, paneName, zIndex, draw) {
   const canvas = pane.appendChild(element("canvas"));
   canvas.className = "leaflet-zoom-hide";
   function redraw() {
-    const size = map.getSize(), ratio = Math.max(devicePixelRatio, 1);
+    const size = map.getSize(), ratio = matchMedia("print").matches ? 3 : Math.max(devicePixelRatio, 1);
     Object.assign(canvas, { width: size.x * ratio, height: size.y * ratio });
     Object.assign(canvas.style, { width: `${size.x}px`, height: `${size.y}px` });
     L.DomUtil.setPosition(canvas, map.containerPointToLayerPoint([0, 0]));
-    const context = canvas.getContext("2d");
+    const context = canvas.getContext("2d", { willReadFrequently: false });
     context.scale(ratio, ratio);
     context.lineCap = context.lineJoin = "round";
     draw(new Pen(map, links, context));
+    // Chromium would print what was drawn as shapes, on white that hides the layers below.
+    if (matchMedia("print").matches && canvas.width) context.putImageData(context.getImageData(0, 0, canvas.width, canvas.height), 0, 0);
   }
   map.on("moveend resize", redraw);
   return redraw;
