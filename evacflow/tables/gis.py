@@ -13,7 +13,7 @@ import pyogrio
 import pyproj
 import shapely
 
-from ..errors import InputError, listing, suggestion
+from ..errors import InputError, counted, listing, suggestion
 from ..files import MAX_FILE_MB
 from ..journal import Journal
 from ..scenario.sections import FromFile
@@ -138,31 +138,36 @@ def _members(path: Path) -> list[str]:
 
 
 def _read(sources: list[Any], options: FromFile, topic: str, journal: Journal, prefer: str) -> Any:
+    """Layers are opened by number, as KML's may share a name or have none."""
     try:
-        layers = {
-            str(name): source
+        layers = [
+            (str(name), source, number)
             for source in sources
-            for name, kind in pyogrio.list_layers(source)
+            for number, (name, kind) in enumerate(pyogrio.list_layers(source))
             if kind is not None
-        }
+        ]
+        names = [name for name, _, _ in layers]
+        if options.layer and options.layer not in names:
+            raise InputError(f"has no layer {options.layer!r}. {suggestion(options.layer, names)}")
+        chosen = [layer for layer in layers if layer[0] == (options.layer or prefer)] or layers
         is_kml = all(isinstance(s, bytes) or str(s).lower().endswith(".kml") for s in sources)
-        chosen = (
-            [options.layer] if options.layer else [prefer] if prefer in layers else list(layers)
-        )
-        if options.layer and options.layer not in layers:
-            raise InputError(f"has no layer {options.layer!r}. {suggestion(options.layer, layers)}")
         if not chosen:
             raise InputError("has no layer with shapes. Save it again.")
         if len(chosen) > 1 and not is_kml:  # KML's layers are mere folders.
-            raise InputError(f"has the layers {listing(chosen, 25)}. Set layer to one of them.")
-        journal.note(topic, f"Read the layer {listing(chosen)}.")
+            raise InputError(f"has the layers {listing(names, 25)}. Set layer to one of them.")
+        journal.note(
+            topic,
+            f"Read {counted(len(chosen), 'folder')}."
+            if is_kml
+            else f"Read the layer {chosen[0][0]!r}.",
+        )
         parts = []
-        for name in chosen:
-            check_rows(pyogrio.read_info(layers[name], layer=name)["features"])
+        for _, source, number in chosen:
+            check_rows(pyogrio.read_info(source, layer=number)["features"])
             with warnings.catch_warnings(action="ignore"):  # About heights and odd fields.
                 parts.append(
                     pyogrio.read_dataframe(
-                        layers[name], layer=name, encoding=options.encoding, on_invalid="fix"
+                        source, layer=number, encoding=options.encoding, on_invalid="fix"
                     )
                 )
     except (RuntimeError, UnicodeError, LookupError, shapely.errors.ShapelyError) as error:

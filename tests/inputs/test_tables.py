@@ -259,11 +259,16 @@ def test_a_zipped_shapefile_in_feet(tmp_path):
     assert read(tmp_path / "b.zip") == EXPECTED
 
 
-def test_kml_and_kmz_with_heights_and_folders(tmp_path, saved):
+@pytest.mark.parametrize(
+    "around", ["{}", "<Folder>{}</Folder>", "<Folder><name>Same</name>{}</Folder>"]
+)
+def test_kml_and_kmz_with_heights_and_folders(tmp_path, saved, around):
     marks = "".join(
-        f"<Folder><name>{name}</name><Placemark><name>{name}</name>"
-        f'<ExtendedData><Data name="capacity"><value>{room}</value></Data></ExtendedData>'
-        f"<Point><coordinates>{lon},{lat},12</coordinates></Point></Placemark></Folder>"
+        around.format(
+            f"<Placemark><name>{name}</name>"
+            f'<ExtendedData><Data name="capacity"><value>{room}</value></Data></ExtendedData>'
+            f"<Point><coordinates>{lon},{lat},12</coordinates></Point></Placemark>"
+        )
         for name, lon, lat, room in EXPECTED
     )
     kml = f'<?xml version="1.0"?><kml xmlns="http://www.opengis.net/kml/2.2"><Document>{marks}</Document></kml>'
