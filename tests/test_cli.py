@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 
@@ -95,6 +96,32 @@ def test_solve_prints_the_papers_tables(cli, configs):
         cli("solve", configs / "paper-fig3.json", "--method", "paper", "--json").stdout
     )["paths"]
     assert paths[2]["stops"]["y"] == {"epsilon": [20, 23, 26], "delta": [25, 30, 35], "time": 3}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGINT to send")
+def test_ctrl_c_ends_a_run_and_leaves_nothing(configs, tmp_path):
+    arguments = (
+        "run",
+        configs / "helsinki.toml",
+        "--out",
+        tmp_path,
+        "--set",
+        "step=1s",
+        "--set",
+        "population.total=40000",
+    )
+    with subprocess.Popen(
+        [sys.executable, "-m", "evacflow", *arguments],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(
+            signal.SIGINT, signal.SIG_DFL
+        ),  # A shell may have it ignored.
+    ) as process:
+        assert any("Finding the clearance" in line for line in process.stderr)
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.stderr.read()
+    assert (process.returncode, files_in(tmp_path)) == (130, {})
 
 
 def test_help_imports_nothing_heavy():

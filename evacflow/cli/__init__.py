@@ -1,6 +1,7 @@
 """The `evacflow` command. Each command imports what it needs only when it runs."""
 
 import io
+import os
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -9,6 +10,8 @@ from typing import Annotated
 import typer
 
 from ..errors import DownloadError, InputError
+
+_INTERRUPTED = 130
 
 app = typer.Typer(
     help="Exact city evacuation plans from OpenStreetMap roads with fuzzy capacities.",
@@ -179,6 +182,11 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     try:
         app(prog_name="evacflow")
+    except SystemExit as end:
+        if end.code == _INTERRUPTED:  # All is cleaned up, and no solver thread is worth the wait.
+            sys.stdout.flush()
+            os._exit(_INTERRUPTED)
+        raise
     except Exception as error:
         if (failure := _explain(error)) is None:
             raise

@@ -21,7 +21,7 @@ class _StoppedError(Exception):
 
 
 def side_by_side(jobs: Sequence[Callable[[Tick], T]], tick: Tick = ignore) -> list[T]:
-    """An error in one job, or Ctrl-C, stops the others at their next tick."""
+    """An error in one job, or Ctrl-C, is raised at once. The others stop at their next tick."""
     shares, stop = [0.0] * len(jobs), threading.Event()
 
     def run(number: int) -> T:
@@ -35,15 +35,16 @@ def side_by_side(jobs: Sequence[Callable[[Tick], T]], tick: Tick = ignore) -> li
         shares[number] = 1
         return result
 
-    with ThreadPoolExecutor(MOST_THREADS.get() if (os.cpu_count() or 1) > 1 else 1) as pool:
-        try:
-            futures = [pool.submit(run, number) for number in range(len(jobs))]
-            while True:
-                done, running = wait(futures, 0.1, FIRST_EXCEPTION)
-                for future in done:
-                    future.result()
-                if not running:
-                    return [future.result() for future in futures]
-                tick(sum(shares) / len(jobs))
-        finally:
-            stop.set()
+    pool = ThreadPoolExecutor(MOST_THREADS.get() if (os.cpu_count() or 1) > 1 else 1)
+    try:
+        futures = [pool.submit(run, number) for number in range(len(jobs))]
+        while True:
+            done, running = wait(futures, 0.1, FIRST_EXCEPTION)
+            for future in done:
+                future.result()
+            if not running:
+                return [future.result() for future in futures]
+            tick(sum(shares) / len(jobs))
+    finally:
+        stop.set()
+        pool.shutdown(wait=False, cancel_futures=True)
