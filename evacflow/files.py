@@ -1,6 +1,7 @@
 """Opens users' files: a limit on their size, and text however it was saved."""
 
 import codecs
+import os
 from pathlib import Path
 
 from .errors import InputError, suggestion
@@ -18,9 +19,9 @@ _MARKS = (
 
 def check_file(path: Path, *, most_mb: int = MAX_FILE_MB) -> None:
     """Refuse a file that is missing, unreadable, empty or too large."""
+    if os.path.isdir(path):  # noqa: PTH112
+        raise InputError("is a folder. Name a file in it.")
     try:
-        if path.is_dir():
-            raise InputError("is a folder. Name a file in it.")
         with path.open("rb"):
             size = path.stat().st_size
     except FileNotFoundError:

@@ -61,7 +61,7 @@ def test_init_overwrites_nothing(cli, tmp_path):
     ("arguments", "message"),
     [
         (["run", "none.toml"], "none.toml: does not exist"),
-        (["run", "."], "is a folder"),
+        (["run", "."], ".: is a folder"),
         (["run", "{}/helsinki.toml", "--set", "horizon"], "has no value"),
         (["run", "{}/helsinki.toml", "--out", "{}/helsinki.toml/out"], "cannot be written to"),
         (["run", "{}/kathmandu.toml", "--offline"], "Run once without --offline"),

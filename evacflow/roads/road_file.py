@@ -70,6 +70,8 @@ class RoadFile:
     def _text(self) -> str:
         declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", self.data)
         encoding = unicode_encoding(self.data) or (declared and declared[1].decode())
+        if not encoding and self.data.lstrip().startswith(b"{") and b'"elements"' in self.data:
+            encoding = "utf-8"  # For the error below.
         try:
             return plain_lines(self.data.decode(encoding)) if encoding else ""
         except (LookupError, UnicodeDecodeError):
