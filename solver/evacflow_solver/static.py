@@ -33,8 +33,12 @@ class StaticNetwork:
         self.distance = np.zeros(nodes, np.int64)
         """From the super-source at the last search. `UNLIMITED` where it found no way."""
 
-    def search(self, is_open: NDArray[np.bool_]) -> None:
-        """Dijkstra's algorithm. Ties go to the fewest moves, so that augmenting ends."""
+    def search(self, is_open: NDArray[np.bool_], *, anew: bool = False) -> None:
+        """Dijkstra's algorithm. Ties go to the fewest moves, so that augmenting ends.
+
+        With `anew` any arcs may have opened since the last search, and no reverse may be open.
+        """
+        self.distance *= not anew
         graph = self._first, self._moves, self.head, self.cost
         self.distance, self._via = _search(*graph, is_open, self.distance, self.source)
 

@@ -155,6 +155,9 @@ def test_the_default_is_always_feasible_and_never_beats_the_exact_method():
         by_paper = solve(data, method="paper", arrivals=True)  # Listing arrivals runs the checker.
         totals, best = (np.cumsum(list(s.loads.values()), axis=0) for s in (by_paper, solve(data)))
         assert (totals <= best).all(), seed
+        for name, excess in by_paper.excess.items():  # Theorem 1.
+            kept = (path.stops[name].epsilon for path in by_paper.paths if name in path.stops)
+            assert sum(kept, Triangle(0, 0, 0)) == excess, seed
         assert (np.diff(totals) >= 0).all(), seed
         assert by_paper.verified == (totals == best).all(), seed
         short += not by_paper.verified

@@ -1,5 +1,6 @@
 """Routine II (Algorithm 2): the flow-balancing paths."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,12 +34,14 @@ class BalancingPath:
 
 
 def flow_balancing_paths(
-    instance: Instance, excess_network: ExcessFlowNetwork, bottleneck: Rule
+    instance: Instance, excess_network: ExcessFlowNetwork, rule: Rule
 ) -> list[BalancingPath]:
     """Take shortest paths out of the excess flow network until each terminal's excess is gone."""
     network = StaticNetwork(instance)
     flow, excess = list(excess_network.flow), list(excess_network.excess)
-    is_open = np.array([[triangle.rank > 0, False] for triangle in flow], bool).reshape(-1)
+    parts = range(len(rule.parts(ZERO)))
+    is_open = np.zeros((len(parts), 2 * len(flow)), bool)
+    is_open[:, ::2] = np.transpose([rule.parts(triangle) for triangle in flow]) > 0
     nodes = instance.terminals.node.tolist()
     terminal_at = {node: terminal for terminal, node in reversed(list(enumerate(nodes)))}
 
@@ -49,19 +52,20 @@ def flow_balancing_paths(
             node = int(network.head[2 * arcs[end - 1]])
             if (terminal := terminal_at.get(node)) is None:
                 continue
-            epsilon = bottleneck([excess[terminal], *(flow[arc] for arc in arcs[:end])])
+            epsilon = rule.bottleneck([], [excess[terminal], *(flow[arc] for arc in arcs[:end])])
             excess[terminal] = excess[terminal].less(epsilon)
             for arc in arcs[:end] if epsilon != ZERO else ():
                 flow[arc] = flow[arc].less(epsilon)
-                is_open[2 * arc] = flow[arc].rank > 0
+                is_open[:, 2 * arc] = [part > 0 for part in rule.parts(flow[arc])]
             delta = epsilon + (stops[-1].delta if stops else ZERO)
             stops.append(Stop(terminal, end - 1, epsilon, delta, int(network.distance[node])))
         return BalancingPath(tuple(arcs[1:]), tuple(stops[::-1]))
 
     paths = []
-    network.search(is_open)
-    for terminal, node in enumerate(nodes):
-        while excess[terminal].rank > 0 and (moves := network.path_to(node)):
+    for (terminal, node), part in itertools.product(enumerate(nodes), parts):
+        while rule.parts(excess[terminal])[part] > 0:
+            network.search(is_open[part], anew=True)
+            if not (moves := network.path_to(node)):
+                break  # Only the rank rule leaves an excess that no flow leads to.
             paths.append(balance([move // 2 for move in moves]))
-            network.search(is_open)
     return paths
