@@ -17,6 +17,13 @@ from evacflow_solver.instance_file import read_instance
 
 DATA = Path(os.environ.get("EVACFLOW_DATA", "")).resolve()
 
+# A child's peak memory starts at its parent's, so a small process stands between the two.
+_GAUGE = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
 
 def timed(work, *arguments, repeat=1, **options):
     """The result, and the least wall time. Repeating also leaves any compilation out."""
@@ -30,15 +37,15 @@ def timed(work, *arguments, repeat=1, **options):
 
 def in_process(*arguments, **environment):
     """The output, the wall time and the peak megabytes of a Python process of its own."""
-    start, command = time.perf_counter(), [sys.executable, *map(str, arguments)]
-    with subprocess.Popen(
-        command, env=os.environ | environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-    ) as child:
-        output = child.stdout.read()
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise RuntimeError(f"{' '.join(command)} failed")
-    return output.decode(), time.perf_counter() - start, usage.ru_maxrss / 1000
+    start, command = (
+        time.perf_counter(),
+        [sys.executable, "-c", _GAUGE, sys.executable, *map(str, arguments)],
+    )
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    *output, kilobytes = done.stdout.splitlines()
+    return "\n".join(output), time.perf_counter() - start, int(kilobytes) * 1024 / 1e6
 
 
 def same(*answers):
@@ -53,9 +60,7 @@ def instance(name):
 
 def town(name, **overrides):
     """A scenario's places, and its instance."""
-    scenario, journal = (
-        Scenario.load(DATA / "scenarios" / f"{name}.toml", overrides),
-        Journal(quiet=True),
-    )
+    scenario = Scenario.load(DATA / "scenarios" / f"{name}.toml", overrides)
+    journal = Journal(quiet=True)
     places = locate(scenario, Downloader(journal, offline=True))
     return places, timed_for(scenario, usable_network(places, scenario), journal)

@@ -50,7 +50,7 @@ def rows():
             name,
             people,
             *shares,
-            f"{paper_s:.1f} s",
-            f"{exact_s:.1f} s",
+            f"{paper_s:.2f} s",
+            f"{exact_s:.2f} s",
             "breaks a capacity" if fault else "feasible",
         )

@@ -71,12 +71,10 @@ def cli(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def server(monkeypatch, tmp_path):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests, server.faults, server.places, server.data = (
-            [],
-            [],
-            [],
-            one_road()[0].overpass(),
-        )
+        server.requests = []
+        server.faults = []
+        server.places = []
+        server.data = one_road()[0].overpass()
         monkeypatch.setenv("EVACFLOW_OVERPASS_URL", f"http://127.0.0.1:{server.server_port}/api")
         monkeypatch.setenv("EVACFLOW_NOMINATIM_URL", f"http://127.0.0.1:{server.server_port}")
         monkeypatch.setenv("EVACFLOW_CACHE", str(tmp_path / "cache"))

@@ -143,10 +143,8 @@ def test_contraflow_reverses_the_other_carriageway(likely):
 @pytest.mark.parametrize("seed", range(4))
 def test_auto_is_never_worse_and_its_corridors_are_unbroken(tmp_path, seed):
     town, keys = random_town(random.Random(seed))
-    without, plan = (
-        town.run(tmp_path, **keys).summary(),
-        town.run(tmp_path, **keys, contraflow={"auto": True, "corridors": 1}),
-    )
+    without = town.run(tmp_path, **keys).summary()
+    plan = town.run(tmp_path, **keys, contraflow={"auto": True, "corridors": 1})
     summary, report = plan.summary(), plan.summary()["contraflow"]
     for case, before in zip(summary["cases"].values(), without["cases"].values(), strict=True):
         assert case["clearance_s"] <= before["clearance_s"]

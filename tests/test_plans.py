@@ -188,11 +188,9 @@ def test_a_plan_that_fails_the_checker_is_an_error(tmp_path, monkeypatch):
     trace = exact.outcome_of
 
     def tampered(places, timed, case, flow, *rest):
-        flow.on_arcs[:], flow.departures[:], flow.arrivals[:] = (
-            2 * flow.on_arcs,
-            2 * flow.departures,
-            2 * flow.arrivals,
-        )
+        flow.on_arcs[:] = 2 * flow.on_arcs
+        flow.departures[:] = 2 * flow.departures
+        flow.arrivals[:] = 2 * flow.arrivals
         return trace(places, timed, case, flow, *rest)
 
     monkeypatch.setattr(exact, "outcome_of", tampered)

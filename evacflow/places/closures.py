@@ -51,10 +51,8 @@ def find_restrictions(
     """`roads` come back cut at the edge of each area."""
     found = []
     for number, closure in enumerate(closures, 1):
-        key, start_s = (
-            f"closures[{number}]",
-            int(closure.start.total_seconds()) if closure.start else 0,
-        )
+        key = f"closures[{number}]"
+        start_s = int(closure.start.total_seconds()) if closure.start else 0
         rest = closure.until.total_seconds() if closure.until else math.inf, closure.capacity_factor
         if closure.road is not None or closure.osm_way is not None:
             own = [

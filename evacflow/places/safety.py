@@ -83,10 +83,9 @@ def _at_points(points: Floats, roads: Segments, limit_m: float) -> tuple[Segment
     found = [snaps]
     heading = roads.points[roads.ends[:, 1]] - roads.points[roads.ends[:, 0]]
     heading *= np.subtract(*roads.is_open.T.astype(int))[:, None]  # Zero on a two-way road.
+    length = np.hypot(*heading.T)
     for segment, share in zip(snaps.segment, snaps.share, strict=True):
-        oncoming = heading @ heading[segment] < -0.8 * np.hypot(*heading.T) * np.hypot(
-            *heading[segment]
-        )
+        oncoming = heading @ heading[segment] < -0.8 * length * length[segment]
         found.append(snap(roads.at(segment[None], share), roads, oncoming, oncoming, _MEDIAN_M))
     roads, nodes = cut_at(roads, Snaps._make(map(np.concatenate, zip(*found, strict=True))))
     return roads, np.unique(nodes[nodes >= 0])

@@ -48,9 +48,8 @@ def place_shelters(
     usable = roads.frontage & ~roads.inside(safety.area)
     reached = np.isfinite(_seconds_from(danger, safety, roads))
     connected = reached[roads.ends[:, 0]] & reached[roads.ends[:, 1]]
-    connected &= component_length_m(roads, connected) >= min(
-        STUB_M, roads.length_m[connected].sum() / 2
-    )
+    least_m = min(STUB_M, roads.length_m[connected].sum() / 2)  # A stub may lie in danger too.
+    connected &= component_length_m(roads, connected) >= least_m
     snaps = snap(points, roads, usable, connected, limit_m)
     snaps.segment[in_danger | in_safety] = -1
     roads, nodes = cut_at(roads, snaps)

@@ -38,10 +38,8 @@ def find_bottlenecks(links: Links, timed: Timed, cut: Ints) -> list[Bottleneck]:
     found = []
     for key in dict.fromkeys(keys):
         own = keys == key
-        people, steps = (
-            int(units[own].sum() // UNITS),
-            np.bincount(link[own], cut[arc[own]]).max(),
-        )
+        people = int(units[own].sum() // UNITS)
+        steps = np.bincount(link[own], cut[arc[own]]).max()
         street = links.street[link[own][units[own].argmax()]]
         found.append(Bottleneck(street, np.unique(link[own]), people, int(steps) * timed.step_s))
     found.sort(key=lambda bottleneck: -bottleneck.people)

@@ -72,9 +72,8 @@ def trace_routes(
     arriving = np.zeros((len(exits) + len(places.shelters), intervals))
     ends: dict[int, list[tuple[Ints, Ints]]] = {}
     routes, units = [], []
-    for number, trips in enumerate(
-        trace_trips(timed.instance, case, flow, groups, seconds, tidy=tidy)
-    ):
+    by_zone = trace_trips(timed.instance, case, flow, groups, seconds, tidy=tidy)
+    for number, trips in enumerate(by_zone):
         tick(number / len(groups))
         destination = len(exits) + trips.terminal - 1
         at_exit = trips.terminal == 0

@@ -48,10 +48,8 @@ class Links:
         }
         new = slice(len(self.tail), None)
         own["tail"][new], own["head"][new] = self.head[links], self.tail[links]
-        own["capacity_vph"][:, new], own["line"][new] = (
-            capacity_vph,
-            shapely.reverse(self.line[links]),
-        )
+        own["capacity_vph"][:, new] = capacity_vph
+        own["line"][new] = shapely.reverse(self.line[links])
         return Links(self.points, street=[self.street[row] for row in rows.tolist()], **own)
 
     def seconds_from(self, nodes: Ints, *, stops: Ints) -> Floats:

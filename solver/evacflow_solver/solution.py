@@ -102,10 +102,8 @@ def _by_paper(
 
 def _exactly(instance: Instance, problem: str, arrivals: bool, each_step: bool) -> Solution:
     solution = Solution({}, True, "Feasible, and proved to be the best by a cut of equal capacity.")
-    is_unlimited, counts = (
-        not unlimited.limits(instance),
-        range(1, len(instance.terminals.node) + 1),
-    )
+    is_unlimited = not unlimited.limits(instance)
+    counts = range(1, len(instance.terminals.node) + 1)
     if each_step or is_unlimited:
         if is_unlimited:
             steps = range(0 if each_step else instance.horizon, instance.horizon + 1)

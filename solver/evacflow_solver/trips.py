@@ -223,11 +223,9 @@ def _quickest(
             return better, step
         for slot in range(graph.first_in[node], graph.first_in[node + 1]):
             arc = graph.arcs_in[slot]
-            tail, entry, longer = (
-                graph.tail[arc],
-                step - roads.transit[arc],
-                seconds + roads.seconds[arc],
-            )
+            tail = graph.tail[arc]
+            entry = step - roads.transit[arc]
+            longer = seconds + roads.seconds[arc]
             if (
                 seen[tail] != stamp
                 and longer + from_group[tail] < to_beat

@@ -154,9 +154,7 @@ def test_the_configs_that_download_work_on_saved_replies(
 
 
 def test_kathmandu_as_the_whole_district_is_warned_of(server, real):
-    server.places, journal = (
-        json.loads((real / "data/overpass/kathmandu_b.nominatim.json").read_bytes()),
-        Listener(),
-    )
+    server.places = json.loads((real / "data/overpass/kathmandu_b.nominatim.json").read_bytes())
+    journal = Listener()
     Downloader(journal).place("Kathmandu, Nepal")
     assert "has no boundary" in journal.warnings[0]

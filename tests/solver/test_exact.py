@@ -170,11 +170,9 @@ def test_a_detour_gives_way_to_leaving_later():
         }
     )
     flow = best_flow(instance, 1, "fmdfis")
-    flow.on_arcs[:], flow.departures[:], flow.arrivals[:] = (
-        np.eye(5, 4),
-        [1, 0, 0, 0, 0],
-        [0, 0, 0, 0, 1],
-    )
+    flow.on_arcs[:] = np.eye(5, 4)
+    flow.departures[:] = [1, 0, 0, 0, 0]
+    flow.arrivals[:] = [0, 0, 0, 0, 1]
     (trips,) = trace_trips(instance, 1, flow, [np.array([0])], np.full(4, 30.0), tidy=True)
     assert (trips.arcs.tolist(), trips.departs.tolist(), trips.arrives.tolist()) == (
         [0, 3],

@@ -66,10 +66,8 @@ def _sides(
     """The nodes that this many more people could reach, and those from which they could get out."""
     links, exits = places.links, places.safety.exits
     ahead, back = (room > amount) & ~np.isin(links.tail, exits), carried > amount
-    tail, head = (
-        np.append(links.tail[ahead], links.head[back]),
-        np.append(links.head[ahead], links.tail[back]),
-    )
+    tail = np.append(links.tail[ahead], links.head[back])
+    head = np.append(links.head[ahead], links.tail[back])
     shelters = np.array([shelter.node for shelter in places.shelters], int)
     goals = np.append(exits, shelters[(flow.room_left[1:] > amount) & (shelters >= 0)])
     cost, nodes = np.zeros(len(tail)), len(links.points)

@@ -20,9 +20,10 @@ from ..routes import Route, Traffic, interval_s
 from ..timing import UNITS, Timed
 from .baseline import nearest_exit_streams
 from .parties import form_parties
+from .patterns import Pattern, Window, flow_of_orders, pattern_of
 from .queues import Stream, play
 from .routing import route_parties
-from .schedule import Pattern, Window, find_windows, flow_of_orders, pattern_of
+from .schedule import find_windows
 
 _ROUNDING_MARGINS = (0, 0.002, 0.02)
 """Rates are rounded to whole units, which can pass a road that was filled to the brim."""

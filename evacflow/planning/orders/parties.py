@@ -77,10 +77,8 @@ def _with_shelters(parties: list[Party], network: Network) -> list[Party]:
     So a transport problem shares out the room, at costs that make the longest trips count most.
     """
     size, room = np.array([party.size for party in parties]), network.room[1].clip(0)
-    nodes, first = (
-        np.concatenate([p.node for p in parties]),
-        np.cumsum([0, *(len(p.node) for p in parties[:-1])]),
-    )
+    nodes = np.concatenate([p.node for p in parties])
+    first = np.cumsum([0, *(len(p.node) for p in parties[:-1])])
     seconds = np.array(
         [
             np.maximum.reduceat(network.seconds_to(node[None])[nodes], first)
@@ -90,10 +88,8 @@ def _with_shelters(parties: list[Party], network: Network) -> list[Party]:
     who, where = np.nonzero(np.isfinite(seconds) & (room > 0))
     if not len(who):
         return parties
-    cost, pair = (
-        (seconds[who, where] / (1 + np.median(seconds[who, where]))) ** 4,
-        np.arange(len(who)),
-    )
+    cost = (seconds[who, where] / (1 + np.median(seconds[who, where]))) ** 4
+    pair = np.arange(len(who))
     taking, giving = (
         csr_array((np.ones(len(pair)), (index, pair)), shape=(len(of), len(pair)))
         for index, of in ((where, room), (who, size))

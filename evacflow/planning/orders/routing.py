@@ -66,11 +66,9 @@ class _Router:
     def __init__(self, timed: Timed, length_m: Floats, steps: int, typical: float) -> None:
         network, self.random = timed.network, np.random.default_rng(0)
         self._roads, nodes = len(network.tail), len(network.names)
-        self._most, self._seconds, self._time_s = (
-            _most_by(timed, steps),
-            network.seconds,
-            steps * timed.step_s,
-        )
+        self._most = _most_by(timed, steps)
+        self._seconds = network.seconds
+        self._time_s = steps * timed.step_s
         room = np.where(network.room[1] < 0, 1e30, np.maximum(network.room[1], 1e-3))
         toll = _TIME_WEIGHT * (network.seconds + 0.01) / (steps * timed.step_s)
         toll[network.people_per_hour[1] == 0] = np.inf
@@ -108,9 +106,8 @@ class _Router:
     def improve(self, routed: Routed, squarings: int) -> Routed:
         party = routed.party
         self._add(routed, -1)
-        head = party.node[
-            np.searchsorted(party.people.cumsum(), self.random.integers(party.size), "right")
-        ]
+        person = self.random.integers(party.size)
+        head = party.node[np.searchsorted(party.people.cumsum(), person, "right")]
         option = self._route(party, head, squarings)
         if option and option[0].party is party:
             routed = min(
@@ -142,10 +139,8 @@ class _Router:
             for kept in halves if helps else [routed]:
                 self._add(kept, 1)
             if helps:
-                divided, left = (
-                    [other for other in divided if other is not routed] + halves,
-                    left - 1,
-                )
+                divided = [other for other in divided if other is not routed] + halves
+                left = left - 1
         return divided
 
     def _route(self, party: Party, head: int, squarings: int) -> tuple[Routed, Party | None] | None:
@@ -169,13 +164,10 @@ class _Router:
             self._time_s - self._seconds[trunk].sum(), self._shut_s[tree].min(initial=np.inf)
         )
         haste = 1 / max(window_s / self._time_s, 0.2)
-        items, loads = (
-            np.concatenate([tree, [self._roads + terminal]]),
-            np.concatenate([haste * on_tree, [own.size]]),
-        )
-        return Routed(
-            own, terminal, trunk, tree, on_tree, items, loads
-        ), None if is_whole else party.part(party.people - joined)
+        items = np.concatenate([tree, [self._roads + terminal]])
+        loads = np.concatenate([haste * on_tree, [own.size]])
+        rest = None if is_whole else party.part(party.people - joined)
+        return Routed(own, terminal, trunk, tree, on_tree, items, loads), rest
 
     def _add(self, routed: Routed, sign: int) -> None:
         self._prices.load[routed.items] += sign * routed.loads
