@@ -69,7 +69,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         if not self._said and started.data["dispatcher"].__module__.startswith("evacflow"):
             self._said = True
             self._journal.say(
-                "Compiling the solver. This takes up to a minute, and only this once."
+                "Compiling the solver. This takes about a minute, and only this once."
             )
 
     def on_end(self, _ended: Any) -> None:
