@@ -191,3 +191,12 @@ def test_dask_workers_need_none_of_our_files_and_may_die(study, tmp_path):
         assert process.returncode == 0
     assert_right(tmp_path / "out")
     assert not (tmp_path / "unused").exists()
+
+
+def test_roads_are_downloaded_once_before_the_study_fans_out(study, cli, server, tmp_path):
+    base = tmp_path / "in/s.toml"
+    base.write_text(base.read_text().replace('network.file = "town.osm"', ""))
+    assert cli("study", study(), "--out", "out", "--workers", 2).returncode == 0
+    assert_right(tmp_path / "out")
+    queries = [query for query, _ in server.requests]
+    assert len(set(queries)) == len(queries) > 0

@@ -10,6 +10,7 @@ import shapely
 import evacflow
 from evacflow import DownloadError, InputError
 from evacflow.journal import Journal
+from evacflow.osm import requesting
 from evacflow.osm.download import Downloader
 from towns import box, one_road
 
@@ -158,3 +159,13 @@ def test_kathmandu_as_the_whole_district_is_warned_of(server, real):
     journal = Listener()
     Downloader(journal).place("Kathmandu, Nepal")
     assert "has no boundary" in journal.warnings[0]
+
+
+def test_osmnx_neither_asks_a_public_resolver_nor_polls_the_status(server):
+    during = []
+    requesting.replies_to(
+        lambda ox: during.append(ox.settings.doh_url_template), "Overpass", Listener()
+    )
+    ways()
+    assert during == [None]
+    assert not any("status" in query for query, _ in server.requests)

@@ -196,3 +196,12 @@ def test_a_drawn_link_joins_at_a_vertex_or_is_warned_of(town, tmp_path, cli, jou
     assert journal.warnings == [
         "The new links 8 have an end that joins no road. Snap it to a vertex."
     ]
+
+
+def test_a_graph_with_no_coordinates_is_refused(town, tmp_path):
+    graph = osmnx.graph_from_xml(town.save(tmp_path))
+    for _, data in graph.nodes(data=True):
+        del data["x"], data["y"]
+    osmnx.save_graphml(graph, tmp_path / "a.graphml")
+    with pytest.raises(InputError, match="nodes with no x and y"):
+        links_of(tmp_path / "a.graphml")
