@@ -55,7 +55,8 @@ def route_parties(
         routes = list(routes)
         for index in router.random.permutation(len(routes)):
             routes[index] = router.improve(routes[index], squarings)
-        if number in _DIVIDING_ROUNDS:
+        # Where shelters are all there is, the way is the limit, and halves would only take detours.
+        if number in _DIVIDING_ROUNDS and parties[0].terminal < 0:
             routes = router.divide(routes, squarings)
         if router.congestion < least or number < 4:
             best, least = routes, router.congestion
