@@ -8,11 +8,11 @@ import time
 from pathlib import Path
 
 from evacflow import Scenario
-from evacflow.journal import Journal
 from evacflow.osm.download import Downloader
 from evacflow.places.locate import locate
 from evacflow.planning.network import usable_network
 from evacflow.planning.steps import timed_for
+from evacflow.run_log import RunLog
 from evacflow_solver.instance_file import read_instance
 
 DATA = Path(os.environ.get("EVACFLOW_DATA", "")).resolve()
@@ -61,6 +61,6 @@ def instance(name):
 def town(name, **overrides):
     """A scenario's places, and its instance."""
     scenario = Scenario.load(DATA / "scenarios" / f"{name}.toml", overrides)
-    journal = Journal(quiet=True)
-    places = locate(scenario, Downloader(journal, offline=True))
-    return places, timed_for(scenario, usable_network(places, scenario), journal)
+    log = RunLog(quiet=True)
+    places = locate(scenario, Downloader(log, offline=True))
+    return places, timed_for(scenario, usable_network(places, scenario), log)

@@ -4,7 +4,7 @@ import statistics
 
 from evacflow.planning.orders import issue_orders
 from evacflow.scenario.sections import OrderSettings
-from evacflow_solver.exact import ignore
+from evacflow_solver.progress import no_progress
 from evacflow_solver.proved import clearance_curve
 
 from .measuring import timed, town
@@ -35,7 +35,7 @@ def rows():
                 problem,
                 OrderSettings(routes_per_zone=routes),
                 steps,
-                ignore,
+                no_progress,
                 repeat=repeat,
             )
             for routes in (1, 3)

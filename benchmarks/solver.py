@@ -5,8 +5,9 @@ from functools import partial
 import numpy as np
 
 from evacflow_solver.bounds import most_ever
-from evacflow_solver.exact import best_totals, ignore, maximum_flow
-from evacflow_solver.threads import side_by_side
+from evacflow_solver.exact import best_totals, maximum_flow
+from evacflow_solver.progress import no_progress
+from evacflow_solver.threads import in_parallel
 
 from . import peers
 from .measuring import DATA, in_process, instance, same, timed
@@ -64,7 +65,7 @@ def rows():
     )
 
     cases = [partial(maximum_flow, alegre, case) for case in range(3)]
-    _, three = timed(side_by_side, cases, repeat=3)
+    _, three = timed(in_parallel, cases, repeat=3)
     yield (
         "porto-alegre.json, three cases on two cores",
         f"{three:.2f} s",
@@ -76,7 +77,7 @@ def rows():
     for name in "kampen-shelters", "porto-alegre-shelters":
         town = instance(name)
         (totals, _), ours = timed(
-            best_totals, town, 1, until_amount=most_ever(town, 1, 0, ignore), repeat=3
+            best_totals, town, 1, until_amount=most_ever(town, 1, 0, no_progress), repeat=3
         )
         _, once = timed(maximum_flow, town.until(len(totals) - 1), 1, repeat=3)
         peer = f"one solve at that horizon, {once:.2f} s"

@@ -10,7 +10,6 @@ import folium
 import geopandas
 
 from .errors import about
-from .journal import Journal
 from .osm.download import Downloader
 from .output import layers
 from .output.map_data import plan_data
@@ -21,6 +20,7 @@ from .output.spreadsheets import write_orders, write_schedule
 from .output.summary import summarise
 from .places.locate import locate
 from .planning.result import Result, solve_scenario
+from .run_log import RunLog
 from .scenario import Scenario
 
 
@@ -68,7 +68,7 @@ class Plan:
         """Write the report, the map, the summary, the layers and the schedule, all or none."""
         result = self._result
         with replacing(Path(folder), outdated=OPTIONAL_FILES) as draft:
-            with result.journal.stage("output", "Writing the report"):
+            with result.log.stage("output", "Writing the report"):
                 write_text(draft / "report.html", report_html(result, self._map_data))
                 write_text(draft / "map.html", self.map().get_root().render())
                 write_schedule(result, draft / "schedule.csv")
@@ -97,7 +97,7 @@ def run(
 
     With `offline`, downloads come only from the cache; with `refresh`, never from it.
     """
-    downloader = Downloader(Journal(), offline, refresh)
+    downloader = Downloader(RunLog(), offline, refresh)
     if isinstance(scenario, Scenario):
         return Plan(solve(scenario, downloader))
     loaded = Scenario.load(scenario)
@@ -106,4 +106,4 @@ def run(
 
 
 def solve(scenario: Scenario, downloader: Downloader) -> Result:
-    return solve_scenario(scenario, locate(scenario, downloader), downloader.journal)
+    return solve_scenario(scenario, locate(scenario, downloader), downloader.log)

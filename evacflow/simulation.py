@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from evacflow_solver.expansion import Tick
+from evacflow_solver.progress import Progress
 
 from .errors import InputError
 from .geodesy import Floats
@@ -51,7 +51,7 @@ def check_scenario(scenario: Scenario) -> None:
             raise InputError(f"{key}: cannot be simulated. {remedy}.")
 
 
-def replay(streams: list[Stream], planned_s: int, result: Result, tick: Tick) -> Replay:
+def replay(streams: list[Stream], planned_s: int, result: Result, progress: Progress) -> Replay:
     """On the likely case's roads. Each vehicle sets out when told, and keeps to its route."""
     people = np.array([stream.people for stream in streams], float)
     per_vehicle = result.scenario.population.per_vehicle
@@ -86,7 +86,7 @@ def replay(streams: list[Stream], planned_s: int, result: Result, tick: Tick) ->
         ]
         under_way = [vehicle for vehicle, e in zip(under_way, ended, strict=True) if not e]
         changed_s = now_s if any(ended) else changed_s
-        tick(len(arrivals_s) / counts.sum())
+        progress(len(arrivals_s) / counts.sum())
         if not under_way or now_s > max(changed_s, last_departure_s) + _GRIDLOCK_S:
             break
 

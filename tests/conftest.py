@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from evacflow.journal import Journal
 from evacflow.osm import requesting
+from evacflow.run_log import RunLog
 from servers import Handler
 from towns import one_road
 
@@ -48,8 +48,8 @@ def configs():
 
 
 @pytest.fixture
-def journal():
-    return Journal(quiet=True)
+def log():
+    return RunLog(quiet=True)
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import evacflow
 import evacflow_solver
 
 LAYERS = [
-    "errors journal files cache geodesy durations",
+    "errors run_log files cache geodesy durations",
     "scenario",
     "osm tables",
     "roads",

@@ -223,9 +223,9 @@ def test_roundings_cancel_along_a_route(seconds, step_s):
     assert -1e-3 < onward[-1] - steps.sum() * step_s < step_s
 
 
-def test_steps_of_30_s_arrive_within_30_s_of_steps_of_1_s(configs, journal):
+def test_steps_of_30_s_arrive_within_30_s_of_steps_of_1_s(configs, log):
     scenario = Scenario.load(configs / "helsinki.toml", {"population.total": 300, "shelters": {}})
-    places = locate(scenario, Downloader(journal))
+    places = locate(scenario, Downloader(log))
     network = usable_network(places, scenario)
 
     def mean_arrival_s(step_s):

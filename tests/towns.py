@@ -6,12 +6,12 @@ import numpy as np
 import pyproj
 
 import evacflow
-from evacflow.journal import Journal
 from evacflow.osm.download import Downloader
 from evacflow.places.locate import locate
 from evacflow.roads.export import link_layer
 from evacflow.roads.links import merge_into_links
 from evacflow.roads.load import load_roads
+from evacflow.run_log import RunLog
 from evacflow.scenario.model import RoadKeys
 
 _FLAT = pyproj.Proj(proj="aeqd", lat_0=50, lon_0=10, ellps="WGS84")
@@ -101,13 +101,13 @@ class Town:
     def run(self, folder, **keys):
         return evacflow.run(self.scenario(folder, **keys))
 
-    def places(self, folder, journal, **keys):
-        return locate(self.scenario(folder, **keys), Downloader(journal, offline=True))
+    def places(self, folder, log, **keys):
+        return locate(self.scenario(folder, **keys), Downloader(log, offline=True))
 
 
-def links_of(source, journal=None, *, bbox=None, mode="drive", **settings):
+def links_of(source, log=None, *, bbox=None, mode="drive", **settings):
     """The directed links of a road file or a graph, indexed by their ends in metres."""
-    downloader = Downloader(journal or Journal(quiet=True), offline=True)
+    downloader = Downloader(log or RunLog(quiet=True), offline=True)
     roads = load_roads(
         RoadKeys(mode=mode, network={"file": source, "bbox": bbox}, roads=settings),
         None,

@@ -8,7 +8,7 @@ from ..osm.download import Downloader
 from ..output.saving import check_folder
 from ..scenario import Scenario
 from ..scenario.file import parse_override
-from .terminal import TerminalJournal
+from .terminal import TerminalLog
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Job:
     def downloader(self) -> Downloader:
         if self.offline and self.refresh:
             raise InputError("--offline and --refresh contradict each other. Give one.")
-        return Downloader(TerminalJournal(), self.offline, self.refresh)
+        return Downloader(TerminalLog(), self.offline, self.refresh)
 
     def folder(self, given: Path | None) -> Path:
         folder = given or Path("maps", self.path.stem)

@@ -9,7 +9,7 @@ from ..errors import InputError, about
 from ..output.map_data import places_data
 from ..output.map_page import folium_map
 from ..output.saving import check_folder, replacing, write_text
-from ..places.ground import read_ground
+from ..places.geography import read_geography
 from ..places.locate import locate
 from ..plan import Plan, solve
 from ..roads.export import check_format, write_links
@@ -38,7 +38,7 @@ def check(job: Job, out: Path | None) -> None:
     page = folium_map(places_data(places, counted=not scenario.population.unlimited), scenario.name)
     with replacing(folder) as draft:
         write_text(draft / "check.html", page.get_root().render())
-    notes = downloader.journal.notes
+    notes = downloader.log.notes
     for topic in dict.fromkeys(topic for topic, _ in notes):
         print(topic, *(f"  {plain(text)}" for of, text in notes if of == topic), sep="\n")
     if places.shelters:
@@ -62,11 +62,11 @@ def export_roads(job: Job, out: Path) -> None:
     if out.resolve() == job.path.resolve():
         raise InputError(f"{out}: is also the input. Choose another name for --out.")
     downloader = job.downloader()
-    with downloader.journal.stage("roads", "Reading the roads"):
+    with downloader.log.stage("roads", "Reading the roads"):
         if job.path.suffix.lower() == ".toml":
             sections: RoadKeys = (scenario := job.scenario())
             with about(job.path):
-                roads = read_ground(scenario, downloader).source
+                roads = read_geography(scenario, downloader).source
         else:
             keys = {"network": {"file": job.path}}
             sections = validated(

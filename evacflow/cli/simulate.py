@@ -42,8 +42,8 @@ def simulate_scenario(job: Job, out: Path | None) -> None:
     }
     figures, curves = {}, {}
     for key, (streams, arrived, times) in planned.items():
-        with downloader.journal.progress(f"Replaying in UXsim: {_TITLES[key].lower()}") as tick:
-            played = replay(streams, len(arrived) * result.step_s, result, tick)
+        with downloader.log.progress(f"Replaying in UXsim: {_TITLES[key].lower()}") as progress:
+            played = replay(streams, len(arrived) * result.step_s, result, progress)
         figures[key] = {
             "planned": vars(times),
             "simulated": {**vars(played.times), "stuck": played.stuck, "platoon": played.platoon},

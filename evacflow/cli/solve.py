@@ -7,15 +7,15 @@ from typing import Any
 from evacflow_solver import InstanceError, Solution, solve
 
 from ..errors import InputError
-from .terminal import TerminalJournal, plain, print_table
+from .terminal import TerminalLog, plain, print_table
 
 
 def solve_instance(
     path: Path, problem: str, method: str, bottleneck: str, each_step: bool, as_json: bool
 ) -> None:
-    journal = TerminalJournal()
+    log = TerminalLog()
     try:
-        with journal.progress("Solving"):
+        with log.progress("Solving"):
             solution = solve(
                 path,
                 problem=problem,
@@ -27,7 +27,7 @@ def solve_instance(
     except InstanceError as error:
         raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
     for warning in solution.warnings:
-        journal.warn(warning)
+        log.warn(warning)
     if as_json:
         print(json.dumps(_as_json(solution)))
     else:

@@ -35,7 +35,7 @@ def run_study_file(job: Job, out: Path | None, workers: int | None, scheduler: s
         )
         print(f"\nThese are best cases for a managed evacuation.\nOpen {folder / 'study.html'}")
     for message in messages:
-        downloader.journal.say(f"Error: {message}")
+        downloader.log.say(f"Error: {message}")
     return 0 if not failures else 2 if is_bad_input else 1
 
 

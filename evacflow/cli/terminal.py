@@ -11,7 +11,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from ..journal import Journal
+from ..run_log import RunLog
 
 
 def plain(text: str) -> str:
@@ -28,7 +28,7 @@ def print_table(rows: Iterable[Sequence[str]]) -> None:
         print("   ".join([row[0] + gaps[0], *map(str.__add__, gaps[1:], row[1:])]).rstrip())
 
 
-class TerminalJournal(Journal):
+class TerminalLog(RunLog):
     def __init__(self) -> None:
         super().__init__()
         self._console = Console(
@@ -62,15 +62,13 @@ class TerminalJournal(Journal):
 class _CompileNotice(event.Listener):  # type: ignore[misc]
     """Numba tells of a compilation, and not of loading one from its cache."""
 
-    def __init__(self, journal: Journal) -> None:
-        self._journal, self._said = journal, False
+    def __init__(self, log: RunLog) -> None:
+        self._log, self._said = log, False
 
     def on_start(self, started: Any) -> None:
         if not self._said and started.data["dispatcher"].__module__.startswith("evacflow"):
             self._said = True
-            self._journal.say(
-                "Compiling the solver. This takes about a minute, and only this once."
-            )
+            self._log.say("Compiling the solver. This takes about a minute, and only this once.")
 
     def on_end(self, _ended: Any) -> None:
         pass

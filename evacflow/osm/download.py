@@ -11,7 +11,7 @@ import shapely
 from .. import cache
 from ..errors import DownloadError, InputError
 from ..geodesy import Shape, area_km2
-from ..journal import Journal
+from ..run_log import RunLog
 from .elements import Elements, Wanted
 from .overpass import Reply
 from .requesting import replies_to
@@ -21,7 +21,7 @@ MAX_DOWNLOAD_KM2 = 5000
 
 @dataclass(frozen=True)
 class Downloader:
-    journal: Journal
+    log: RunLog
     offline: bool = False
     """Use only what the cache holds."""
     refresh: bool = False
@@ -41,11 +41,11 @@ class Downloader:
         for title, shape in zip(titles, shapes, strict=True):
             if shape.area > 0:
                 taken = f"{name!r} was taken to be {title} ({area_km2(shape):,.1f} km²)."
-                self.journal.note("Place", taken)
+                self.log.note("Place", taken)
                 if shape is shapes[0]:
-                    self.journal.say(taken)
+                    self.log.say(taken)
                 else:
-                    self.journal.warn(f"{taken} The better match, {titles[0]}, has no boundary.")
+                    self.log.warn(f"{taken} The better match, {titles[0]}, has no boundary.")
                 return shapely.make_valid(shape, method="structure")
         problem = f"is only a point or a line ({titles[0]})" if found else "was not found"
         raise InputError(f"{name!r} {problem}. Name a town with its country, or give a bbox.")
@@ -80,13 +80,13 @@ class Downloader:
     ) -> list[Any]:
         entry = cache.entry("downloads", server, *key)
         if stored := cache.load(entry, refresh=self.refresh):
-            self.journal.note("Download", f"Took {what} from the cache.")
+            self.log.note("Download", f"Took {what} from the cache.")
             return list(json.loads(gzip.decompress(stored)))
         if self.offline:
             raise InputError(f"needs {what}, which the cache lacks. Run once without --offline.")
-        with self.journal.stage("download", f"Downloading {what}"):
-            replies = replies_to(call, server, self.journal)
-        self.journal.note("Download", f"Downloaded {what}.")
+        with self.log.stage("download", f"Downloading {what}"):
+            replies = replies_to(call, server, self.log)
+        self.log.note("Download", f"Downloaded {what}.")
         # An empty reply may be a server's passing fault, so it is asked for again next time.
         lasting = any(reply["elements"] if server == "Overpass" else reply for reply in replies)
         cache.store(entry, gzip.compress(json.dumps(replies).encode(), 1, mtime=0), lasting=lasting)

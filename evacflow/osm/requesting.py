@@ -12,7 +12,7 @@ from typing import Any
 import requests
 
 from ..errors import DownloadError
-from ..journal import Journal
+from ..run_log import RunLog
 
 RETRY_WAITS_S = (5, 20, 60)
 _LONGEST_WAIT_S = 120
@@ -29,7 +29,7 @@ class _AnsweredError(Exception):
     """Stops osmnx once the only reply that is needed has come."""
 
 
-def replies_to(call: Callable[[Any], object], server: str, journal: Journal) -> list[Any]:
+def replies_to(call: Callable[[Any], object], server: str, log: RunLog) -> list[Any]:
     """Every JSON reply that `call(osmnx)` gets from "Overpass" or "Nominatim"."""
     import osmnx  # It takes a second to import, and most runs download nothing.
 
@@ -41,7 +41,7 @@ def replies_to(call: Callable[[Any], object], server: str, journal: Journal) -> 
             if wait_s is None:
                 break
             wait_s = max(wait_s, min(getattr(error, "wait_s", 0), _LONGEST_WAIT_S))
-            journal.say(f"{server} {reason}. Trying again in {wait_s} s.")
+            log.say(f"{server} {reason}. Trying again in {wait_s} s.")
             time.sleep(wait_s)
     raise DownloadError(
         f"{server} {reason}, in the last of {len(RETRY_WAITS_S) + 1} tries. Try later or with a "

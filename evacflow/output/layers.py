@@ -6,7 +6,7 @@ import geopandas
 import numpy as np
 import shapely
 
-from evacflow_solver.instance import CASES
+from evacflow_solver.cases import CASE_NAMES
 
 from ..geodesy import Ints, Shape
 from ..planning.outcome import Outcome
@@ -22,7 +22,7 @@ _ROUTE_TIMES = ("first_departure_s", "last_departure_s", "first_arrival_s", "las
 def roads(result: Result) -> geopandas.GeoDataFrame:
     links = result.places.links
     layer = link_layer(links, result.places.projection.to_degrees(links.line))
-    for case, outcome in zip(CASES, result.outcomes, strict=True):
+    for case, outcome in zip(CASE_NAMES, result.outcomes, strict=True):
         layer[f"people_{case}"] = outcome.on_link.round().astype(int)
     rank = np.zeros(len(layer), int)
     for number, bottleneck in enumerate(result.bottlenecks, 1):
@@ -67,7 +67,7 @@ def zones(result: Result) -> geopandas.GeoDataFrame:
     columns["shadow"] = places.zones.is_shadow
     if result.population:
         columns["people"] = per_zone(places.zones.of_origin, places.origins.people)
-    for case, outcome in zip(CASES, result.outcomes, strict=True):
+    for case, outcome in zip(CASE_NAMES, result.outcomes, strict=True):
         columns |= {f"{key}_{case}": values for key, values in zone_counts(result, outcome).items()}
     return _layer(columns, places.projection.to_degrees(places.zones.shape))
 
@@ -80,7 +80,7 @@ def points(result: Result, kind: str) -> geopandas.GeoDataFrame:
         plain, per_case = ["name", "priority", "travel_time_s", "unusable"], ["capacity", "load"]
     columns = {key: [row[key] for row in rows] for key in plain}
     columns |= {
-        f"{key}_{case}": [row[key][case] for row in rows] for key in per_case for case in CASES
+        f"{key}_{case}": [row[key][case] for row in rows] for key in per_case for case in CASE_NAMES
     }
     return _layer(columns, [shapely.Point(row["lon"], row["lat"]) for row in rows])
 
@@ -88,7 +88,9 @@ def points(result: Result, kind: str) -> geopandas.GeoDataFrame:
 def routes(result: Result) -> geopandas.GeoDataFrame:
     places, names = result.places, destination_names(result.places)
     rows = [
-        (case, r) for case, o in zip(CASES, result.outcomes, strict=True) for r in o.traffic.routes
+        (case, r)
+        for case, o in zip(CASE_NAMES, result.outcomes, strict=True)
+        for r in o.traffic.routes
     ]
     exits = len(places.safety.exits)
     columns = {

@@ -20,7 +20,7 @@ def report_html(result: Result, map_data: dict[str, Any]) -> str:
     end_s = max(result.horizon_s, result.step_s * max(map(len, curves)))
     most = max(curve[-1] for curve in curves)
     notes = defaultdict(list)
-    for topic, text in result.journal.notes:
+    for topic, text in result.log.notes:
         notes[topic].append(text)
     used = {
         street.highway

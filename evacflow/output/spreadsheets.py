@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from evacflow_solver.instance import CASES
+from evacflow_solver.cases import CASE_NAMES
 
 from ..planning.result import Result
 from .names import destination_names
@@ -47,7 +47,7 @@ def write_schedule(result: Result, path: Path) -> None:
         )
         for (zone, interval, destination), counts in sorted(people.items())
     )
-    write_csv(path, [*header, *(f"people_{case}" for case in CASES)], rows)
+    write_csv(path, [*header, *(f"people_{case}" for case in CASE_NAMES)], rows)
 
 
 def _as_text(cell: object) -> object:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from evacflow_solver.instance import CASES
+from evacflow_solver.cases import CASE_NAMES
 
 from ..planning.alpha import Cut
 from ..planning.orders import Orders
@@ -19,7 +19,7 @@ FORMAT = 1
 
 
 def summarise(result: Result) -> dict[str, Any]:
-    scenario, journal, orders = result.scenario, result.journal, result.orders
+    scenario, log, orders = result.scenario, result.log, result.orders
     return {
         "format": FORMAT,
         "version": version("evacflow"),
@@ -51,13 +51,13 @@ def summarise(result: Result) -> dict[str, Any]:
         "contraflow": _contraflow(result),
         "alpha": list(map(_cut, result.cuts)),
         "guessed": _guessed(result),
-        "warnings": list(journal.warnings),
-        "timings_s": {stage: round(seconds, 3) for stage, seconds in journal.timings_s.items()},
+        "warnings": list(log.warnings),
+        "timings_s": {stage: round(seconds, 3) for stage, seconds in log.timings_s.items()},
     }
 
 
 def by_case(values: Iterable[Any]) -> dict[str, Any]:
-    return dict(zip(CASES, values, strict=True))
+    return dict(zip(CASE_NAMES, values, strict=True))
 
 
 def listed_shelters(result: Result) -> list[int]:

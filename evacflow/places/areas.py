@@ -79,9 +79,9 @@ def _parts(area: Area, topic: str, downloader: Downloader) -> Shape:
             "A raster needs a threshold, and no other file takes one. Set or remove it."
         )
     if area.threshold is not None:
-        return area_above(area, area.threshold, topic, downloader.journal)
-    shapes = read_table(area, topic, downloader.journal).shapes
+        return area_above(area, area.threshold, topic, downloader.log)
+    shapes = read_table(area, topic, downloader.log).shapes
     no_area = (shapely.get_dimensions(shapes) < 2) & ~shapely.is_closed(shapes)
     if no_area.any() and not no_area.all():
-        downloader.journal.warn(f"{topic}: {no_area.sum():,} points and lines are left out.")
+        downloader.log.warn(f"{topic}: {no_area.sum():,} points and lines are left out.")
     return shapes

@@ -20,7 +20,7 @@ from ..tables.numbers import text_of
 from ..tables.raster import is_raster
 from ..tables.read import read_table
 from .areas import flat, key_of, one_area, read_area
-from .ground import Ground
+from .geography import Geography
 
 MAX_TIMES = 200
 """The most distinct times in one file of a spreading hazard."""
@@ -46,7 +46,7 @@ class Restriction:
 
 
 def find_restrictions(
-    closures: Sequence[Closure], roads: Segments, ground: Ground
+    closures: Sequence[Closure], roads: Segments, geography: Geography
 ) -> tuple[Segments, list[Restriction]]:
     """`roads` come back cut at the edge of each area."""
     found = []
@@ -64,11 +64,11 @@ def find_restrictions(
                 )
             ]
         else:
-            areas = _timed_areas(closure, key, ground) or {
-                start_s: read_area(closure, key, ground.downloader)
+            areas = _timed_areas(closure, key, geography) or {
+                start_s: read_area(closure, key, geography.downloader)
             }
             own = [
-                Restriction((), flat(area, ground.projection), s, *rest)
+                Restriction((), flat(area, geography.projection), s, *rest)
                 for s, area in areas.items()
                 if s < rest[0]
             ]
@@ -79,7 +79,7 @@ def find_restrictions(
             raise InputError(
                 f"{key_of(key, closure)}: touches no road. Check its place, its crs and its times."
             )
-        ground.journal.note(
+        geography.log.note(
             "Closures", f"{key} touches {roads.length_m[touched].sum():,.0f} m of road."
         )
         found += own
@@ -92,15 +92,15 @@ def edges_of(masks: Sequence[Bools], roads: Segments) -> Ints:
     return np.unique(np.concatenate([np.empty(0, int), *edges]))
 
 
-def _timed_areas(closure: Closure, key: str, ground: Ground) -> dict[int, Shape]:
+def _timed_areas(closure: Closure, key: str, geography: Geography) -> dict[int, Shape]:
     """For a file that gives each feature its own time: the area that is reached at each."""
     if closure.file is None or closure.start is not None or is_raster(closure.file):
         return {}
     with about(key_of(key, closure)):
-        table = read_table(closure, "Closures", ground.journal)
+        table = read_table(closure, "Closures", geography.log)
         column = find_column(table.cells, "from_column", closure.from_column, ("from",))
         if column is None:
-            ground.journal.warn(
+            geography.log.warn(
                 f"{key} has no `from`, and its file no such column. It holds from the start."
             )
             return {}

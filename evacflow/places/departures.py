@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..geodesy import Floats, Ints
 from ..scenario.levers import Curve, Departures
 from .areas import flat, key_of, read_area
-from .ground import Ground
+from .geography import Geography
 from .origins import Origins, whole_people
 
 
@@ -22,17 +22,17 @@ class Batches(NamedTuple):
     ready_s: Ints
 
 
-def form_batches(departures: Departures, origins: Origins, ground: Ground) -> Batches:
+def form_batches(departures: Departures, origins: Origins, geography: Geography) -> Batches:
     curves: list[Curve] = [departures, *departures.areas]
     curve_of = np.zeros(len(origins.node), int)
     for number, area in enumerate(departures.areas, 1):
         key = f"departures.areas[{number}]"
         inside = shapely.intersects_xy(
-            flat(read_area(area, key, ground.downloader), ground.projection), origins.site
+            flat(read_area(area, key, geography.downloader), geography.projection), origins.site
         )
         if not inside.any():
             raise InputError(f"{key_of(key, area)}: holds none of the people. Check its place.")
-        ground.journal.note("Departures", f"{key} holds {origins.people[inside].sum():,} people.")
+        geography.log.note("Departures", f"{key} holds {origins.people[inside].sum():,} people.")
         curve_of[inside] = number
 
     parts = []
@@ -48,7 +48,7 @@ def form_batches(departures: Departures, origins: Origins, ground: Ground) -> Ba
         parts.append((own[origin], people[origin, interval], ready_s[interval].astype(np.int64)))
     batches = Batches._make(map(np.concatenate, zip(*parts, strict=True)))
     if last_s := int(batches.ready_s.max(initial=0)):
-        ground.journal.note(
+        geography.log.note(
             "Departures", f"The last people are ready to leave after {spell_duration(last_s)}."
         )
     return batches

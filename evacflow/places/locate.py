@@ -7,19 +7,19 @@ import shapely
 
 from ..errors import InputError, listing
 from ..geodesy import Bools, Ints, Projection, Shape
-from ..journal import Journal
 from ..osm.download import Downloader
 from ..roads.links import Links, merge_into_links
 from ..roads.overrides import select_streets
 from ..roads.segments import Segments
+from ..run_log import RunLog
 from ..scenario import Scenario
+from .base_map import find_water, known_buildings
 from .closures import Restriction, edges_of, find_restrictions
 from .departures import Batches, form_batches
-from .ground import Ground, read_ground, roads_in_metres
+from .geography import Geography, read_geography, roads_in_metres
 from .origins import Origins, gather
 from .people import Homes, find_homes, shadow_homes
 from .safety import Safety, find_exits
-from .scenery import find_water, known_buildings
 from .shelters import Shelter, place_shelters
 from .snapping import describe_distances, snap
 from .zones import Zones, form_zones
@@ -52,21 +52,21 @@ class Places:
 
 
 def locate(scenario: Scenario, downloader: Downloader) -> Places:
-    with downloader.journal.stage("roads", "Reading the roads"):
-        ground = read_ground(scenario, downloader)
-        roads = roads_in_metres(ground, scenario)
-    with downloader.journal.stage("places", "Placing people and shelters"):
-        places = _place(scenario, roads, ground)
-        _check_ways_out(places, scenario, downloader.journal)
-        _check_hazards(places, downloader.journal)
+    with downloader.log.stage("roads", "Reading the roads"):
+        geography = read_geography(scenario, downloader)
+        roads = roads_in_metres(geography, scenario)
+    with downloader.log.stage("places", "Placing people and shelters"):
+        places = _place(scenario, roads, geography)
+        _check_ways_out(places, scenario, downloader.log)
+        _check_hazards(places, downloader.log)
     return places
 
 
-def _place(scenario: Scenario, roads: Segments, ground: Ground) -> Places:
+def _place(scenario: Scenario, roads: Segments, geography: Geography) -> Places:
     """Each step cuts the roads where it needs a node. Nodes keep their numbers throughout."""
-    roads, safety = find_exits(scenario.safe, roads, ground, reversible=scenario.has_contraflow)
-    roads, shelters = place_shelters(scenario.shelters, safety, roads, ground)
-    roads, restrictions = find_restrictions(scenario.closures, roads, ground)
+    roads, safety = find_exits(scenario.safe, roads, geography, reversible=scenario.has_contraflow)
+    roads, shelters = place_shelters(scenario.shelters, safety, roads, geography)
+    roads, restrictions = find_restrictions(scenario.closures, roads, geography)
     named = [
         select_streets(roads.streets, name, None, "contraflow.roads")
         for name in scenario.contraflow.roads
@@ -75,45 +75,53 @@ def _place(scenario: Scenario, roads: Segments, ground: Ground) -> Places:
     marked = [r.covers(roads) for r in restrictions] + [np.isin(roads.street, s) for s in named]
     stops = np.union1d(terminals, edges_of(marked, roads))
 
-    groups, ring = [find_homes(scenario.population, roads, ground)], shapely.Polygon()
+    groups, ring = [find_homes(scenario.population, roads, geography)], shapely.Polygon()
     if shadow := scenario.shadow:
         ring = (
-            ground.danger.buffer(shadow.within_m).difference(ground.danger).difference(safety.area)
+            geography.danger.buffer(shadow.within_m)
+            .difference(geography.danger)
+            .difference(safety.area)
         )
         roads = roads.cut_at_edge(ring)
-        groups.append(shadow_homes(shadow, ring, scenario.population, roads, ground))
+        groups.append(shadow_homes(shadow, ring, scenario.population, roads, geography))
     homes = Homes._make(map(np.concatenate, zip(*groups, strict=True)))
     leads_out = np.isfinite(roads.seconds_from(terminals, backwards=True))[roads.ends[:, ::-1]]
     connected = np.asarray((leads_out & roads.is_open).any(axis=1))
     snaps = snap(
-        homes.points, roads, roads.frontage & ~roads.inside(safety.area), connected, ground.limit_m
+        homes.points,
+        roads,
+        roads.frontage & ~roads.inside(safety.area),
+        connected,
+        geography.limit_m,
     )
     if len(distances_m := snaps.distance_m[snaps.segment >= 0]):
-        ground.journal.note("People", f"Homes lie {describe_distances(distances_m)}.")
+        geography.log.note("People", f"Homes lie {describe_distances(distances_m)}.")
     is_shadow = np.arange(len(homes.people)) >= len(groups[0].people)
     roads, origins = gather(
         homes, is_shadow, snaps, roads, stops, unlimited=scenario.population.unlimited
     )
 
     links = merge_into_links(roads, np.union1d(stops, origins.node[origins.node >= 0]))
-    zones = form_zones(origins, links, ground.danger, ring)
-    ground.journal.note(
+    zones = form_zones(origins, links, geography.danger, ring)
+    geography.log.note(
         "People", f"They start at {len(origins.node):,} places in {len(zones.shape):,} zones."
     )
     return Places(
-        projection=ground.projection,
-        danger=ground.danger,
+        projection=geography.projection,
+        danger=geography.danger,
         safety=safety,
         links=links,
         origins=origins,
-        batches=form_batches(scenario.departures, origins, ground),
+        batches=form_batches(scenario.departures, origins, geography),
         zones=zones,
         shelters=shelters,
         restrictions=[(restriction, restriction.covers(roads)) for restriction in restrictions],
         named_for_contraflow=[np.isin(roads.street, streets) for streets in named],
         in_safety=roads.inside(safety.area),
-        water=find_water(ground.features, roads.points) if ground.is_mapped else shapely.Polygon(),
-        buildings=known_buildings(ground.features),
+        water=find_water(geography.features, roads.points)
+        if geography.is_mapped
+        else shapely.Polygon(),
+        buildings=known_buildings(geography.features),
     )
 
 
@@ -121,7 +129,7 @@ def _terminals(safety: Safety, shelters: tuple[Shelter, ...]) -> Ints:
     return np.array([*safety.exits, *(s.node for s in shelters if s.node >= 0)], int)
 
 
-def _check_ways_out(places: Places, scenario: Scenario, journal: Journal) -> None:
+def _check_ways_out(places: Places, scenario: Scenario, log: RunLog) -> None:
     origins = places.origins
     off_road = origins.node < 0
     cut_off = ~off_road & ~np.isfinite(places.links.seconds_to(places.terminals))[origins.node]
@@ -131,22 +139,22 @@ def _check_ways_out(places: Places, scenario: Scenario, journal: Journal) -> Non
             "and [shelters], and see the roads with `evacflow roads`."
         )
     if off_road.any():
-        journal.warn(
+        log.warn(
             f"{origins.people[off_road].sum():,} people are more than "
             f"{scenario.network.snap_limit_m:,.0f} m from a road, and count as unreachable."
         )
     if cut_off.any() and not scenario.population.unlimited:
-        journal.warn(
+        log.warn(
             f"{origins.people[cut_off].sum():,} people are on streets from which no road leads to "
             "safety, and count as unreachable. The map shows where."
         )
 
 
-def _check_hazards(places: Places, journal: Journal) -> None:
+def _check_hazards(places: Places, log: RunLog) -> None:
     hazards = [restriction.area for restriction, _ in places.restrictions if restriction.is_hazard]
     reached = [s.name for s in places.shelters if shapely.intersects_xy(hazards, *s.point).any()]
     if reached:
-        journal.warn(
+        log.warn(
             f"A closed area covers the shelters {listing(reached)}. Those who arrive before it "
             "closes count as sheltered, so remove any that would not be safe."
         )

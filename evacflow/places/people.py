@@ -8,10 +8,10 @@ from scipy.spatial import KDTree
 
 from ..errors import InputError, about, listing
 from ..geodesy import Bools, Floats, Ints, Projection, Shape
-from ..journal import Journal
 from ..osm.elements import Tags
 from ..roads.classes import MAIN_CLASSES
 from ..roads.segments import Segments
+from ..run_log import RunLog
 from ..scenario.fields import MAX_PEOPLE
 from ..scenario.levers import Shadow
 from ..scenario.sections import Population
@@ -20,7 +20,7 @@ from ..tables.raster import cells_in, is_raster
 from ..tables.read import read_table
 from .areas import key_of, refuse_swapped
 from .features import BUILDINGS, Features
-from .ground import Ground
+from .geography import Geography
 
 _TOPIC = "People"
 _SAMPLE_M = 50
@@ -36,20 +36,20 @@ class Homes(NamedTuple):
     people: Floats
 
 
-def find_homes(population: Population, roads: Segments, ground: Ground) -> Homes:
-    danger, journal, streets = ground.danger, ground.journal, along_streets(roads, ground.danger)
+def find_homes(population: Population, roads: Segments, geography: Geography) -> Homes:
+    danger, log, streets = geography.danger, geography.log, along_streets(roads, geography.danger)
     with about(key_of("population", population)):
         if population.file is not None:
-            homes = _from_file(population, danger, streets, ground.projection, journal)
+            homes = _from_file(population, danger, streets, geography.projection, log)
             if not 0.5 <= (total := homes.people.sum()) <= MAX_PEOPLE:
                 raise InputError(
                     f"has {total:,.0f} people in the danger area. Check its place, crs and column."
                 )
-            journal.note(_TOPIC, f"{total:,.0f} of them are in the danger area.")
+            log.note(_TOPIC, f"{total:,.0f} of them are in the danger area.")
             return homes
         homes, choice = streets, population.spread_over
-        if choice == "buildings" or (choice is None and ground.is_mapped and population.total):
-            buildings = _at_buildings(danger, ground.features)
+        if choice == "buildings" or (choice is None and geography.is_mapped and population.total):
+            buildings = _at_buildings(danger, geography.features)
             if choice and not len(buildings.people):
                 raise InputError('no building is mapped in the danger area. Spread over "streets".')
             if choice or _covers(buildings, streets):
@@ -57,12 +57,12 @@ def find_homes(population: Population, roads: Segments, ground: Ground) -> Homes
         if not len(homes.people):
             raise InputError("no street in the danger area can have homes on it. Widen the area.")
     where = "along the streets" if homes is streets else f"over {len(homes.people):,} buildings"
-    journal.note(_TOPIC, f"They are spread {where} in the danger area.")
+    log.note(_TOPIC, f"They are spread {where} in the danger area.")
     return homes._replace(people=homes.people * (population.total or 1) / homes.people.sum())
 
 
 def shadow_homes(
-    shadow: Shadow, ring: Shape, population: Population, roads: Segments, ground: Ground
+    shadow: Shadow, ring: Shape, population: Population, roads: Segments, geography: Geography
 ) -> Homes:
     """Those in the ring around the danger area who leave unasked."""
     homes = along_streets(roads, ring)
@@ -71,14 +71,14 @@ def shadow_homes(
     if shadow.total is not None:
         total, basis = float(shadow.total), "as given"
     elif population.total:
-        length_m = max(along_streets(roads, ground.danger).people.sum(), 1)
+        length_m = max(along_streets(roads, geography.danger).people.sum(), 1)
         total = population.total * homes.people.sum() / length_m
         basis = "if its streets are as full as those in danger"
     else:
         with about(key_of("population", population)):
-            homes = _from_file(population, ring, homes, ground.projection, Journal(quiet=True))
+            homes = _from_file(population, ring, homes, geography.projection, RunLog(quiet=True))
         total, basis = homes.people.sum(), "by the population's file"
-    ground.journal.note(
+    geography.log.note(
         "Shadow", f"The ring holds {total:,.0f} people, {basis}; {shadow.share:.0%} leave."
     )
     people = homes.people * shadow.share * total / max(homes.people.sum(), 1e-9)
@@ -124,32 +124,32 @@ def _covers(buildings: Homes, streets: Homes) -> bool:
 
 
 def _from_file(
-    population: Population, danger: Shape, streets: Homes, projection: Projection, journal: Journal
+    population: Population, danger: Shape, streets: Homes, projection: Projection, log: RunLog
 ) -> Homes:
     region = projection.to_degrees(danger)
     shapely.prepare(region)
     if is_raster(population.file):
-        shapes, people = cells_in(population, region, _TOPIC, journal)
+        shapes, people = cells_in(population, region, _TOPIC, log)
     else:
-        shapes, people = _rows_in(population, region, journal)
+        shapes, people = _rows_in(population, region, log)
     shapes = shapely.make_valid(projection.to_metres(shapes), method="structure")
     is_area = shapely.area(shapes) > 0
     areas = _over_areas(shapes[is_area], people[is_area], danger, streets)
     centres = shapely.get_coordinates(shapely.centroid(shapes[~is_area]))
-    spots = _around_points(Homes(centres, people[~is_area]), population.spread_m, streets, journal)
+    spots = _around_points(Homes(centres, people[~is_area]), population.spread_m, streets, log)
     homes = Homes(*map(np.concatenate, zip(areas, spots, strict=True)))
     return Homes(*(column[homes.people > 0] for column in homes))
 
 
-def _rows_in(population: Population, region: Shape, journal: Journal) -> tuple[Shape, Floats]:
-    table = read_table(population, _TOPIC, journal)
+def _rows_in(population: Population, region: Shape, log: RunLog) -> tuple[Shape, Floats]:
+    table = read_table(population, _TOPIC, log)
     column = str(find_column(table.cells, "column", population.column, PEOPLE, required=True))
     inside = shapely.intersects(region, table.shapes)
     refuse_swapped(table.shapes, ~inside, region)
     people = table.numbers(column, inside)
-    journal.note(_TOPIC, f"{inside.sum():,} rows touch the danger area; {column!r} counts them.")
+    log.note(_TOPIC, f"{inside.sum():,} rows touch the danger area; {column!r} counts them.")
     if blank := table.cells.index[inside][np.isnan(people)].tolist():
-        journal.warn(f"{_TOPIC}: the rows {listing(blank)} have no number, and count as nobody.")
+        log.warn(f"{_TOPIC}: the rows {listing(blank)} have no number, and count as nobody.")
     return table.shapes[inside], np.nan_to_num(people)
 
 
@@ -165,14 +165,14 @@ def _over_areas(shapes: Shape, people: Floats, danger: Shape, streets: Homes) ->
     return _shared_out(Homes(centres, people), owner, streets, sample)
 
 
-def _around_points(spots: Homes, spread_m: float | None, streets: Homes, journal: Journal) -> Homes:
+def _around_points(spots: Homes, spread_m: float | None, streets: Homes, log: RunLog) -> Homes:
     """The centre of a cell stands for all of it, and would load a single street."""
     if spread_m is None and len(distinct := np.unique(spots.points, axis=0)) >= 10:
         spacing_m = float(np.median(KDTree(distinct).query(distinct, k=2)[0][:, 1]))
         spread_m = min(spacing_m, 1000) if spacing_m > 2 * _SAMPLE_M else 0
     if not spread_m or not len(spots.people):
         return spots
-    journal.note(_TOPIC, f"Each point is spread over its own streets within {spread_m:,.0f} m.")
+    log.note(_TOPIC, f"Each point is spread over its own streets within {spread_m:,.0f} m.")
     distinct, which = np.unique(spots.points, axis=0, return_inverse=True)
     distance_m, owner = KDTree(distinct).query(streets.points)
     near: Bools = distance_m <= spread_m

@@ -11,7 +11,7 @@ from ..geodesy import Bools, Floats, Ints, Shape
 from ..roads.classes import MAIN_CLASSES
 from ..roads.segments import Segments
 from ..scenario.sections import Safe
-from .ground import Ground
+from .geography import Geography
 from .snapping import STUB_M, Snaps, component_length_m, cut_at, snap
 
 _CELL_M = 250
@@ -26,28 +26,28 @@ class Safety:
     """The nodes at which people count as safe."""
 
 
-def _safe_area(safe: Safe | None, roads: Segments, ground: Ground) -> Shape:
+def _safe_area(safe: Safe | None, roads: Segments, geography: Geography) -> Shape:
     """Danger wins where the two overlap."""
     if safe and safe.beyond_m is not None:
-        near = ground.danger.buffer(safe.beyond_m, quad_segs=32)
+        near = geography.danger.buffer(safe.beyond_m, quad_segs=32)
         corners = np.concatenate([roads.points, shapely.get_coordinates(near.envelope)])
         world = shapely.box(*corners.min(axis=0) - 20_000, *corners.max(axis=0) + 20_000)
         return world.difference(near)
-    return (ground.drawn_safe or shapely.Polygon()).difference(ground.danger)
+    return (geography.drawn_safe or shapely.Polygon()).difference(geography.danger)
 
 
 def find_exits(
-    safe: Safe | None, roads: Segments, ground: Ground, *, reversible: bool
+    safe: Safe | None, roads: Segments, geography: Geography, *, reversible: bool
 ) -> tuple[Segments, Safety]:
     """`roads` come back cut at the exits. If they are `reversible`, a way in is also a way out."""
-    area, journal = _safe_area(safe, roads, ground), ground.journal
+    area, log = _safe_area(safe, roads, geography), geography.log
     if safe and safe.none:
         return roads, Safety(area, np.empty(0, int))
     if safe and safe.points:
-        points = ground.projection.metres(
+        points = geography.projection.metres(
             np.array([[point.lon, point.lat] for point in safe.points])
         )
-        roads, exits = _at_points(points, roads, ground.limit_m)
+        roads, exits = _at_points(points, roads, geography.limit_m)
     elif safe:
         roads = roads.cut_at_edge(area)
         exits = _gates(roads, roads.inside(area), reversible)
@@ -57,17 +57,17 @@ def find_exits(
             )
         loose = _loose_ends(roads, reversible)
         if count := (~shapely.intersects_xy(area, roads.points[loose])).sum():
-            journal.warn(
+            log.warn(
                 f"Main roads end at the rim of the road data, short of the safe area, in "
                 f"{counted(count, 'place')}. If they go on in reality, use wider road data."
             )
     else:
-        roads, exits = _at_rim(roads, ground.danger, ground.extent, reversible)
-        journal.warn(
+        roads, exits = _at_rim(roads, geography.danger, geography.extent, reversible)
+        log.warn(
             "No [safe] is given, so people count as safe where main roads leave the road data, "
             f"in {counted(len(exits), 'place')}. Check them on the map."
         )
-    journal.note("Safe area", f"Roads enter it at {counted(len(exits), 'place')}.")
+    log.note("Safe area", f"Roads enter it at {counted(len(exits), 'place')}.")
     return roads, Safety(area, exits)
 
 
@@ -133,5 +133,5 @@ def _loose_ends(roads: Segments, reversible: bool) -> Ints:
     covered = np.zeros(cell.max(axis=0) + 5, bool)
     covered[*cell.T] = True
     square = np.ones((3, 3), bool)
-    ground = ndimage.binary_fill_holes(ndimage.binary_dilation(covered, square, 3))
-    return np.asarray(ends[~ndimage.binary_erosion(ground, square, 5)[*cell[ends].T]])
+    built_up = ndimage.binary_fill_holes(ndimage.binary_dilation(covered, square, 3))
+    return np.asarray(ends[~ndimage.binary_erosion(built_up, square, 5)[*cell[ends].T]])

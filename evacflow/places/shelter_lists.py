@@ -8,7 +8,7 @@ import shapely
 
 from ..errors import about, listing
 from ..geodesy import Bools, Shape
-from ..journal import Journal
+from ..run_log import RunLog
 from ..scenario.fields import MAX_PEOPLE, Corners
 from ..scenario.sections import Shelters
 from ..tables.columns import CAPACITY, NAME, find_column
@@ -38,7 +38,7 @@ class Site:
     """Its number in the priority column."""
 
 
-def listed_sites(shelters: Shelters, region: Shape, journal: Journal) -> list[Site]:
+def listed_sites(shelters: Shelters, region: Shape, log: RunLog) -> list[Site]:
     """The scenario's own, and the file's rows that lie in a region given in degrees."""
     sites = []
     for number, place in enumerate(shelters.places, 1):
@@ -48,19 +48,19 @@ def listed_sites(shelters: Shelters, region: Shape, journal: Journal) -> list[Si
         sites.append(Site(place.name or f"Shelter {number}", lonlat, place.capacity, key))
     if shelters.file is not None:
         with about(key_of("shelters", shelters)):
-            table = read_table(shelters, TOPIC, journal)
+            table = read_table(shelters, TOPIC, log)
             near = shapely.intersects(region, table.shapes)
             refuse_swapped(table.shapes, ~near, region)
-            sites += _rows(table, near, shelters, journal)
+            sites += _rows(table, near, shelters, log)
         if far := table.cells.index[~near].tolist():
-            journal.warn(
+            log.warn(
                 f"{TOPIC}: {len(far):,} of {len(near):,} rows lie outside the area of the roads, "
                 f"and are left out (rows {listing(far)})."
             )
     return sites
 
 
-def _rows(table: Table, near: Bools, shelters: Shelters, journal: Journal) -> list[Site]:
+def _rows(table: Table, near: Bools, shelters: Shelters, log: RunLog) -> list[Site]:
     cells, count = table.cells[near], int(near.sum())
     name = find_column(cells, "name_column", shelters.name_column, NAME)
     room = find_column(cells, "capacity_column", shelters.capacity_column, CAPACITY)
@@ -69,9 +69,9 @@ def _rows(table: Table, near: Bools, shelters: Shelters, journal: Journal) -> li
         found = f"The {what} are in the column {column!r}."
         missing = f"No column of {what} was found. Set {key}_column to one of {listing(cells, 25)}."
         if column or key == "name":
-            journal.note(TOPIC, found if column else missing)
+            log.note(TOPIC, found if column else missing)
         else:
-            journal.warn(f"{TOPIC}: {missing}")
+            log.warn(f"{TOPIC}: {missing}")
     names = [" ".join(text_of(cell).split()) for cell in cells[name]] if name else [""] * count
     rooms = table.numbers(room, near, whole=True) if room else np.full(count, np.nan)
     ranks = table.numbers(order, near) if order else np.full(count, np.nan)
@@ -106,5 +106,5 @@ def mapped_sites(features: Features, area: Shape) -> list[Site]:
         kind = "evacuation centre" if key == "evacuation_center" else tags[number][key]
         name = names[number] or f"Unnamed {kind.replace('_', ' ')}"
         sites.append(Site(name, (lonlat[number][0], lonlat[number][1]), None, None))
-    features.downloader.journal.note(TOPIC, f"OpenStreetMap offers {len(sites):,} nearby.")
+    features.downloader.log.note(TOPIC, f"OpenStreetMap offers {len(sites):,} nearby.")
     return sites

@@ -8,10 +8,10 @@ import shapely
 
 from ..errors import InputError, listing, suggestion
 from ..geodesy import Floats, Shape
-from ..journal import Journal
 from ..roads.segments import Segments
+from ..run_log import RunLog
 from ..scenario.sections import Shelters
-from .ground import Ground
+from .geography import Geography
 from .safety import Safety
 from .shelter_lists import TOPIC, Site, listed_sites, mapped_sites
 from .snapping import STUB_M, component_length_m, cut_at, describe_distances, snap
@@ -37,12 +37,12 @@ class Shelter:
 
 
 def place_shelters(
-    settings: Shelters, safety: Safety, roads: Segments, ground: Ground
+    settings: Shelters, safety: Safety, roads: Segments, geography: Geography
 ) -> tuple[Segments, tuple[Shelter, ...]]:
     """`roads` come back cut at each shelter. One that the planner listed stays, even if useless."""
-    danger, limit_m, journal = ground.danger, ground.limit_m, ground.journal
-    sites = _sites(settings, safety, roads, ground)
-    points = ground.projection.metres(np.array([site.lonlat for site in sites]).reshape(-1, 2))
+    danger, limit_m, log = geography.danger, geography.limit_m, geography.log
+    sites = _sites(settings, safety, roads, geography)
+    points = geography.projection.metres(np.array([site.lonlat for site in sites]).reshape(-1, 2))
     in_danger = shapely.intersects_xy(danger, points) & (not settings.allow_in_danger)
     in_safety = shapely.intersects_xy(safety.area, points)
     usable = roads.frontage & ~roads.inside(safety.area)
@@ -85,16 +85,16 @@ def place_shelters(
             f"shelters: there are {len(ranked):,}, and the limit is {MAX_SHELTERS:,}. "
             "Choose among them with `where`, or use a smaller area."
         )
-    _report(remarks, ranked, settings, journal)
+    _report(remarks, ranked, settings, log)
     return roads, _by_priority(ranked, settings, [site.name for site in sites])
 
 
-def _sites(settings: Shelters, safety: Safety, roads: Segments, ground: Ground) -> list[Site]:
-    covered = ground.extent or shapely.box(*roads.points.min(axis=0), *roads.points.max(axis=0))
-    covered = shapely.segmentize(covered.buffer(ground.limit_m), 1000)
-    listed = listed_sites(settings, ground.projection.to_degrees(covered), ground.journal)
+def _sites(settings: Shelters, safety: Safety, roads: Segments, geography: Geography) -> list[Site]:
+    covered = geography.extent or shapely.box(*roads.points.min(axis=0), *roads.points.max(axis=0))
+    covered = shapely.segmentize(covered.buffer(geography.limit_m), 1000)
+    listed = listed_sites(settings, geography.projection.to_degrees(covered), geography.log)
     return listed + (
-        mapped_sites(ground.features, covered.difference(safety.area)) if settings.osm else []
+        mapped_sites(geography.features, covered.difference(safety.area)) if settings.osm else []
     )
 
 
@@ -114,37 +114,37 @@ def _report(
     remarks: dict[tuple[bool, str], list[str]],
     kept: list[tuple[Site, Shelter]],
     settings: Shelters,
-    journal: Journal,
+    log: RunLog,
 ) -> None:
     for (is_listed, remark), names in remarks.items():
         text = f"{len(names):,} {'is' if len(names) == 1 else 'are'} {remark}, and not used"
         if not is_listed:
-            journal.note(TOPIC, f"Of OpenStreetMap's, {text}.")
+            log.note(TOPIC, f"Of OpenStreetMap's, {text}.")
         else:
             remedy = (
                 " Set allow_in_danger to keep them." if remark.startswith("inside the d") else ""
             )
-            journal.warn(f"{TOPIC}: {text}: {listing(names)}.{remedy}")
+            log.warn(f"{TOPIC}: {text}: {listing(names)}.{remedy}")
     used = [(site, shelter) for site, shelter in kept if not shelter.remark]
     if closed := [shelter.name for _, shelter in kept if shelter.capacity == (0, 0, 0)]:
-        journal.warn(f"{TOPIC}: those with the capacity 0 count as closed: {listing(closed)}.")
+        log.warn(f"{TOPIC}: those with the capacity 0 count as closed: {listing(closed)}.")
     unsized = [
         s for site, s in used if not site.capacity and (site.key or not settings.default_capacity)
     ]
     if unsized:
-        journal.warn(
+        log.warn(
             f"{TOPIC}: those with no capacity ({len(unsized):,}) get the default_capacity of "
             f"{_capacity(None, settings)[1]:,}: {listing(shelter.name for shelter in unsized)}."
         )
     if used:
         room = sum(_capacity(site, settings)[1] for site, _ in used)
-        journal.note(
+        log.note(
             TOPIC,
             f"{len(used):,} are used, with room for {room:,}. "
             f"They lie {describe_distances([shelter.snap_m for _, shelter in used])}.",
         )
     elif settings.osm or settings.places or settings.file is not None:
-        journal.warn(f"{TOPIC}: none can be used. `evacflow check` shows why.")
+        log.warn(f"{TOPIC}: none can be used. `evacflow check` shows why.")
 
 
 def _by_priority(

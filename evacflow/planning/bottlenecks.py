@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evacflow_solver.expansion import Tick
+from evacflow_solver.progress import Progress
 
 from ..geodesy import Ints
 from ..roads.links import Links
@@ -47,13 +47,13 @@ def find_bottlenecks(links: Links, timed: Timed, cut: Ints) -> list[Bottleneck]:
 
 
 def with_a_lane(
-    bottleneck: Bottleneck, links: Links, timed: Timed, clearance_s: int, tick: Tick
+    bottleneck: Bottleneck, links: Links, timed: Timed, clearance_s: int, progress: Progress
 ) -> Bottleneck:
     network, key = timed.network, _key(bottleneck.street, bottleneck.links[0])
     along = np.array([_key(links.street[number], number) == key for number in network.link])
     flow = network.people_per_hour * (1 + along / np.maximum(links.lanes[network.link], 0.5))
     wider = in_steps(replace(network, people_per_hour=flow), timed.step_s)
-    steps = len(curve_of(wider, 1, tick).totals)
+    steps = len(curve_of(wider, 1, progress).totals)
     return bottleneck._replace(lane_saves_s=clearance_s - steps * timed.step_s)
 
 

@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 
 from evacflow_solver.cycles import cancel_cycles
-from evacflow_solver.exact import part
 from evacflow_solver.paper.method import paper_method
+from evacflow_solver.progress import portion
 
-from ..journal import Journal
 from ..places.locate import Places
 from ..places.shelters import Shelter
+from ..run_log import RunLog
 from ..scenario import Scenario
 from .outcome import Outcome, outcome_of
 from .timing import Timed
@@ -45,17 +45,17 @@ def with_junctions_as_storage(places: Places, scenario: Scenario) -> Places:
 
 
 def solve_by_paper(
-    places: Places, timed: Timed, scenario: Scenario, journal: Journal
+    places: Places, timed: Timed, scenario: Scenario, log: RunLog
 ) -> tuple[list[Outcome], bool, str]:
     """The outcomes, whether they are proved the best, and the checker's verdict."""
-    with journal.stage("plan", "Running Routines I and II") as tick:
+    with log.stage("plan", "Running Routines I and II") as progress:
         result = paper_method(timed.instance, scenario.problem, scenario.paper.bottleneck)
         assumed, outcomes = replace(timed, instance=result.assumed), []
         for case in range(3):
             flow = result.flow(case)
             cancel_cycles(result.assumed, flow)
-            share = part(tick, case / 3, (case + 1) / 3)
+            share = portion(progress, case / 3, (case + 1) / 3)
             outcomes.append(outcome_of(places, assumed, case, flow, None, share))
     for warning in [*result.warnings, *([result.verdict] if result.fault else [])]:
-        journal.warn(warning)
+        log.warn(warning)
     return outcomes, result.verified, result.verdict

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evacflow_solver.checker import check_feasible
-from evacflow_solver.expansion import Tick
 from evacflow_solver.instance import Flow
+from evacflow_solver.progress import Progress
 
 from ..geodesy import Floats, Ints
 from ..places.locate import Places
@@ -59,10 +59,10 @@ def clearance_times(timed: Timed, case: int, totals: Ints) -> Times:
 
 
 def outcome_of(
-    places: Places, timed: Timed, case: int, flow: Flow, totals: Ints | None, tick: Tick
+    places: Places, timed: Timed, case: int, flow: Flow, totals: Ints | None, progress: Progress
 ) -> Outcome:
     """`totals` is the best curve, which only the exact method has. Only its routes are tidied."""
-    traffic = trace_routes(places, timed, case, flow, tick, tidy=totals is not None)
+    traffic = trace_routes(places, timed, case, flow, progress, tidy=totals is not None)
     if totals is not None:
         check_feasible(timed.instance, case, flow)
     return outcome_from(traffic, places, timed, case, flow, totals)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evacflow_solver.expansion import Tick
 from evacflow_solver.instance import Flow
+from evacflow_solver.progress import Progress
 from evacflow_solver.trips import Trips, trace_trips
 
 from ..geodesy import Floats, Ints
@@ -61,7 +61,7 @@ def interval_s(timed: Timed) -> int:
 
 
 def trace_routes(
-    places: Places, timed: Timed, case: int, flow: Flow, tick: Tick, *, tidy: bool
+    places: Places, timed: Timed, case: int, flow: Flow, progress: Progress, *, tidy: bool
 ) -> Traffic:
     network, exits = timed.network, places.safety.exits
     per_interval = interval_s(timed) // timed.step_s
@@ -74,7 +74,7 @@ def trace_routes(
     routes, units = [], []
     by_zone = trace_trips(timed.instance, case, flow, groups, seconds, tidy=tidy)
     for number, trips in enumerate(by_zone):
-        tick(number / len(groups))
+        progress(number / len(groups))
         destination = len(exits) + trips.terminal - 1
         at_exit = trips.terminal == 0
         last_link = link[trips.arcs[trips.first[1:][at_exit] - 1]]

@@ -6,7 +6,7 @@ from evacflow_solver.expansion import most_steps
 
 from ..durations import spell_duration
 from ..errors import InputError
-from ..journal import Journal
+from ..run_log import RunLog
 from ..scenario import Scenario
 from .estimate import StaticModel
 from .network import Network
@@ -17,7 +17,7 @@ _CELLS = 4_000_000
 _FEWEST_STEPS, _MOST_STEPS = 300, 600
 
 
-def timed_for(scenario: Scenario, network: Network, journal: Journal) -> Timed:
+def timed_for(scenario: Scenario, network: Network, log: RunLog) -> Timed:
     """With the scenario's horizon, or else with that at step 0."""
     horizon_s = int(scenario.horizon.total_seconds()) if scenario.horizon else None
     least_s = max(horizon_s or 0, _least_clearance_s(network))
@@ -33,12 +33,10 @@ def timed_for(scenario: Scenario, network: Network, journal: Journal) -> Timed:
             f"Use a step of {spell_duration(2 * least_s // limit + 1)} or more, or a smaller area."
         )
     how = "as given" if scenario.step else "chosen from the size of the problem"
-    journal.note("Time", f"A step is {spell_duration(step_s)}, {how}.")
+    log.note("Time", f"A step is {spell_duration(step_s)}, {how}.")
     if horizon_s and horizon_s != timed.horizon_s:
         counted = spell_duration(timed.horizon_s)
-        journal.warn(
-            f"The horizon is no whole number of steps, so people are counted at {counted}."
-        )
+        log.warn(f"The horizon is no whole number of steps, so people are counted at {counted}.")
     return timed
 
 

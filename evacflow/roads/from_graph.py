@@ -16,7 +16,7 @@ import shapely
 
 from ..errors import InputError
 from ..geodesy import Floats
-from ..journal import Journal
+from ..run_log import RunLog
 from .from_links import segments_from_links
 from .from_osm import stop_at
 from .segments import Segments
@@ -40,7 +40,7 @@ def parse_graphml(text: str) -> networkx.MultiDiGraph:
         raise InputError(f"is damaged or cut short ({error}). Save it again.") from None
 
 
-def segments_from_graph(graph: networkx.Graph, reader: TagReader, journal: Journal) -> Segments:
+def segments_from_graph(graph: networkx.Graph, reader: TagReader, log: RunLog) -> Segments:
     if not graph.is_directed():
         raise InputError(
             "is an undirected graph, so its one-way streets are lost. Give osmnx's own."
@@ -49,7 +49,7 @@ def segments_from_graph(graph: networkx.Graph, reader: TagReader, journal: Journ
     if any("capacity_likely" in edge.data for edge in edges):
         lines = [shapely.linestrings(edge.lonlat) for edge in edges]
         rows = geopandas.GeoDataFrame([{**edge.data, "geometry": None} for edge in edges])
-        return segments_from_links(rows.set_geometry(lines, crs=4326), reader, journal)
+        return segments_from_links(rows.set_geometry(lines, crs=4326), reader, log)
 
     read = [(e, street) for e, both in _streets(edges) if (street := _read(e, both, reader))]
     number = {node: index for index, node in enumerate(graph)}
@@ -66,15 +66,15 @@ def segments_from_graph(graph: networkx.Graph, reader: TagReader, journal: Journ
     stretch = np.where(stated > 1.02 * drawn, stated / np.maximum(drawn, 1e-3), 1)
     segments = replace(segments, length_m=segments.length_m * stretch[segments.street])
 
-    journal.note("Roads", f"The graph has {len(number):,} nodes and {len(edges):,} edges.")
+    log.note("Roads", f"The graph has {len(number):,} nodes and {len(edges):,} edges.")
     if merged := sum(len(_values(edge.data.get("osmid"))) > 1 for edge, _ in read):
-        journal.warn(
+        log.warn(
             f"{merged:,} streets in the graph merge several ways, and do not say which tag holds "
             "where. Each has the least capacity and speed that its tags allow. An extract is truer."
         )
     tagged = ((node, _tags(data)) for node, data in graph.nodes(data=True) if "barrier" in data)
     blocked = [position[node] for node, tags in tagged if "barrier" in tags and reader.blocks(tags)]
-    return stop_at(segments, np.array(blocked, float).reshape(-1, 2), journal)
+    return stop_at(segments, np.array(blocked, float).reshape(-1, 2), log)
 
 
 def _in_degrees(graph: networkx.Graph) -> tuple[dict[Hashable, Floats], list[_Edge]]:

@@ -11,7 +11,7 @@ import shapely
 
 from ..errors import InputError, about, listing, suggestion
 from ..geodesy import Floats, Ints, distances_m
-from ..journal import Journal
+from ..run_log import RunLog
 from .classes import ClassValues, capacity_vph
 from .export import EDITABLE
 from .segments import Segments
@@ -23,9 +23,7 @@ _LIMITS = {"lanes": 100, "speed_kph": 200, "travel_time_s": 1e6, "osm_way": 1e15
 _Row = dict[str, Any]
 
 
-def segments_from_links(
-    layer: geopandas.GeoDataFrame, reader: TagReader, journal: Journal
-) -> Segments:
+def segments_from_links(layer: geopandas.GeoDataFrame, reader: TagReader, log: RunLog) -> Segments:
     """Each line runs one way, as drawn. Its ends join the lines that have a vertex there."""
     if "capacity_likely" not in layer:
         raise InputError(
@@ -59,15 +57,13 @@ def segments_from_links(
             lines.append(line)
 
     lonlat, sizes = np.concatenate([np.empty((0, 2)), *lines]), [len(line) for line in lines]
-    journal.note(
-        "Roads", f"Read {len(layer):,} links; {len(new):,} are new, each one-way as drawn."
-    )
+    log.note("Roads", f"Read {len(layer):,} links; {len(new):,} are new, each one-way as drawn.")
     vertices, uses = np.unique(lonlat @ [1, 1j], return_counts=True)
     lone = set(vertices[uses == 1])
     if len(new) < len(layer) and (
         loose := [n for n, line in new if lone & {*line[[0, -1]] @ [1, 1j]}]
     ):
-        journal.warn(
+        log.warn(
             f"The new links {listing(loose)} have an end that joins no road. Snap it to a vertex."
         )
     return Segments.join(_node_ids(lonlat, sizes), lonlat, sizes, streets)

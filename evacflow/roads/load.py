@@ -36,25 +36,25 @@ class Roads:
 
 def load_roads(keys: RoadKeys, around: Shape, downloader: Downloader) -> Roads:
     """`around` is the area to download if the scenario names no network."""
-    journal, network, settings = downloader.journal, keys.network, keys.roads
+    log, network, settings = downloader.log, keys.network, keys.roads
     reader = WalkReader(keys.walking) if keys.mode == "walk" else TagReader(settings)
     source, box = network.file, network.bbox
     extent, osm = box and shapely.box(box.west, box.south, box.east, box.north), None
     with about(f"network.file: {source}" if isinstance(source, Path) else "network"):
         if isinstance(source, Path):
-            journal.note("Roads", f"Read from {source.name}.")
+            log.note("Roads", f"Read from {source.name}.")
             file = RoadFile(source)
-            segments, osm = prepared_segments(file, reader, journal), file if file.osm else None
+            segments, osm = prepared_segments(file, reader, log), file if file.osm else None
         elif isinstance(source, networkx.Graph):
-            segments = segments_from_graph(source, reader, journal)
+            segments = segments_from_graph(source, reader, log)
         elif source is not None:
-            layer = in_degrees(source, FromFile(), "Roads", journal)
-            segments = segments_from_links(layer, reader, journal)
+            layer = in_degrees(source, FromFile(), "Roads", log)
+            segments = segments_from_links(layer, reader, log)
         else:
             extent = downloader.place(network.place) if network.place else extent or around
             reply = downloader.roads(extent, reader.usable_classes)
-            segments = segments_from_osm(reply, reader, journal)
-        reader.report(journal)
+            segments = segments_from_osm(reply, reader, log)
+        reader.report(log)
         if extent is not None and len(segments.ends):
             segments = _touching(segments, extent)
         if not segments.is_open.any():
@@ -62,8 +62,8 @@ def load_roads(keys: RoadKeys, around: Shape, downloader: Downloader) -> Roads:
             raise InputError(
                 f"has no road that {reader.users} may use{where}. Check what it covers."
             )
-    segments = apply_overrides(segments, settings.override, reader.classes, journal)
-    journal.note("Roads", f"{segments.length_m.sum() / 1000:,.1f} km are open to {reader.users}.")
+    segments = apply_overrides(segments, settings.override, reader.classes, log)
+    log.note("Roads", f"{segments.length_m.sum() / 1000:,.1f} km are open to {reader.users}.")
     return Roads(segments, extent, osm)
 
 

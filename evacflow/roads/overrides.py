@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from ..errors import InputError, suggestion
-from ..journal import Journal
+from ..run_log import RunLog
 from ..scenario.levers import Conditions
 from ..scenario.sections import RoadOverride
 from .classes import ClassValues, capacity_vph
@@ -20,13 +20,13 @@ def apply_overrides(
     segments: Segments,
     overrides: Sequence[RoadOverride],
     classes: Mapping[str, ClassValues],
-    journal: Journal,
+    log: RunLog,
 ) -> Segments:
     streets = list(segments.streets)
     for number, override in enumerate(overrides, 1):
         key = f"roads.override[{number}]"
         chosen = select_streets(streets, override.road, override.osm_way, key)
-        journal.note("Roads", f"{key} changes {len(chosen):,} ways.")
+        log.note("Roads", f"{key} changes {len(chosen):,} ways.")
         for index in chosen:
             values = classes.get(streets[index].highway, classes["road"])
             streets[index] = _each_way(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import cache
-from ..journal import Journal
+from ..run_log import RunLog
 from .road_file import RoadFile
 from .segments import Segments
 from .streets import Passage, Street, TagReader
@@ -15,12 +15,12 @@ from .streets import Passage, Street, TagReader
 _ARRAYS = ("points", "ends", "street", "length_m")
 
 
-def prepared_segments(file: RoadFile, reader: TagReader, journal: Journal) -> Segments:
+def prepared_segments(file: RoadFile, reader: TagReader, log: RunLog) -> Segments:
     entry = cache.entry("roads", file.digest, cache.code_digest(), reader.settings)
     if stored := cache.load(entry):
-        return _unpack(stored, journal)
+        return _unpack(stored, log)
 
-    aside = Journal(quiet=True)
+    aside = RunLog(quiet=True)
     segments = file.segments(reader, aside)
     reader.report(aside)
     text = json.dumps([segments.streets, aside.warnings, aside.notes]).encode()
@@ -28,16 +28,16 @@ def prepared_segments(file: RoadFile, reader: TagReader, journal: Journal) -> Se
     np.savez(packed, text=np.frombuffer(text, np.uint8), **arrays)
     if file.path.suffix.lower() != ".shp":  # Its attributes are in another file.
         cache.store(entry, packed.getvalue())
-    return _unpack(packed.getvalue(), journal)
+    return _unpack(packed.getvalue(), log)
 
 
-def _unpack(packed: bytes, journal: Journal) -> Segments:
+def _unpack(packed: bytes, log: RunLog) -> Segments:
     arrays = np.load(io.BytesIO(packed))
     streets, warnings, notes = json.loads(arrays["text"].tobytes())
     for warning in warnings:
-        journal.warn(warning)
+        log.warn(warning)
     for topic, text in notes:
-        journal.note(topic, text)
+        log.note(topic, text)
     return Segments(**{name: arrays[name] for name in _ARRAYS}, streets=list(map(_street, streets)))
 
 

@@ -13,10 +13,10 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..files import MAX_FILE_MB, check_file, plain_lines, unicode_encoding
-from ..journal import Journal
 from ..osm.elements import Source
 from ..osm.extract import Extract
 from ..osm.overpass import Reply
+from ..run_log import RunLog
 from ..scenario.sections import FromFile
 from ..tables.gis import read_layer
 from .from_graph import parse_graphml, segments_from_graph
@@ -56,15 +56,15 @@ class RoadFile:
             return Reply([reply]) if "elements" in reply else None
         return None
 
-    def segments(self, reader: TagReader, journal: Journal) -> Segments:
+    def segments(self, reader: TagReader, log: RunLog) -> Segments:
         if self.osm:
-            return segments_from_osm(self.osm, reader, journal)
+            return segments_from_osm(self.osm, reader, log)
         if "<graphml" in self._text[:5000]:
-            return segments_from_graph(parse_graphml(self._text), reader, journal)
+            return segments_from_graph(parse_graphml(self._text), reader, log)
         if self.path.name.lower().endswith((".pbf", ".osm", ".gz", ".bz2", ".graphml", ".xml")):
             raise InputError("holds neither OpenStreetMap data nor GraphML. Download it again.")
-        layer = read_layer(self.path, FromFile(), "Roads", journal, prefer="roads")
-        return segments_from_links(layer, reader, journal)
+        layer = read_layer(self.path, FromFile(), "Roads", log, prefer="roads")
+        return segments_from_links(layer, reader, log)
 
     @cached_property
     def _text(self) -> str:

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from ..errors import counted, listing
-from ..journal import Journal
 from ..osm.elements import Tags
+from ..run_log import RunLog
 from ..scenario.fields import Corners
 from ..scenario.sections import RoadSettings
 from .access import DIRECTIONS, blocks_cars, open_directions
@@ -87,11 +87,11 @@ class TagReader:
         name = tags.get("name") or tags.get("ref", "")
         return Street(osm_way, tags["highway"], name, has_frontage(tags), *passages)
 
-    def report(self, journal: Journal) -> None:
+    def report(self, log: RunLog) -> None:
         """One warning for all the lane tags read so far that were not one plain number."""
         if odd := self._odd_lanes:
             examples = listing(sorted(set(odd)))
-            journal.warn(
+            log.warn(
                 f"{counted(len(odd), 'lane tag')} held no plain number: {examples}. "
                 "The smallest usable number was taken, or else the class's default."
             )

@@ -14,7 +14,7 @@ from .file import read_keys
 from .levers import Closure, Conditions, Contraflow, Departures, Shadow, Walking
 from .sections import (
     Area,
-    Network,
+    NetworkSettings,
     OrderSettings,
     Paper,
     Population,
@@ -31,7 +31,7 @@ class RoadKeys(Section):
     """The part of a scenario that decides its roads."""
 
     mode: Literal["drive", "walk"] = "drive"
-    network: Network = Network()
+    network: NetworkSettings = NetworkSettings()
     roads: RoadSettings = RoadSettings()
     walking: Walking = Walking()
 

@@ -99,7 +99,7 @@ class Safe(Area):
         return "beyond_m", *super()._forms(), "points", "none"
 
 
-class Network(Section):
+class NetworkSettings(Section):
     file: Data = None
     """.osm.pbf, .osm, a saved Overpass reply, GraphML, or links from `evacflow roads`."""
     place: str | None = None

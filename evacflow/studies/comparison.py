@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from evacflow_solver.instance import CASES
+from evacflow_solver.cases import CASE_NAMES
 
 from ..output.charts import Axes
 from ..output.saving import replacing, write_text
@@ -21,7 +21,7 @@ _MOST_SHELTERS = 12
 def write_comparison(name: str, rows: Sequence[Row], out: Path) -> None:
     varied = list(dict.fromkeys(key for row in rows for key in row.variant.changes))
     results = [
-        *(f"{key}_{case}" for key in _PER_CASE for case in CASES),
+        *(f"{key}_{case}" for key in _PER_CASE for case in CASE_NAMES),
         *_PLAIN,
         "orders_clearance_s",
     ]
@@ -47,7 +47,7 @@ def _cells(row: Row, varied: Sequence[str]) -> list[object]:
             row.failure and row.failure.error,
             "",
         ]
-    cells += [summary["cases"][case][key] for key in _PER_CASE for case in CASES]
+    cells += [summary["cases"][case][key] for key in _PER_CASE for case in CASE_NAMES]
     return [
         *cells,
         *(summary[key] for key in _PLAIN),

@@ -12,9 +12,9 @@ from typing import Any
 from .. import cache
 from ..errors import InputError, about
 from ..files import check_file
-from ..journal import Journal
 from ..osm.download import Downloader
 from ..places.locate import locate
+from ..run_log import RunLog
 from ..scenario import Scenario
 from .file import Variant
 
@@ -33,7 +33,7 @@ class Parcel:
         """Read, download and prepare, each thing once. Returns the failure of each bad variant."""
         failures: dict[str, InputError] = {}
         prepared: set[str] = set()
-        aside = Downloader(_Waiting(downloader.journal), downloader.offline, downloader.refresh)
+        aside = Downloader(_Waiting(downloader.log), downloader.offline, downloader.refresh)
         for variant in variants:
             try:
                 scenario = Scenario(**variant.keys)
@@ -93,10 +93,10 @@ class Parcel:
         }
 
 
-class _Waiting(Journal):
+class _Waiting(RunLog):
     """Shows the waits of a download. A variant's warnings belong in its own report."""
 
-    def __init__(self, shown: Journal) -> None:
+    def __init__(self, shown: RunLog) -> None:
         super().__init__()
         self._shown = shown
 
@@ -108,8 +108,8 @@ class _Waiting(Journal):
 
     @contextlib.contextmanager
     def progress(self, title: str) -> Iterator[Callable[[float], None]]:
-        with self._shown.progress(title) as tick:
-            yield tick
+        with self._shown.progress(title) as progress:
+            yield progress
 
 
 def with_paths(value: Any, change: Callable[[Path], object]) -> Any:

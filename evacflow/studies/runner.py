@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..journal import Journal
 from ..osm.download import Downloader
 from ..output.saving import OPTIONAL_FILES, replacing
+from ..run_log import RunLog
 from .file import Study, Variant
 from .parcel import Parcel
 from .pools import Pool
@@ -28,20 +28,20 @@ class Row:
 
 
 def run_study(study: Study, out: Path, pool: Pool, downloader: Downloader) -> list[Row]:
-    parcel, journal = Parcel(), downloader.journal
+    parcel, log = Parcel(), downloader.log
     bad = {
         name: Answer(error=str(e), is_bad_input=True)
         for name, e in parcel.add(study.variants, downloader).items()
     }
-    rows = _run(study.variants, bad, parcel, out, pool, journal)
+    rows = _run(study.variants, bad, parcel, out, pool, log)
     if study.close_bottlenecks and (summary := rows[0].summary):
         closing = [
             _closing(study, rank, road) for rank, road in enumerate(summary["bottlenecks"], 1)
         ]
-        closed = _run(closing[: study.close_bottlenecks], {}, parcel, out, pool, journal)
+        closed = _run(closing[: study.close_bottlenecks], {}, parcel, out, pool, log)
         rows[1:1] = sorted(closed, key=_harm, reverse=True)
         if not closed:
-            journal.warn("The base scenario has no bottleneck to close.")
+            log.warn("The base scenario has no bottleneck to close.")
     return rows
 
 
@@ -64,7 +64,7 @@ def _run(
     parcel: Parcel,
     out: Path,
     pool: Pool,
-    journal: Journal,
+    log: RunLog,
 ) -> list[Row]:
     rows, prints = {}, {v.name: parcel.fingerprint(v) for v in variants if v.name not in bad}
     for variant in variants:
@@ -73,9 +73,9 @@ def _run(
         elif row := _stored(variant, prints[variant.name], out):
             rows[variant.name] = row
     if kept := len(rows) - len(bad):
-        journal.say(f"{kept:,} of {len(variants):,} variants are already done.")
+        log.say(f"{kept:,} of {len(variants):,} variants are already done.")
     tasks = [(variant, prints[variant.name]) for variant in variants if variant.name not in rows]
-    with journal.progress(f"Running {len(tasks):,} variants") as tick:
+    with log.progress(f"Running {len(tasks):,} variants") as progress:
         for variant, answer in pool(tasks, parcel) if tasks else ():
             if not answer.error:
                 with replacing(out / _folder(variant), outdated=OPTIONAL_FILES) as draft:
@@ -84,8 +84,8 @@ def _run(
             stored = _stored(variant, prints[variant.name], out)
             rows[variant.name] = stored or Row(variant, _folder(variant), failure=answer)
             end = "done" if stored else "failed"
-            journal.say(f"{len(rows):,} of {len(variants):,} {end}: {variant.name}")
-            tick(len(rows) / len(variants))
+            log.say(f"{len(rows):,} of {len(variants):,} {end}: {variant.name}")
+            progress(len(rows) / len(variants))
     return [rows[variant.name] for variant in variants]
 
 

@@ -9,9 +9,9 @@ from evacflow_solver.threads import MOST_THREADS
 
 from .. import cache
 from ..errors import InputError
-from ..journal import Journal
 from ..osm.download import Downloader
 from ..plan import Plan, solve
+from ..run_log import RunLog
 from ..scenario import Scenario
 from .file import Variant
 from .parcel import Parcel
@@ -34,7 +34,7 @@ def run_variant(variant: Variant, fingerprint: str, parcel: Parcel) -> Answer:
         with tempfile.TemporaryDirectory() as scratch, cache.held_in(parcel.entries, disk=False):
             keys, meant = parcel.unpack(variant, Path(scratch))
             out = Path(scratch, "out")
-            result = solve(Scenario(**keys), Downloader(Journal(quiet=True), offline=True))
+            result = solve(Scenario(**keys), Downloader(RunLog(quiet=True), offline=True))
             Plan(result).save(out)
             record = {
                 "fingerprint": fingerprint,

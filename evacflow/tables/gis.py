@@ -15,7 +15,7 @@ import shapely
 
 from ..errors import InputError, counted, listing, suggestion
 from ..files import MAX_FILE_MB
-from ..journal import Journal
+from ..run_log import RunLog
 from ..scenario.sections import FromFile
 from .sheets import check_rows
 from .text import decode, parse_json
@@ -36,7 +36,7 @@ def is_geojson(value: object) -> bool:
 
 
 def read_layer(
-    path: Path, options: FromFile, topic: str, journal: Journal, *, prefer: str = ""
+    path: Path, options: FromFile, topic: str, log: RunLog, *, prefer: str = ""
 ) -> geopandas.GeoDataFrame:
     """In degrees. GDAL gets only formats that hold their own data and name no other source."""
     data = path.read_bytes()
@@ -45,18 +45,16 @@ def read_layer(
         sources = [f"/vsizip/{{{path.resolve()}}}/{name}" for name in _members(path)]
     elif data.startswith((b"SQLite format 3", b"\0\0\x27\x0a", b"fgb")):
         sources = [path.resolve()]
-    elif (text := decode(data, options, topic, journal)).lstrip().startswith("{"):
-        return read_geojson(parse_json(text), options, topic, journal)
+    elif (text := decode(data, options, topic, log)).lstrip().startswith("{"):
+        return read_geojson(parse_json(text), options, topic, log)
     elif "<kml" in text[:5000]:
         sources = [text[text.index("<kml") :].encode()]
     else:
         raise InputError("is in no known format. Give GeoJSON, a GeoPackage, a shapefile or KML.")
-    return in_degrees(_read(sources, options, topic, journal, prefer), options, topic, journal)
+    return in_degrees(_read(sources, options, topic, log, prefer), options, topic, log)
 
 
-def read_geojson(
-    value: Any, options: FromFile, topic: str, journal: Journal
-) -> geopandas.GeoDataFrame:
+def read_geojson(value: Any, options: FromFile, topic: str, log: RunLog) -> geopandas.GeoDataFrame:
     if not is_geojson(value):
         raise InputError("is JSON, but neither GeoJSON nor an Overpass reply.")
     crs = value.pop("crs", None)
@@ -81,12 +79,10 @@ def read_geojson(
     ) as error:
         raise InputError(f"is not valid GeoJSON ({error}). Save it again from a GIS.") from None
     layer.index += 1
-    return in_degrees(layer, options, topic, journal)
+    return in_degrees(layer, options, topic, log)
 
 
-def in_degrees(
-    layer: Any, options: FromFile, topic: str, journal: Journal
-) -> geopandas.GeoDataFrame:
+def in_degrees(layer: Any, options: FromFile, topic: str, log: RunLog) -> geopandas.GeoDataFrame:
     """Flat, in WGS84. A layer that names no system is in degrees, if its numbers can be."""
     if not isinstance(layer, geopandas.GeoDataFrame):
         raise InputError("has no geometry. Give a GeoDataFrame.")
@@ -103,7 +99,7 @@ def in_degrees(
         raise InputError(
             f"has the position ({x:.10g}, {y:.10g}), which is not in degrees. {remedy}."
         )
-    journal.note(topic, f"The coordinates are in {crs.name}.")
+    log.note(topic, f"The coordinates are in {crs.name}.")
     try:
         return layer.to_crs(4326)
     except pyproj.exceptions.ProjError:
@@ -137,7 +133,7 @@ def _members(path: Path) -> list[str]:
     raise InputError(f"holds no shapefile, KML or GeoPackage, only {listing(names)}. Unpack it.")
 
 
-def _read(sources: list[Any], options: FromFile, topic: str, journal: Journal, prefer: str) -> Any:
+def _read(sources: list[Any], options: FromFile, topic: str, log: RunLog, prefer: str) -> Any:
     """Layers are opened by number, as KML's may share a name or have none."""
     try:
         layers = [
@@ -155,7 +151,7 @@ def _read(sources: list[Any], options: FromFile, topic: str, journal: Journal, p
             raise InputError("has no layer with shapes. Save it again.")
         if len(chosen) > 1 and not is_kml:  # KML's layers are mere folders.
             raise InputError(f"has the layers {listing(names, 25)}. Set layer to one of them.")
-        journal.note(
+        log.note(
             topic,
             f"Read {counted(len(chosen), 'folder')}."
             if is_kml

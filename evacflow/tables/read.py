@@ -13,7 +13,7 @@ import shapely
 from ..errors import InputError, listing, suggestion
 from ..files import check_file
 from ..geodesy import Bools, Floats, Shape
-from ..journal import Journal
+from ..run_log import RunLog
 from ..scenario.sections import FromFile
 from .columns import LATITUDE, LONGITUDE, OUTLINE, find_column, matching
 from .gis import archive_names, in_degrees, is_geojson, parse_crs, read_geojson, read_layer
@@ -42,15 +42,15 @@ class Table:
         return read_numbers(self.cells[column][rows], marks, whole=whole)
 
 
-def read_table(options: FromFile, topic: str, journal: Journal) -> Table:
+def read_table(options: FromFile, topic: str, log: RunLog) -> Table:
     """Rows that `where` does not select, or that have no position, are counted and left out."""
     source = options.file
     if isinstance(source, Path):
-        journal.note(topic, f"Read from {source.name}.")
-        frame = _read_file(source, options, topic, journal)
+        log.note(topic, f"Read from {source.name}.")
+        frame = _read_file(source, options, topic, log)
     elif isinstance(source, geopandas.GeoDataFrame | geopandas.GeoSeries):
         layer = source if source.ndim == 2 else geopandas.GeoDataFrame(geometry=source)
-        frame = in_degrees(layer, options, topic, journal)
+        frame = in_degrees(layer, options, topic, log)
     elif isinstance(source, pandas.DataFrame):
         frame = source
     else:
@@ -59,50 +59,46 @@ def read_table(options: FromFile, topic: str, journal: Journal) -> Table:
         raise InputError("has no rows. Check what was saved.")
     frame = frame.rename(columns=str)
     if not isinstance(frame, geopandas.GeoDataFrame):
-        frame = _with_positions(frame, options, topic, journal)
+        frame = _with_positions(frame, options, topic, log)
 
     cells = pandas.DataFrame(frame.drop(columns=frame.geometry.name))
     shapes, chosen = frame.geometry.to_numpy(), _selected(cells, options)
     placed = (np.abs(shapely.bounds(shapes)) <= [180, 90, 180, 90]).all(axis=1)
     selection = f"; `where` selects {chosen.sum():,}" if options.where else ""
-    journal.note(topic, f"It has {len(cells):,} rows{selection}.")
+    log.note(topic, f"It has {len(cells):,} rows{selection}.")
     if not (chosen & placed).any():
         raise InputError("has no row with a usable position. Check its coordinates and its crs.")
     if lost := cells.index[chosen & ~placed].tolist():
-        journal.warn(
-            f"{topic}: the rows {listing(lost)} have no usable position, and are left out."
-        )
+        log.warn(f"{topic}: the rows {listing(lost)} have no usable position, and are left out.")
     shapes = shapes[chosen & placed]
     if broken := int((~shapely.is_valid(shapes)).sum()):
-        journal.note(topic, f"{broken:,} outlines cross themselves, and were repaired.")
+        log.note(topic, f"{broken:,} outlines cross themselves, and were repaired.")
     return Table(cells[chosen & placed], shapely.make_valid(shapes, method="structure"))
 
 
-def _read_file(path: Path, options: FromFile, topic: str, journal: Journal) -> Any:
+def _read_file(path: Path, options: FromFile, topic: str, log: RunLog) -> Any:
     check_file(path)
     data = path.read_bytes()
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("is an old or locked Excel workbook. Save it as .xlsx, with no password.")
     if data.startswith(b"PK\3\4") and "xl/workbook.xml" in archive_names(path):
-        return read_workbook(data, options, topic, journal)
+        return read_workbook(data, options, topic, log)
     if data.startswith(_LAYER_MARKS):
-        return read_layer(path, options, topic, journal)
-    text = decode(data, options, topic, journal)
+        return read_layer(path, options, topic, log)
+    text = decode(data, options, topic, log)
     if "\0" in text:
         raise InputError("holds zero bytes, so it is no text. Give CSV, xlsx, JSON or a GIS file.")
     if text.lstrip().startswith("<"):
-        return read_layer(path, options, topic, journal)
+        return read_layer(path, options, topic, log)
     if path.suffix.lower().endswith("json") or re.match(r'\s*(\{|\[\s*[\[\]{"0-9])', text):
         value = parse_json(text)
         if is_geojson(value):
-            return read_geojson(value, options, topic, journal)
+            return read_geojson(value, options, topic, log)
         return read_records(value, options)
-    return read_csv(text, options, topic, journal)
+    return read_csv(text, options, topic, log)
 
 
-def _with_positions(
-    frame: pandas.DataFrame, options: FromFile, topic: str, journal: Journal
-) -> Any:
+def _with_positions(frame: pandas.DataFrame, options: FromFile, topic: str, log: RunLog) -> Any:
     outline = find_column(frame.columns, "the geometry", None, OUTLINE)
     shapes = None
     if outline and options.lat_column is None:
@@ -110,11 +106,11 @@ def _with_positions(
         with np.errstate(all="ignore"):
             shapes = shapely.from_wkt(texts, on_invalid="ignore")
     if shapes is not None and not shapely.is_missing(shapes).all():
-        journal.note(topic, f"The shapes are in the column {outline!r}.")
+        log.note(topic, f"The shapes are in the column {outline!r}.")
     else:
         lat = find_column(frame.columns, "lat_column", options.lat_column, LATITUDE, required=True)
         lon = find_column(frame.columns, "lon_column", options.lon_column, LONGITUDE, required=True)
-        journal.note(topic, f"The positions are in the columns {lat!r} and {lon!r}.")
+        log.note(topic, f"The positions are in the columns {lat!r} and {lon!r}.")
         if parse_crs(options.crs or 4326).is_geographic:
             x, y = (np.array(list(map(read_degrees, frame[name]))) for name in (lon, lat))
         else:
@@ -122,7 +118,7 @@ def _with_positions(
             x, y = (read_numbers(frame[name], marks, signed=True) for name in (lon, lat))
         shapes = np.where(np.isnan(x + y), None, shapely.points(np.nan_to_num(x), np.nan_to_num(y)))
     layer = geopandas.GeoDataFrame(frame.drop(columns="geometry", errors="ignore"), geometry=shapes)
-    return in_degrees(layer, options, topic, journal)
+    return in_degrees(layer, options, topic, log)
 
 
 def _selected(cells: pandas.DataFrame, options: FromFile) -> Bools:

@@ -12,7 +12,7 @@ import pandas
 
 from ..errors import InputError, listing
 from ..files import plain_lines, unicode_encoding
-from ..journal import Journal
+from ..run_log import RunLog
 from ..scenario.sections import FromFile
 from .sheets import HEADER_WITHIN, check_rows, header_row, table_in
 
@@ -30,7 +30,7 @@ _CODE_PAGES = (
 )
 
 
-def decode(data: bytes, options: FromFile, topic: str, journal: Journal) -> str:
+def decode(data: bytes, options: FromFile, topic: str, log: RunLog) -> str:
     encoding = options.encoding or unicode_encoding(data)
     guess = encoding or _code_page(data, options)
     try:
@@ -43,11 +43,11 @@ def decode(data: bytes, options: FromFile, topic: str, journal: Journal) -> str:
         ) from None
     if encoding is None:
         words = dict.fromkeys(re.findall(r"\w*[^\x00-\x7f]\w*", text[:100_000]))
-        journal.warn(
+        log.warn(
             f"{topic}: the file is not sound Unicode, and was read as {guess}. "
             f"If {listing(words, 3)} look wrong, set encoding."
         )
-    journal.note(topic, f"The encoding is {guess.removesuffix('-sig')}.")
+    log.note(topic, f"The encoding is {guess.removesuffix('-sig')}.")
     return text
 
 
@@ -67,7 +67,7 @@ def _code_page(data: bytes, options: FromFile) -> str:
     return known[0] if len(known) == 1 else best.encoding if best else "cp1252"
 
 
-def read_csv(text: str, options: FromFile, topic: str, journal: Journal) -> pandas.DataFrame:
+def read_csv(text: str, options: FromFile, topic: str, log: RunLog) -> pandas.DataFrame:
     check_rows(text.count("\n"))
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # An outline may be long.
 
@@ -81,7 +81,7 @@ def read_csv(text: str, options: FromFile, topic: str, journal: Journal) -> pand
         return header_row(top, options) is not None, len(top[0]) if top else 0
 
     separator = max(_SEPARATORS, key=fit)
-    journal.note(topic, f"The cells are split by {_SEPARATORS[separator]}.")
+    log.note(topic, f"The cells are split by {_SEPARATORS[separator]}.")
     grid = list(rows(separator, strict=False))
     try:
         list(rows(separator, strict=True))

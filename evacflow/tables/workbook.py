@@ -10,14 +10,14 @@ import openpyxl
 import pandas
 
 from ..errors import InputError, listing, suggestion
-from ..journal import Journal
+from ..run_log import RunLog
 from ..scenario.sections import FromFile
 from .sheets import MAX_ROWS, header_row, table_in
 
 _MOST_COLUMNS = 500
 
 
-def read_workbook(data: bytes, options: FromFile, topic: str, journal: Journal) -> pandas.DataFrame:
+def read_workbook(data: bytes, options: FromFile, topic: str, log: RunLog) -> pandas.DataFrame:
     grids = {}
     try:
         with warnings.catch_warnings(action="ignore"):  # About styles and rules that are not read.
@@ -35,6 +35,6 @@ def read_workbook(data: bytes, options: FromFile, topic: str, journal: Journal) 
     if options.layer is None and len(tables) > 1:
         raise InputError(f"has a table in each of the sheets {listing(tables)}. Set layer to one.")
     name = options.layer or max(tables or grids, key=lambda name: len(grids[name]))
-    journal.note(topic, f"The table is in the sheet {name!r}.")
+    log.note(topic, f"The table is in the sheet {name!r}.")
     width = max(map(len, grids[name]), default=0)
     return table_in([[*row, *[None] * (width - len(row))] for row in grids[name]], options)

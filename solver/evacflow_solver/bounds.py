@@ -7,8 +7,8 @@ from scipy.sparse import csgraph, csr_array
 
 from .checker import check_feasible, check_total
 from .exact import earliest_arrival_flow
-from .expansion import Tick
 from .instance import FOREVER, Arcs, Instance, Ints
+from .progress import Progress
 
 
 def static_flow(
@@ -40,7 +40,7 @@ def static_flow(
     return on_arcs, sent, stored
 
 
-def most_ever(instance: Instance, case: int, settled: int, tick: Tick) -> int:
+def most_ever(instance: Instance, case: int, settled: int, progress: Progress) -> int:
     """An upper bound, which is exact where nothing closes for good. Supplies must be finite.
 
     Otherwise all who are on their way in step `settled` may go on with no limit on capacity, and
@@ -56,7 +56,7 @@ def most_ever(instance: Instance, case: int, settled: int, tick: Tick) -> int:
     free = slice(len(arcs.tail), None)
     relaxed.capacity[:, free], relaxed.transit[free], relaxed.opens[free] = total, 0, settled
     extended = replace(instance, arcs=relaxed, horizon=settled + int(arcs.transit.max(initial=0)))
-    flow = earliest_arrival_flow(extended, case, tick)
+    flow = earliest_arrival_flow(extended, case, progress)
     check_feasible(extended, case, flow)
     check_total(extended, case, flow)
     return int(flow.loads.sum())

@@ -1,7 +1,5 @@
 """The kernel's arrays for one case of an instance, and the steps that the methods take on them."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,14 +7,12 @@ from . import kernel
 from .adjacency import by_node
 from .errors import InstanceError
 from .instance import FOREVER, UNLIMITED, Flow, Instance, Ints
+from .progress import Progress
 
 MAX_CELLS = 400_000_000
 """The most (arcs + nodes + sources + terminals) × steps: about 2 GB for each case being solved."""
 
 _VISITS_BETWEEN_TICKS = 2_000_000
-
-Tick = Callable[[float], None]
-"""Hears, several times a second, what share of the work is done. It may raise to stop the work."""
 
 
 def most_steps(instance: Instance) -> int:
@@ -83,7 +79,9 @@ class Expansion:
             self._reserve(max(horizon + 1, min(2 * horizon + 64, most_steps(self._instance))))
         self._res.counters[kernel.HORIZON] = horizon
 
-    def serve(self, terminals: ArrayLike, steps: ArrayLike, *, exchange: bool, tick: Tick) -> None:
+    def serve(
+        self, terminals: ArrayLike, steps: ArrayLike, *, exchange: bool, progress: Progress
+    ) -> None:
         """Send all that can be added to each terminal in its step, pair by pair."""
         pairs = np.broadcast_arrays(np.add(terminals, self._sources), steps)
         hubs, when = (np.array(column, np.int64).ravel() for column in pairs)
@@ -91,7 +89,7 @@ class Expansion:
         done = 0
         while done < len(hubs):
             done += kernel.serve(*arrays, hubs[done:], when[done:], exchange, _VISITS_BETWEEN_TICKS)
-            tick(done / len(hubs))
+            progress(done / len(hubs))
 
     def flow(self) -> Flow:
         """The flow so far, as a view that later work changes."""

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 
-CASES = ("low", "likely", "high")
 UNLIMITED = 2**62
 """A supply or a terminal's capacity that never runs out."""
 FOREVER = 2**30

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .bounds import last_change, most_ever
+from .cases import CASE_NAMES
 from .checker import check_earliest, check_feasible, check_priorities, check_total
 from .cycles import cancel_cycles
 from .errors import CheckError
-from .exact import best_totals, earliest_arrival_flow, ignore, maximum_flow, part
-from .expansion import Expansion, Tick
-from .instance import CASES, FOREVER, UNLIMITED, Flow, Instance, Ints
+from .exact import best_totals, earliest_arrival_flow, maximum_flow
+from .expansion import Expansion
+from .instance import FOREVER, UNLIMITED, Flow, Instance, Ints
+from .progress import Progress, no_progress, portion
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,12 @@ class Curve:
     """For each arc, the steps in which it lies in the minimum cut that holds back the last."""
 
 
-def best_flow(instance: Instance, case: int, problem: str, tick: Tick = ignore) -> Flow:
-    flow = (maximum_flow if problem == "fmdfis" else earliest_arrival_flow)(instance, case, tick)
+def best_flow(
+    instance: Instance, case: int, problem: str, progress: Progress = no_progress
+) -> Flow:
+    flow = (maximum_flow if problem == "fmdfis" else earliest_arrival_flow)(
+        instance, case, progress
+    )
     cancel_cycles(instance, flow)
     check_best(instance, case, problem, flow)
     return flow
@@ -40,18 +46,18 @@ def check_best(instance: Instance, case: int, problem: str, flow: Flow) -> None:
         check_total(instance, case, flow)
 
 
-def clearance_curve(instance: Instance, case: int, tick: Tick = ignore) -> Curve:
+def clearance_curve(instance: Instance, case: int, progress: Progress = no_progress) -> Curve:
     """Whatever the horizon. Its last step is proved to be the first that reaches its total."""
     has_limits = (instance.terminals.capacity[case] < UNLIMITED).any()
     split = 0.6 if has_limits else 1
-    totals, expansion = _until_most(instance, case, part(tick, 0, split))
+    totals, expansion = _until_most(instance, case, portion(progress, 0, split))
     flow, cut = expansion.flow(), expansion.cut()
     del expansion
     until = instance.until(len(totals) - 1)
     cancel_cycles(until, flow)
     check_feasible(until, case, flow)
     if flow.arrived[-1] != totals[-1]:
-        raise CheckError(f"In the {CASES[case]} case, the flow and its curve disagree.")
+        raise CheckError(f"In the {CASE_NAMES[case]} case, the flow and its curve disagree.")
     if np.array_equal(flow.arrived, totals):
         try:
             check_earliest(until, case, flow)
@@ -60,27 +66,33 @@ def clearance_curve(instance: Instance, case: int, tick: Tick = ignore) -> Curve
             if not has_limits:  # A full terminal spoils this proof, and leaves the one below.
                 raise
     if len(totals) > 1:
-        before = best_flow(instance.until(len(totals) - 2), case, "feafis", part(tick, split, 1))
+        before = best_flow(
+            instance.until(len(totals) - 2), case, "feafis", portion(progress, split, 1)
+        )
         if before.loads.sum() != totals[-2]:
-            raise CheckError(f"In the {CASES[case]} case, two methods disagree on the clearance.")
+            raise CheckError(
+                f"In the {CASE_NAMES[case]} case, two methods disagree on the clearance."
+            )
     return Curve(totals, None, cut)
 
 
-def _until_most(instance: Instance, case: int, tick: Tick) -> tuple[Ints, Expansion]:
+def _until_most(instance: Instance, case: int, progress: Progress) -> tuple[Ints, Expansion]:
     """A total that meets an upper bound is the most ever. If it stalls, the bound is tightened."""
     settled = last_change(instance)
     while True:
-        goal = most_ever(instance, case, settled, tick)
+        goal = most_ever(instance, case, settled, progress)
         patience = FOREVER if settled == 0 else 2 * settled + 100
-        totals, expansion = best_totals(instance, case, tick, until_amount=goal, patience=patience)
+        totals, expansion = best_totals(
+            instance, case, progress, until_amount=goal, patience=patience
+        )
         if totals[-1] == goal:
             return totals, expansion
         settled = len(totals)
 
 
-def horizon_curve(instance: Instance, case: int, tick: Tick = ignore) -> Curve:
+def horizon_curve(instance: Instance, case: int, progress: Progress = no_progress) -> Curve:
     """Up to the horizon, for supplies that never run out. Its last total is proved."""
-    totals, expansion = best_totals(instance, case, tick)
+    totals, expansion = best_totals(instance, case, progress)
     check_feasible(instance, case, expansion.flow())
     check_total(instance, case, expansion.flow())
     return Curve(totals, None, expansion.cut())

@@ -11,14 +11,14 @@ import numpy as np
 from . import proved, unlimited
 from .errors import InstanceError
 from .exact import best_totals
-from .expansion import Tick
 from .instance import Flow, Instance
 from .instance_file import parse_instance, read_instance
 from .paper import table
 from .paper.bottleneck import RULES
 from .paper.method import paper_method
 from .paper.repeated_flow import stored_by
-from .threads import side_by_side
+from .progress import Progress
+from .threads import in_parallel
 from .triangle import Triangle
 
 MAX_LISTED = 20_000_000
@@ -119,7 +119,7 @@ def _exactly(instance: Instance, problem: str, arrivals: bool, each_step: bool) 
         return solution
 
     flows, gaps = zip(
-        *side_by_side([partial(_case, instance, c, problem) for c in range(3)]), strict=True
+        *in_parallel([partial(_case, instance, c, problem) for c in range(3)]), strict=True
     )
     shortfall = list(map(instance.amount, gaps)) if problem == "feafis" else None
     if any(gaps):
@@ -133,11 +133,11 @@ def _exactly(instance: Instance, problem: str, arrivals: bool, each_step: bool) 
     )
 
 
-def _case(instance: Instance, case: int, problem: str, tick: Tick) -> tuple[Flow, int]:
-    flow = proved.best_flow(instance, case, problem, tick)
+def _case(instance: Instance, case: int, problem: str, progress: Progress) -> tuple[Flow, int]:
+    flow = proved.best_flow(instance, case, problem, progress)
     if problem == "fmdfis" or (flow.loads < instance.terminals.capacity[case]).all():
         return flow, 0
-    best, _ = best_totals(instance, case, tick)
+    best, _ = best_totals(instance, case, progress)
     return flow, int((best - flow.arrived).max())
 
 

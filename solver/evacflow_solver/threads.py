@@ -7,8 +7,7 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextvars import ContextVar
 from typing import TypeVar
 
-from .exact import ignore
-from .expansion import Tick
+from .progress import Progress, no_progress
 
 T = TypeVar("T")
 
@@ -20,7 +19,9 @@ class _StoppedError(Exception):
     pass
 
 
-def side_by_side(jobs: Sequence[Callable[[Tick], T]], tick: Tick = ignore) -> list[T]:
+def in_parallel(
+    jobs: Sequence[Callable[[Progress], T]], progress: Progress = no_progress
+) -> list[T]:
     """An error in one job, or Ctrl-C, is raised at once. The others stop at their next tick."""
     shares, stop = [0.0] * len(jobs), threading.Event()
 
@@ -44,7 +45,7 @@ def side_by_side(jobs: Sequence[Callable[[Tick], T]], tick: Tick = ignore) -> li
                 future.result()
             if not running:
                 return [future.result() for future in futures]
-            tick(sum(shares) / len(jobs))
+            progress(sum(shares) / len(jobs))
     finally:
         stop.set()
         pool.shutdown(wait=False, cancel_futures=True)

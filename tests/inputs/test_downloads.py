@@ -9,9 +9,9 @@ import shapely
 
 import evacflow
 from evacflow import DownloadError, InputError
-from evacflow.journal import Journal
 from evacflow.osm import requesting
 from evacflow.osm.download import Downloader
+from evacflow.run_log import RunLog
 from towns import box, one_road
 
 EXTENT = shapely.box(10, 50, 10.01, 50.01)
@@ -21,7 +21,7 @@ PARTIAL = {
 }
 
 
-class Listener(Journal):
+class Listener(RunLog):
     def __init__(self):
         super().__init__()
         self.said = []
@@ -30,8 +30,8 @@ class Listener(Journal):
         self.said.append(text)
 
 
-def ways(journal=None, **options):
-    reply = Downloader(journal or Listener(), **options).roads(EXTENT, ["residential"])
+def ways(log=None, **options):
+    reply = Downloader(log or Listener(), **options).roads(EXTENT, ["residential"])
     return len(reply.read({"highway": None}).ways)
 
 
@@ -46,11 +46,11 @@ def ways(journal=None, **options):
     ],
 )
 def test_a_fault_is_tried_again_aloud_but_not_for_ever(server, fault, reason):
-    server.faults, journal = [fault] * 6, Listener()
+    server.faults, log = [fault] * 6, Listener()
     with pytest.raises(DownloadError, match=f"{reason}.* last of 4 tries"):
-        ways(journal)
+        ways(log)
     assert len(server.requests) == 4
-    assert [reason in line and "Trying again in" in line for line in journal.said] == [True] * 3
+    assert [reason in line and "Trying again in" in line for line in log.said] == [True] * 3
     with pytest.raises(InputError, match="the cache lacks"):
         ways(offline=True)
     assert ways() == 1
@@ -101,16 +101,16 @@ def match(name, shape, importance):
 
 
 def test_the_chosen_place_is_named_with_its_area(server):
-    square, journal = shapely.Polygon(box(0, 0, 2000, 1000)["polygon"]), Listener()
+    square, log = shapely.Polygon(box(0, 0, 2000, 1000)["polygon"]), Listener()
     server.places = [match("District", EXTENT, 0.3), match("Town", square, 0.6)]
-    assert Downloader(journal).place("town").equals(square)
-    assert journal.said == ["'town' was taken to be Town (2.0 km²)."]
+    assert Downloader(log).place("town").equals(square)
+    assert log.said == ["'town' was taken to be Town (2.0 km²)."]
     server.places = [match("Town", shapely.Point(10, 50), 0.6), match("District", square, 0.3)]
-    Downloader(journal, refresh=True).place("town")
-    assert "District (2.0 km²). The better match, Town, has no boundary" in journal.warnings[0]
+    Downloader(log, refresh=True).place("town")
+    assert "District (2.0 km²). The better match, Town, has no boundary" in log.warnings[0]
     server.places = []
     with pytest.raises(InputError, match="was not found"):
-        Downloader(journal).place("nowhere")
+        Downloader(log).place("nowhere")
 
 
 @pytest.mark.parametrize(
@@ -156,9 +156,9 @@ def test_the_configs_that_download_work_on_saved_replies(
 
 def test_kathmandu_as_the_whole_district_is_warned_of(server, real):
     server.places = json.loads((real / "data/overpass/kathmandu_b.nominatim.json").read_bytes())
-    journal = Listener()
-    Downloader(journal).place("Kathmandu, Nepal")
-    assert "has no boundary" in journal.warnings[0]
+    log = Listener()
+    Downloader(log).place("Kathmandu, Nepal")
+    assert "has no boundary" in log.warnings[0]
 
 
 def test_osmnx_neither_asks_a_public_resolver_nor_polls_the_status(server):

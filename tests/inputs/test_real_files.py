@@ -35,11 +35,11 @@ WORLD = shapely.box(-180, -90, 180, 90)
         ("porto_portugal.osm.pbf", 38682),
     ],
 )
-def test_extracts(real, journal, name, ways):
-    segments = RoadFile(real / "data/osm" / name).segments(TagReader(RoadSettings()), journal)
-    assert journal.notes[0][1].startswith(f"{ways:,} ways are of a class for cars")
+def test_extracts(real, log, name, ways):
+    segments = RoadFile(real / "data/osm" / name).segments(TagReader(RoadSettings()), log)
+    assert log.notes[0][1].startswith(f"{ways:,} ways are of a class for cars")
     assert 0.8 * ways < len(segments.streets) <= ways
-    assert bool(journal.warnings) == name.startswith("las_palmas")
+    assert bool(log.warnings) == name.startswith("las_palmas")
 
 
 @pytest.mark.parametrize(
@@ -51,19 +51,19 @@ def test_extracts(real, journal, name, ways):
         ("piedmont_drive", 7234),
     ],
 )
-def test_overpass_replies(real, journal, name, elements):
+def test_overpass_replies(real, log, name, elements):
     file = RoadFile(real / f"data/overpass/{name}.overpass.json")
     ways = file.osm.read({"highway": None}).ways
     assert len(ways) + len({node for way in ways for node in way.nodes}) == elements
-    assert len(file.segments(TagReader(RoadSettings()), journal).ends)
+    assert len(file.segments(TagReader(RoadSettings()), log).ends)
 
 
 @pytest.mark.parametrize(
     ("name", "nodes", "edges"), [("cambridge_uk", 3295, 7238), ("kathmandu_small", 223, 506)]
 )
-def test_graphml(real, journal, name, nodes, edges):
-    links = links_of(real / f"data/graphml/{name}.graphml", journal, service={"usable": True})
-    assert ("Roads", f"The graph has {nodes:,} nodes and {edges:,} edges.") in journal.notes
+def test_graphml(real, log, name, nodes, edges):
+    links = links_of(real / f"data/graphml/{name}.graphml", log, service={"usable": True})
+    assert ("Roads", f"The graph has {nodes:,} nodes and {edges:,} edges.") in log.notes
     graph = osmnx.load_graphml(real / f"data/graphml/{name}.graphml")
     length_m = sum(
         edge["length"]
@@ -97,20 +97,18 @@ def test_what_holds_no_roads(real, name, reason):
         ("kampen_1in100_inundation.tif", {"threshold": 0}, None, 5.9, 52.55),
     ],
 )
-def test_hazards(real, journal, name, options, rows, lon, lat):
-    area = read_area(
-        Area(file=real / "data/hazard" / name, **options), "danger", Downloader(journal)
-    )
+def test_hazards(real, log, name, options, rows, lon, lat):
+    area = read_area(Area(file=real / "data/hazard" / name, **options), "danger", Downloader(log))
     assert area.centroid.distance(shapely.Point(lon, lat)) < 0.3
     assert area.is_valid
     assert area_km2(area) > 1
-    assert rows is None or ("Danger area", f"It has {rows} rows.") in journal.notes
+    assert rows is None or ("Danger area", f"It has {rows} rows.") in log.notes
 
 
-def test_metres_that_claim_to_be_degrees(real, journal):
+def test_metres_that_claim_to_be_degrees(real, log):
     with pytest.raises(InputError, match="which is not in degrees"):
         read_table(
-            FromFile(file=real / "data/hazard/au_mt_alexander_fire_isochrones.json"), "", journal
+            FromFile(file=real / "data/hazard/au_mt_alexander_fire_isochrones.json"), "", log
         )
 
 
@@ -122,15 +120,15 @@ def test_metres_that_claim_to_be_degrees(real, journal):
         ("porto_alegre_hexgrid.csv", "population", 1227, 812_935),
     ],
 )
-def test_populations(real, journal, name, column, rows, people):
-    table = read_table(FromFile(file=real / "data/population" / name), "People", journal)
+def test_populations(real, log, name, column, rows, people):
+    table = read_table(FromFile(file=real / "data/population" / name), "People", log)
     numbers = table.numbers(column, shapely.is_geometry(table.shapes))
     assert (len(numbers), round(numbers[numbers > 0].sum())) == (rows, people)
 
 
-def test_shelter_lists(real, journal):
+def test_shelter_lists(real, log):
     def sites(name):
-        return listed_sites(Shelters(file=real / "data/shelters" / name), WORLD, journal)
+        return listed_sites(Shelters(file=real / "data/shelters" / name), WORLD, log)
 
     funabashi, hachioji, cambridge = map(
         sites, ["jp_funabashi.csv", "jp_hachioji.xlsx", "us_cambridge_ma.geojson"]

@@ -98,11 +98,11 @@ def test_an_osmnx_graph_reads_like_its_source(town, tmp_path, form):
     assert_same(links_of(source), links_of(town.save(tmp_path)))
 
 
-def test_an_edge_that_osmnx_merged_takes_its_narrowest_part(tmp_path, journal):
+def test_an_edge_that_osmnx_merged_takes_its_narrowest_part(tmp_path, log):
     town = Town().road((0, 0), (100, 0), highway="primary", lanes=6).road((100, 0), (200, 0))
     osmnx.save_graphml(osmnx.graph_from_xml(town.save(tmp_path)), tmp_path / "a.graphml")
-    assert links_of(tmp_path / "a.graphml", journal).capacity_likely[MAIN] == 600
-    assert "merge several ways" in journal.warnings[0]
+    assert links_of(tmp_path / "a.graphml", log).capacity_likely[MAIN] == 600
+    assert "merge several ways" in log.warnings[0]
 
 
 def test_clipping_keeps_the_road_that_leaves_the_box(town, tmp_path):
@@ -136,14 +136,14 @@ def test_a_file_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
         links_of(tmp_path / "a.osm.gz")
 
 
-def test_prepared_roads_are_cached_by_content_and_settings(tmp_path, monkeypatch, journal):
+def test_prepared_roads_are_cached_by_content_and_settings(tmp_path, monkeypatch, log):
     reads, read = [], road_file.RoadFile.segments
     monkeypatch.setattr(road_file.RoadFile, "segments", lambda *a: reads.append(1) or read(*a))
     monkeypatch.setenv("EVACFLOW_CACHE", str(tmp_path / "cache"))
     path = Town().road((0, 0), (200, 0), lanes="two").save(tmp_path)
     first = links_of(path)
-    assert_same(links_of(path.rename(tmp_path / "moved.osm"), journal), first)
-    assert (len(reads), len(journal.warnings)) == (1, 1)
+    assert_same(links_of(path.rename(tmp_path / "moved.osm"), log), first)
+    assert (len(reads), len(log.warnings)) == (1, 1)
     assert links_of(tmp_path / "moved.osm", residential={"lanes": 3}).lanes[MAIN] == 3
     assert links_of(Town().road((0, 0), (200, 0), lanes=4).save(tmp_path)).lanes[MAIN] == 2
     for entry in (tmp_path / "cache" / "roads").iterdir():
@@ -183,19 +183,17 @@ def test_edits_to_exported_links_take_effect(town, tmp_path, cli, edit, expected
     assert links.capacity_likely["(200,0)>(0,0)"] == 3000
 
 
-def test_a_drawn_link_joins_at_a_vertex_or_is_warned_of(town, tmp_path, cli, journal):
+def test_a_drawn_link_joins_at_a_vertex_or_is_warned_of(town, tmp_path, cli, log):
     cli("roads", town.save(tmp_path), "--out", "links.gpkg")
     lines = [shapely.LineString([lonlat(100, 20), lonlat(*end)]) for end in ((200, 300), (0, 99))]
     drawn = geopandas.GeoDataFrame({"highway": ["tertiary", None]}, geometry=lines, crs=4326)
     pandas.concat([geopandas.read_file(tmp_path / "links.gpkg"), drawn]).to_file(
         tmp_path / "edited.gpkg"
     )
-    links = links_of(tmp_path / "edited.gpkg", journal)
+    links = links_of(tmp_path / "edited.gpkg", log)
     assert links.speed_kph["(100,20)>(200,300)"] == 40
     assert "(0,0)>(100,20)" in links.index
-    assert journal.warnings == [
-        "The new links 8 have an end that joins no road. Snap it to a vertex."
-    ]
+    assert log.warnings == ["The new links 8 have an end that joins no road. Snap it to a vertex."]
 
 
 def test_a_graph_with_no_coordinates_is_refused(town, tmp_path):

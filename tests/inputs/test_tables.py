@@ -12,8 +12,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from evacflow import InputError
-from evacflow.journal import Journal
 from evacflow.places.shelter_lists import listed_sites
+from evacflow.run_log import RunLog
 from evacflow.scenario.sections import Shelters
 from evacflow.tables import sheets
 from evacflow.tables.numbers import decimal_marks, read_degrees, read_numbers
@@ -27,8 +27,8 @@ LAYER = geopandas.GeoDataFrame(
 )
 
 
-def read(source, journal=None, **options):
-    sites = listed_sites(Shelters(file=source, **options), REGION, journal or Journal(quiet=True))
+def read(source, log=None, **options):
+    sites = listed_sites(Shelters(file=source, **options), REGION, log or RunLog(quiet=True))
     return [(s.name, *(round(d, 6) for d in s.lonlat), s.capacity and s.capacity[1]) for s in sites]
 
 
@@ -73,17 +73,17 @@ def test_a_csv_reads_the_same_however_it_was_saved(saved, text, encoding):
         ("name,lat,lon,capacity", "ふなばし市立中央公民館", "cp932"),
     ],
 )
-def test_a_legacy_code_page_is_told_and_named(saved, journal, header, name, encoding):
-    assert read(saved(f"{header}\n{name},50,10,7\n", encoding), journal) == [(name, 10, 50, 7)]
-    assert "set encoding" in journal.warnings[0]
+def test_a_legacy_code_page_is_told_and_named(saved, log, header, name, encoding):
+    assert read(saved(f"{header}\n{name},50,10,7\n", encoding), log) == [(name, 10, 50, 7)]
+    assert "set encoding" in log.warnings[0]
 
 
-def test_a_stray_byte_does_not_spoil_utf_8(saved, journal):
+def test_a_stray_byte_does_not_spoil_utf_8(saved, log):
     assert (
-        read(saved(CLEAN.encode() + b"\xff,50,10,1\n" + "äöü,50,10,1".encode()), journal)[:2]
+        read(saved(CLEAN.encode() + b"\xff,50,10,1\n" + "äöü,50,10,1".encode()), log)[:2]
         == EXPECTED
     )
-    assert "read as utf-8" in journal.warnings[0]
+    assert "read as utf-8" in log.warnings[0]
 
 
 def test_an_encoding_can_be_given(saved):
@@ -174,13 +174,13 @@ def test_an_ambiguous_table_is_refused(saved, text, message):
         read(saved(text))
 
 
-def test_a_national_list_gives_its_local_rows_and_counts_the_rest(saved, journal):
+def test_a_national_list_gives_its_local_rows_and_counts_the_rest(saved, log):
     assert (
-        read(saved(CLEAN + "Far,53.5,9.9,10-20\nNull,0,0,5\nNull,0,0,5\nTotal,,,1280\n"), journal)
+        read(saved(CLEAN + "Far,53.5,9.9,10-20\nNull,0,0,5\nNull,0,0,5\nTotal,,,1280\n"), log)
         == EXPECTED
     )
-    assert "the rows 7 have no usable position" in journal.warnings[0]
-    assert "3 of 5 rows lie outside" in journal.warnings[1]
+    assert "the rows 7 have no usable position" in log.warnings[0]
+    assert "3 of 5 rows lie outside" in log.warnings[1]
 
 
 def test_rows_can_be_selected(saved):

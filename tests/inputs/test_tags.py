@@ -13,10 +13,10 @@ BY_LANE = {"lane_capacity_vph": 1}
 
 
 @pytest.fixture
-def street(tmp_path, journal):
+def street(tmp_path, log):
     def read(settings=None, **tags):
         town = Town().road((0, 0), (100, 0), **tags).road((0, 500), (9, 500), oneway="yes")
-        return links_of(town.save(tmp_path), journal, **settings or {}).drop("(0,500)>(9,500)")
+        return links_of(town.save(tmp_path), log, **settings or {}).drop("(0,500)>(9,500)")
 
     return read
 
@@ -56,12 +56,12 @@ def test_reserved_lanes_can_be_opened(street):
     assert street({"reserved_lanes": True}, lanes=3, lanes__psv=1, oneway="yes").lanes[EAST] == 3
 
 
-def test_odd_lane_tags_share_one_warning(tmp_path, journal):
+def test_odd_lane_tags_share_one_warning(tmp_path, log):
     town = Town()
     for y, lanes in enumerate(["2;1", "1.7", "0", "two", "2"]):
         town.road((0, y), (100, y), lanes=lanes)
-    assert links_of(town.save(tmp_path), journal).lanes_guessed.sum() == 6
-    (warning,) = journal.warnings
+    assert links_of(town.save(tmp_path), log).lanes_guessed.sum() == 6
+    (warning,) = log.warnings
     assert warning.startswith("4 lane tags")
 
 
@@ -115,10 +115,10 @@ def test_a_chain_has_its_least_capacity_and_the_sum_of_its_times(tmp_path):
     assert link.travel_time_s == pytest.approx(3 + 6, abs=0.01)
 
 
-def test_a_missing_node_breaks_its_way(tmp_path, journal):
+def test_a_missing_node_breaks_its_way(tmp_path, log):
     town = Town().road((0, 0), (10, 0), 99, (30, 0), (40, 0), oneway="yes")
-    assert list(links_of(town.save(tmp_path), journal).index) == ["(0,0)>(10,0)", "(30,0)>(40,0)"]
-    assert "lacks nodes of 1 road" in journal.warnings[0]
+    assert list(links_of(town.save(tmp_path), log).index) == ["(0,0)>(10,0)", "(30,0)>(40,0)"]
+    assert "lacks nodes of 1 road" in log.warnings[0]
 
 
 def test_two_nodes_in_one_spot_stay_joined_and_a_loop_goes(tmp_path):

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evacflow_solver.expansion import Tick
-from evacflow_solver.threads import side_by_side
+from evacflow_solver.progress import Progress
+from evacflow_solver.threads import in_parallel
 
 from ...geodesy import Ints
-from ...journal import Journal
 from ...places.locate import Places
+from ...run_log import RunLog
 from ...scenario import Scenario
 from ..exact import curve_of
 from ..network import usable_network
@@ -40,37 +40,37 @@ class _Score(NamedTuple):
 
 
 def reverse_lanes(
-    scenario: Scenario, places: Places, step_s: int, journal: Journal
+    scenario: Scenario, places: Places, step_s: int, log: RunLog
 ) -> tuple[Places, Reversal]:
     lanes, names = Reversible(scenario, places), list(scenario.contraflow.roads)
     corridors = list(map(lanes.inbound, names, places.named_for_contraflow))
     without_s = bound_s = None
     if not scenario.population.unlimited:
-        with journal.stage("contraflow", "Trying contraflow") as tick:
-            without, bound = _scores([(places, 1), (lanes.either_way(), 1)], scenario, step_s, tick)
+        with log.stage("contraflow", "Trying contraflow") as progress:
+            without, bound = _scores(
+                [(places, 1), (lanes.either_way(), 1)], scenario, step_s, progress
+            )
             without_s, bound_s = without.clearance_s, bound.clearance_s
             if scenario.contraflow.auto:
-                corridors = _best(lanes, without, step_s, tick)
+                corridors = _best(lanes, without, step_s, progress)
                 names = list(map(lanes.name, corridors))
     if not corridors:
-        journal.warn(
-            "No corridor was found whose reversal clears the area sooner, so none is used."
-        )
+        log.warn("No corridor was found whose reversal clears the area sooner, so none is used.")
     changed = lanes.reversed(corridors)
     before, after = (usable_network(p, scenario).can_reach_safety(1) for p in (places, changed))
     if stranded := places.origins.people[before & ~after].sum():
-        journal.warn(f"The reversed roads leave {stranded:,} people with no way out.")
+        log.warn(f"The reversed roads leave {stranded:,} people with no way out.")
     new = [
         len(places.links.tail) + np.searchsorted(joined(corridors), links) for links in corridors
     ]
     return changed, Reversal(list(zip(names, new, strict=True)), without_s, bound_s)
 
 
-def _best(lanes: Reversible, without: _Score, step_s: int, tick: Tick) -> list[Ints]:
+def _best(lanes: Reversible, without: _Score, step_s: int, progress: Progress) -> list[Ints]:
     """The fewest first corridors that do best in the likely case, and no harm in the others."""
     corridors = propose_corridors(lanes)
     choices = [lanes.reversed(corridors[: count + 1]) for count in range(len(corridors))]
-    scores = partial(_scores, scenario=lanes.scenario, step_s=step_s, tick=tick)
+    scores = partial(_scores, scenario=lanes.scenario, step_s=step_s, progress=progress)
     likely = scores([(places, 1) for places in choices])
     better = sorted((score[:2], n) for n, score in enumerate(likely) if score[:2] < without[:2])
     before = scores([(lanes.places, 0), (lanes.places, 2)]) if better else []
@@ -82,13 +82,13 @@ def _best(lanes: Reversible, without: _Score, step_s: int, tick: Tick) -> list[I
 
 
 def _scores(
-    trials: list[tuple[Places, int]], scenario: Scenario, step_s: int, tick: Tick
+    trials: list[tuple[Places, int]], scenario: Scenario, step_s: int, progress: Progress
 ) -> list[_Score]:
-    def score(places: Places, case: int, tick: Tick) -> _Score:
+    def score(places: Places, case: int, progress: Progress) -> _Score:
         timed = in_steps(usable_network(places, scenario), step_s)
-        totals = curve_of(timed, case, tick).totals
+        totals = curve_of(timed, case, progress).totals
         return _Score(
             -int(totals[-1]), len(totals), clearance_times(timed, case, totals).clearance_s
         )
 
-    return side_by_side([partial(score, *trial) for trial in trials], tick)
+    return in_parallel([partial(score, *trial) for trial in trials], progress)

@@ -8,8 +8,7 @@ import numpy as np
 
 from evacflow_solver import CheckError
 from evacflow_solver.checker import check_feasible
-from evacflow_solver.exact import part
-from evacflow_solver.expansion import Tick
+from evacflow_solver.progress import Progress, portion
 
 from ...geodesy import Floats, Ints
 from ...places.locate import Places
@@ -63,17 +62,21 @@ class Orders:
 
 
 def issue_orders(
-    places: Places, timed: Timed, settings: OrderSettings, exact_steps: int, tick: Tick
+    places: Places, timed: Timed, settings: OrderSettings, exact_steps: int, progress: Progress
 ) -> Orders | None:
     """None if no order fits at all."""
     parties, length_m = form_parties(places, timed, settings.routes_per_zone), places.links.length_m
     routes = route_parties(
-        parties, timed, length_m[timed.network.link], exact_steps, part(tick, 0, 0.6)
+        parties, timed, length_m[timed.network.link], exact_steps, portion(progress, 0, 0.6)
     )
     patterns = [pattern_of(routed, timed) for routed in routes]
     for margin in _ROUNDING_MARGINS:
         windows = find_windows(
-            patterns, timed, exact_steps, settings.capacity_share - margin, part(tick, 0.6, 0.9)
+            patterns,
+            timed,
+            exact_steps,
+            settings.capacity_share - margin,
+            portion(progress, 0.6, 0.9),
         )
         if not (issued := [(p, w) for p, w in zip(patterns, windows, strict=True) if w[1] >= 0]):
             return None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evacflow_solver.adjacency import adjacency
-from evacflow_solver.expansion import Tick
+from evacflow_solver.progress import Progress
 
 from ...geodesy import Floats, Ints
 from ..network import SINK
@@ -40,7 +40,7 @@ class Routed:
 
 
 def route_parties(
-    parties: list[Party], timed: Timed, length_m: Floats, steps: int, tick: Tick
+    parties: list[Party], timed: Timed, length_m: Floats, steps: int, progress: Progress
 ) -> list[Routed]:
     """A party that no single route can serve is divided. `steps` is the exact clearance time."""
     typical = float(np.mean([party.size for party in parties]))
@@ -50,7 +50,7 @@ def route_parties(
         routes += router.place(party, _SQUARINGS[0])
     best, least = routes, np.inf
     for number, squarings in enumerate(_SQUARINGS):
-        tick(number / len(_SQUARINGS))
+        progress(number / len(_SQUARINGS))
         router.rescale()
         routes = list(routes)
         for index in router.random.permutation(len(routes)):

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from evacflow_solver.bounds import last_change
-from evacflow_solver.expansion import Tick, most_steps
+from evacflow_solver.expansion import most_steps
 from evacflow_solver.instance import FOREVER
 from evacflow_solver.jit import jit
+from evacflow_solver.progress import Progress
 
 from ...geodesy import Floats, Ints
 from ..timing import Timed
@@ -25,7 +26,7 @@ class _Room(NamedTuple):
 
 
 def find_windows(
-    patterns: list[Pattern], timed: Timed, exact_steps: int, share: float, tick: Tick
+    patterns: list[Pattern], timed: Timed, exact_steps: int, share: float, progress: Progress
 ) -> list[Window]:
     """The orders use at most this share of any road's likely capacity."""
     limit = min(_LATEST * exact_steps + 20, most_steps(timed.instance))
@@ -42,7 +43,7 @@ def find_windows(
         """An order whose hazard comes by `widest_until` is spread out. The others go in turn."""
         left, windows = room(1, steps), [(0, -1)] * len(patterns)
         for number in urgent:
-            tick(0.5)
+            progress(0.5)
             windows[number] = _take(
                 patterns[number], left, patterns[number].deadline <= widest_until
             )

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..cases import CASE_NAMES
 from ..errors import CheckError
-from ..instance import CASES, Flow, Instance, Ints
+from ..instance import Flow, Instance, Ints
 
 
 def check_feasible(instance: Instance, case: int, flow: Flow) -> None:
@@ -17,7 +18,7 @@ def check_feasible(instance: Instance, case: int, flow: Flow) -> None:
         or _conservation_fault(instance, flow)
     )
     if fault:
-        raise CheckError(f"In the {CASES[case]} case, {fault}.")
+        raise CheckError(f"In the {CASE_NAMES[case]} case, {fault}.")
 
 
 def _shape_fault(instance: Instance, flow: Flow) -> str | None:

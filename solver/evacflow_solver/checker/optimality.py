@@ -9,8 +9,9 @@ the sides were found: only `_cut_capacities` has to be right.
 import numpy as np
 from numpy.typing import NDArray
 
+from ..cases import CASE_NAMES
 from ..errors import CheckError
-from ..instance import CASES, UNLIMITED, Flow, Instance, Ints
+from ..instance import UNLIMITED, Flow, Instance, Ints
 from ..jit import jit
 from .feasibility import step_blocks
 
@@ -23,20 +24,20 @@ def check_priorities(instance: Instance, case: int, flow: Flow) -> None:
     rank = np.indices(flow.arrivals.shape)[0]
     if (short := _first_unproved(instance, case, flow, rank)) is not None:
         name = instance.names[instance.terminals.node[short]]
-        raise CheckError(f"In the {CASES[case]} case, more could reach {name}.")
+        raise CheckError(f"In the {CASE_NAMES[case]} case, more could reach {name}.")
 
 
 def check_total(instance: Instance, case: int, flow: Flow) -> None:
     """Prove that all terminals together hold the most that they can at the horizon."""
     if _first_unproved(instance, case, flow, np.zeros(flow.arrivals.shape, np.int64)) is not None:
-        raise CheckError(f"In the {CASES[case]} case, more could arrive by the horizon.")
+        raise CheckError(f"In the {CASE_NAMES[case]} case, more could arrive by the horizon.")
 
 
 def check_earliest(instance: Instance, case: int, flow: Flow) -> None:
     """Prove that at every step the terminals hold the most that unlimited ones could."""
     rank = np.indices(flow.arrivals.shape)[1]
     if (short := _first_unproved(instance, case, flow, rank, with_room=True)) is not None:
-        raise CheckError(f"In the {CASES[case]} case, more could arrive by step {short}.")
+        raise CheckError(f"In the {CASE_NAMES[case]} case, more could arrive by step {short}.")
 
 
 def _first_unproved(

@@ -2,16 +2,18 @@
 
 import numpy as np
 
+from ..cases import CASE_NAMES
 from ..errors import CheckError
-from ..instance import CASES, Instance, Ints
+from ..instance import Instance, Ints
 
 
 def check_static(instance: Instance, case: int, count: int, on_arcs: Ints) -> int:
     """Confirm a flow from the sources to the first `count` terminals, and return its value."""
     arcs, names = instance.arcs, instance.names
     for arc in np.flatnonzero((on_arcs < 0) | (on_arcs > arcs.capacity[case])):
+        tail, head = names[arcs.tail[arc]], names[arcs.head[arc]]
         raise CheckError(
-            f"In the {CASES[case]} case, the arc {names[arcs.tail[arc]]} → {names[arcs.head[arc]]} "
+            f"In the {CASE_NAMES[case]} case, the arc {tail} → {head} "
             "carries more than its capacity."
         )
     surplus = np.zeros(len(names), np.int64)
@@ -22,7 +24,9 @@ def check_static(instance: Instance, case: int, count: int, on_arcs: Ints) -> in
         np.setdiff1d(np.flatnonzero(surplus > 0), instance.terminals.node[:count]),
     ):
         for node in stray:
-            raise CheckError(f"In the {CASES[case]} case, flow is not conserved at {names[node]}.")
+            raise CheckError(
+                f"In the {CASE_NAMES[case]} case, flow is not conserved at {names[node]}."
+            )
     return int(surplus[surplus > 0].sum())
 
 
@@ -44,5 +48,5 @@ def check_repeated(
     )
     if not (parts and reached == total == bound):
         raise CheckError(
-            f"In the {CASES[case]} case, no cut proves the total of {count} terminals."
+            f"In the {CASE_NAMES[case]} case, no cut proves the total of {count} terminals."
         )

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..cases import CASE_NAMES
 from ..checker import check_feasible, check_static
 from ..errors import CheckError
-from ..instance import CASES, FOREVER, UNLIMITED, Flow, Instance
+from ..instance import FOREVER, UNLIMITED, Flow, Instance
 from ..triangle import Triangle
 from ..unlimited import limits, shortest_chains, total_by
 from .bottleneck import RULES
@@ -35,7 +36,7 @@ class PaperResult:
     def flow(self, case: int) -> Flow:
         flow = repeated_flow(self.assumed, self.paths, case)
         if flow.loads.tolist() != [[*load][case] for load in self.loads]:
-            raise CheckError(f"In the {CASES[case]} case, Eq. 10 and its own flow disagree.")
+            raise CheckError(f"In the {CASE_NAMES[case]} case, Eq. 10 and its own flow disagree.")
         if self.fault is None:
             check_feasible(self.assumed, case, flow)
         return flow
@@ -89,7 +90,7 @@ def _shortfall(instance: Instance, loads: list[Triangle]) -> str | None:
             if short := best - [*total][case]:
                 name = instance.names[instance.terminals.node[count - 1]]
                 return (
-                    f"Feasible, but not the best: in the {CASES[case]} case, "
+                    f"Feasible, but not the best: in the {CASE_NAMES[case]} case, "
                     f"{short / instance.scale:,.7g} more could reach {name}."
                 )
     return None
@@ -103,7 +104,7 @@ def _warnings(instance: Instance, problem: str, loads: list[Triangle]) -> list[s
     held = np.array([[*load] for load in loads], float).T
     over = [
         f"{names[t]} ({held[c, t] / instance.scale:,.0f} for room of "
-        f"{terminals.capacity[c, t] / instance.scale:,.0f} in the {CASES[c]} case)"
+        f"{terminals.capacity[c, t] / instance.scale:,.0f} in the {CASE_NAMES[c]} case)"
         for t in np.flatnonzero((held > terminals.capacity).any(axis=0))
         for c in [next(c for c in (1, 2, 0) if held[c, t] > terminals.capacity[c, t])]
     ]

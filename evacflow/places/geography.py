@@ -7,11 +7,11 @@ import shapely
 
 from ..errors import InputError, about
 from ..geodesy import Floats, Projection, Shape
-from ..journal import Journal
 from ..osm.download import Downloader
 from ..roads.load import Roads, load_roads
 from ..roads.overrides import apply_conditions
 from ..roads.segments import Segments
+from ..run_log import RunLog
 from ..scenario import Scenario
 from .areas import flat, key_of, read_area, refuse_swapped
 from .features import Features
@@ -25,7 +25,7 @@ WIDEST_M = 600_000
 
 
 @dataclass(frozen=True)
-class Ground:
+class Geography:
     projection: Projection
     danger: Shape
     """In metres, as is every area from here on."""
@@ -39,8 +39,8 @@ class Ground:
     downloader: Downloader
 
     @property
-    def journal(self) -> Journal:
-        return self.downloader.journal
+    def log(self) -> RunLog:
+        return self.downloader.log
 
     @property
     def extent(self) -> Shape | None:
@@ -49,11 +49,11 @@ class Ground:
         return asked and self.projection.to_metres(shapely.segmentize(asked, 0.005))
 
 
-def read_ground(scenario: Scenario, downloader: Downloader) -> Ground:
+def read_geography(scenario: Scenario, downloader: Downloader) -> Geography:
     in_degrees = read_area(scenario.danger, "danger", downloader)
     projection, safe, drawn = Projection.around(in_degrees), scenario.safe, None
     danger = flat(in_degrees, projection)
-    downloader.journal.note("Danger area", f"It covers {danger.area / 1e6:,.2f} km².")
+    downloader.log.note("Danger area", f"It covers {danger.area / 1e6:,.2f} km².")
     if safe and safe.beyond_m is None and not safe.points and not safe.none:
         drawn = flat(read_area(safe, "safe", downloader), projection)
     downloads = scenario.network.file is None
@@ -61,7 +61,7 @@ def read_ground(scenario: Scenario, downloader: Downloader) -> Ground:
     source = load_roads(scenario, around, downloader)
     features, limit_m = Features(source.osm, downloader, projection), scenario.network.snap_limit_m
     is_mapped = downloads or source.osm is not None
-    return Ground(projection, danger, drawn, source, features, is_mapped, limit_m, downloader)
+    return Geography(projection, danger, drawn, source, features, is_mapped, limit_m, downloader)
 
 
 def _download_extent(
@@ -69,7 +69,7 @@ def _download_extent(
 ) -> Shape:
     safe, hull = scenario.safe, danger.convex_hull
     near = projection.to_degrees(hull.buffer(SHELTERS_WITHIN_M))
-    lonlat = [site.lonlat for site in listed_sites(scenario.shelters, near, Journal(quiet=True))]
+    lonlat = [site.lonlat for site in listed_sites(scenario.shelters, near, RunLog(quiet=True))]
     lonlat += [(point.lon, point.lat) for point in (safe and safe.points) or ()]
     parts = [hull.buffer((safe and safe.beyond_m) or 0)]
     parts += list(shapely.points(projection.metres(np.array(lonlat).reshape(-1, 2))))
@@ -79,9 +79,9 @@ def _download_extent(
     return shapely.box(*np.round(projection.to_degrees(box).bounds, 4))
 
 
-def roads_in_metres(ground: Ground, scenario: Scenario) -> Segments:
+def roads_in_metres(geography: Geography, scenario: Scenario) -> Segments:
     """In the scenario's weather, and cut at the edge of the danger area, which must touch them."""
-    roads, danger, projection = ground.source.segments, ground.danger, ground.projection
+    roads, danger, projection = geography.source.segments, geography.danger, geography.projection
     covered = shapely.box(*roads.points.min(axis=0), *roads.points.max(axis=0))
     roads = apply_conditions(roads, scenario.conditions)
     roads = replace(roads, points=projection.metres(roads.points))

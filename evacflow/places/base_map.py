@@ -24,7 +24,7 @@ def find_water(features: Features, road_points: Floats) -> Shape:
     try:
         tags, shapes = features.within(view, "water", _WANTED)
     except (DownloadError, InputError) as error:
-        features.downloader.journal.say(f"The map will show no water: {error}")
+        features.downloader.log.say(f"The map will show no water: {error}")
         return shapely.Polygon()
     is_coast = np.array([t.get("natural") == "coastline" for t in tags], bool)
     is_river = np.array(["natural" not in t and "tunnel" not in t for t in tags], bool)

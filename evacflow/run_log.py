@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-_log = logging.getLogger("evacflow")
+_logger = logging.getLogger("evacflow")
 
 
-class Journal:
+class RunLog:
     """Keeps what is said, and passes it to `logging`. The command line shows it instead."""
 
     def __init__(self, *, quiet: bool = False) -> None:
@@ -31,17 +31,17 @@ class Journal:
     def say(self, text: str) -> None:
         """Something for whoever is waiting."""
         if not self._quiet:
-            _log.warning(text)
+            _logger.warning(text)
 
     @contextmanager
     def stage(self, key: str, title: str) -> Iterator[Callable[[float], None]]:
         """Time a piece of work, which may report the share of it that is done."""
         start = time.perf_counter()
-        with self.progress(title) as tick:
-            yield tick
+        with self.progress(title) as progress:
+            yield progress
         self.timings_s[key] = self.timings_s.get(key, 0) + time.perf_counter() - start
 
     @contextmanager
     def progress(self, title: str) -> Iterator[Callable[[float], None]]:
-        _log.info(title)
+        _logger.info(title)
         yield lambda _share: None
