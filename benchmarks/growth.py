@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from evacflow.planning.timing import in_steps
+from evacflow.model.stepped import in_steps
 from evacflow_solver.instance import UNLIMITED, Sources, Terminals
 from evacflow_solver.instance_file import parse_instance
 from evacflow_solver.proved import clearance_curve

@@ -8,10 +8,10 @@ import time
 from pathlib import Path
 
 from evacflow import Scenario
+from evacflow.model.build import build_network
+from evacflow.model.step_choice import in_chosen_steps
 from evacflow.osm.download import Downloader
 from evacflow.places.locate import locate
-from evacflow.planning.network import usable_network
-from evacflow.planning.steps import timed_for
 from evacflow.run_log import RunLog
 from evacflow_solver.instance_file import read_instance
 
@@ -63,4 +63,4 @@ def town(name, **overrides):
     scenario = Scenario.load(DATA / "scenarios" / f"{name}.toml", overrides)
     log = RunLog(quiet=True)
     places = locate(scenario, Downloader(log, offline=True))
-    return places, timed_for(scenario, usable_network(places, scenario), log)
+    return places, in_chosen_steps(build_network(places, scenario), scenario, log)

@@ -2,7 +2,7 @@
 
 import statistics
 
-from evacflow.planning.orders import issue_orders
+from evacflow.orders.issue import find_orders
 from evacflow.scenario.sections import OrderSettings
 from evacflow_solver.progress import no_progress
 from evacflow_solver.proved import clearance_curve
@@ -30,20 +30,17 @@ def rows():
         steps = len(curve.totals)
         (one, one_s), (three, three_s) = (
             timed(
-                issue_orders,
+                find_orders,
+                OrderSettings(routes_per_zone=routes),
                 places,
                 problem,
-                OrderSettings(routes_per_zone=routes),
                 steps,
                 no_progress,
                 repeat=repeat,
             )
             for routes in (1, 3)
         )
-        times = (
-            played.times
-            for played in (one.outcome, three.outcome, one.nearest_exit, one.on_low_roads)
-        )
+        times = (played.times for played in (one, three, one.nearest_exit, one.on_low_roads))
         ratios.append(
             [
                 *(t.clearance_s / (steps * problem.step_s) for t in times),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evacflow.planning.timing import in_steps
+from evacflow.model.stepped import in_steps
 from evacflow_solver.proved import clearance_curve
 
 from .measuring import town

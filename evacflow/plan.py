@@ -18,38 +18,54 @@ from .output.report import report_html
 from .output.saving import OPTIONAL_FILES, replacing, write_text
 from .output.spreadsheets import write_orders, write_schedule
 from .output.summary import summarise
-from .places.locate import locate
-from .planning.result import Result, solve_scenario
+from .pipeline import plan_evacuation
+from .results import Result
 from .run_log import RunLog
 from .scenario import Scenario
 
 
 class Plan:
-    """A solved and checked evacuation. `run` makes one. Its layers are in WGS84."""
+    """A solved and checked evacuation, in the low, likely and high case. `run` makes one.
+
+    Its layers are GeoDataFrames in WGS84, made anew each time. They count people, and times are
+    seconds from the start of the evacuation. A column for one case ends in that case's name, as in
+    `load_likely`. docs/outputs.md lists the columns. In a notebook, a plan shows its map.
+    """
 
     def __init__(self, result: Result) -> None:
         self._result = result
 
     def summary(self) -> dict[str, Any]:
-        """What summary.json holds."""
+        """Every figure of the plan, as summary.json holds them.
+
+        Returns
+        -------
+        dict
+            Plain values, which are yours to change. Counts are people, a key that ends in `_s` is
+            in seconds and one in `_m` in metres, and what does not apply is None. Read `verified`
+            and `warnings` before you quote a figure.
+        """
         return summarise(self._result)
 
     @property
     def roads(self) -> geopandas.GeoDataFrame:
-        """Every directed link, with the people who use it."""
+        """Every directed link: its capacity in vehicles an hour, and the people who use it."""
         return layers.roads(self._result)
 
     @property
     def zones(self) -> geopandas.GeoDataFrame:
+        """Each zone's outline: its people, where they are at the horizon, and when it is empty."""
         return layers.zones(self._result)
 
     @property
     def shelters(self) -> geopandas.GeoDataFrame:
-        return layers.points(self._result, "shelters")
+        """The shelters by priority: their room, and their load at the horizon."""
+        return layers.shelters(self._result)
 
     @property
     def exits(self) -> geopandas.GeoDataFrame:
-        return layers.points(self._result, "exits")
+        """Where roads enter the safe area, and the people who have passed there by the horizon."""
+        return layers.exits(self._result)
 
     @property
     def routes(self) -> geopandas.GeoDataFrame:
@@ -62,25 +78,39 @@ class Plan:
         return layers.orders(self._result)
 
     def map(self) -> folium.Map:
+        """The animated map of the plan.
+
+        Returns
+        -------
+        folium.Map
+            A new one each time. It holds all its scripts and data, and opens offline.
+        """
         return folium_map(self._map_data, self._result.scenario.name)
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write the report, the map, the summary, the layers and the schedule, all or none."""
+        """Write what `evacflow run` does: the report, map, summary, layers, schedule and orders.
+
+        Parameters
+        ----------
+        folder
+            It is made if it is missing. Earlier results in it are replaced, all or none.
+
+        Raises
+        ------
+        InputError
+            If the folder cannot be written to, or a file in it cannot be replaced.
+        """
         result = self._result
         with replacing(Path(folder), outdated=OPTIONAL_FILES) as draft:
             with result.log.stage("output", "Writing the report"):
                 write_text(draft / "report.html", report_html(result, self._map_data))
                 write_text(draft / "map.html", self.map().get_root().render())
                 write_schedule(result, draft / "schedule.csv")
-                for name in ("roads", "zones", "shelters", "exits", "routes"):
-                    getattr(self, name).to_file(draft / "plan.gpkg", layer=name)
                 if result.orders:
                     write_orders(result, draft / "orders.csv")
-                    self.orders.to_file(draft / "plan.gpkg", layer="orders")
-                layers.areas(result).to_file(draft / "plan.gpkg", layer="areas")
-            write_text(
-                draft / "summary.json", json.dumps(self.summary(), indent=1, ensure_ascii=False)
-            )
+                layers.write_layers(result, draft / "plan.gpkg")
+            summary = json.dumps(self.summary(), indent=1, ensure_ascii=False)
+            write_text(draft / "summary.json", summary)
 
     def _repr_html_(self) -> str:
         return self.map()._repr_html_()
@@ -93,17 +123,37 @@ class Plan:
 def run(
     scenario: str | PathLike[str] | Scenario, *, offline: bool = False, refresh: bool = False
 ) -> Plan:
-    """Plan the evacuation that a scenario, or a scenario file, describes.
+    """Plan the evacuation that a scenario describes.
 
-    With `offline`, downloads come only from the cache; with `refresh`, never from it.
+    Warnings go to the logger `evacflow`, and into the plan's summary. No result is written to disk
+    until `Plan.save`.
+
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, or the path of a scenario file.
+    offline
+        Take downloads only from the cache, and ask no server.
+    refresh
+        Download again what the cache holds.
+
+    Returns
+    -------
+    Plan
+        In the low, the likely and the high case of the roads' capacity.
+
+    Raises
+    ------
+    InputError
+        If the scenario, or a file that it names, cannot be used. The message names the key.
+    DownloadError
+        If a server gives no complete answer.
+    evacflow_solver.CheckError
+        If the checker rejects a flow, which is a fault in evacflow.
     """
     downloader = Downloader(RunLog(), offline, refresh)
     if isinstance(scenario, Scenario):
-        return Plan(solve(scenario, downloader))
+        return Plan(plan_evacuation(scenario, downloader))
     loaded = Scenario.load(scenario)
     with about(scenario):
-        return Plan(solve(loaded, downloader))
-
-
-def solve(scenario: Scenario, downloader: Downloader) -> Result:
-    return solve_scenario(scenario, locate(scenario, downloader), downloader.log)
+        return Plan(plan_evacuation(loaded, downloader))

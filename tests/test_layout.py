@@ -9,13 +9,17 @@ import evacflow
 import evacflow_solver
 
 LAYERS = [
-    "errors run_log files cache geodesy durations",
+    "errors run_log files cache geodesy durations rounding parallel",
     "scenario",
     "osm tables",
     "roads",
     "places",
-    "planning",
-    "output simulation",
+    "results",
+    "output audit",
+    "model",
+    "optimise traffic",
+    "orders analysis",
+    "pipeline",
     "plan",
     "studies",
     "cli",
@@ -48,6 +52,18 @@ def test_no_stage_imports_a_later_one():
                 assert level[name.split(".")[1]] <= level[module.split(".")[1]], (module, name)
 
 
+def test_output_reads_values_and_no_stage():
+    values = {"results", "places.places", "roads.links", "roads.streets", "roads.classes"}
+    shared = {"roads.export", "errors", "geodesy", "durations", "rounding"}
+    used = {
+        name.removeprefix("evacflow.")
+        for module, names in imports_of(evacflow).items()
+        for name in names
+        if module.startswith("evacflow.output.") and name.startswith("evacflow.")
+    }
+    assert {name for name in used if not name.startswith("output.")} == values | shared
+
+
 def test_no_modules_import_each_other_in_a_circle():
     modules = imports_of(evacflow) | imports_of(evacflow_solver)
     graph = {m.removesuffix(".__init__"): names for m, names in modules.items()}
@@ -65,4 +81,4 @@ def test_the_checker_imports_no_solver():
     used = {
         n.split(".")[1] for names in own.values() for n in names if n.startswith("evacflow_solver.")
     }
-    assert used == {"checker", "errors", "instance", "jit"}
+    assert used == {"cases", "checker", "errors", "instance", "jit"}

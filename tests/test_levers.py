@@ -12,9 +12,9 @@ import shapely
 
 import oracle
 from evacflow import InputError
-from evacflow.planning.network import usable_network
-from evacflow.planning.timing import in_steps
-from evacflow.planning.windows import Window, split_by_windows
+from evacflow.model.build import build_network
+from evacflow.model.stepped import in_steps
+from evacflow.model.windows import Window, split_by_windows
 from evacflow_solver.instance import FOREVER, UNLIMITED
 from evacflow_solver.proved import best_flow
 from towns import Town, box, links_of, one_road, random_town
@@ -258,7 +258,7 @@ def test_all_levers_together_agree_with_the_oracle(tmp_path, seed):
     town.ways[4][1]["oneway"] = "no"
     plan = town.run(tmp_path, **keys)
     places, summary = plan._result.places, plan.summary()
-    timed = in_steps(usable_network(places, town.scenario(tmp_path, **keys)), 20).until(
+    timed = in_steps(build_network(places, town.scenario(tmp_path, **keys)), 20).until(
         summary["horizon_s"]
     )
     assert (timed.instance.arcs.closes < FOREVER).any()

@@ -8,7 +8,8 @@ import pytest
 
 import evacflow
 from evacflow import Scenario
-from evacflow.planning.orders import issue
+from evacflow.orders import issue
+from evacflow.orders.load_profiles import Scheduled, Slot
 from evacflow_solver import CheckError
 from towns import Town, at, box, one_road, random_town, write_scenario
 
@@ -130,7 +131,10 @@ def test_orders_respect_the_roads_by_their_own_figures(tmp_path, seed):
 
 
 def test_orders_pass_the_checker_or_are_an_error(tmp_path, monkeypatch):
-    monkeypatch.setattr(issue, "find_windows", lambda patterns, *_: [(9, 20)] * len(patterns))
+    def all_at_once(profiles, *_):
+        return [Scheduled(profile, Slot(9, 20)) for profile in profiles]
+
+    monkeypatch.setattr(issue, "find_schedule", all_at_once)
     town, keys = one_road()
     with pytest.raises(CheckError, match="more than its capacity"):
         town.run(tmp_path, **keys)

@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 
 import evacflow
 from evacflow import InputError, Scenario
+from evacflow.model.build import build_network
+from evacflow.model.stepped import in_steps
+from evacflow.model.transit import whole_steps
+from evacflow.optimise import exact
 from evacflow.osm.download import Downloader
 from evacflow.places.locate import locate
-from evacflow.planning import exact
-from evacflow.planning.network import usable_network
-from evacflow.planning.rounding import round_table, share_out
-from evacflow.planning.timing import in_steps, whole_steps
+from evacflow.rounding import round_table, share_out
 from evacflow_solver import CheckError
 from evacflow_solver.proved import clearance_curve
 from towns import Town, at, box, lonlat, one_road
@@ -185,15 +186,15 @@ def test_the_papers_method_with_storage_at_every_junction(configs, tmp_path, bot
 
 
 def test_a_plan_that_fails_the_checker_is_an_error(tmp_path, monkeypatch):
-    trace = exact.outcome_of
+    trace = exact.trace_routes
 
-    def tampered(places, timed, case, flow, *rest):
+    def tampered(places, stepped, case, flow, *rest, **options):
         flow.on_arcs[:] = 2 * flow.on_arcs
         flow.departures[:] = 2 * flow.departures
         flow.arrivals[:] = 2 * flow.arrivals
-        return trace(places, timed, case, flow, *rest)
+        return trace(places, stepped, case, flow, *rest, **options)
 
-    monkeypatch.setattr(exact, "outcome_of", tampered)
+    monkeypatch.setattr(exact, "trace_routes", tampered)
     town, keys = one_road()
     with pytest.raises(CheckError, match="more than its capacity"):
         town.run(tmp_path, **keys)
@@ -226,7 +227,7 @@ def test_roundings_cancel_along_a_route(seconds, step_s):
 def test_steps_of_30_s_arrive_within_30_s_of_steps_of_1_s(configs, log):
     scenario = Scenario.load(configs / "helsinki.toml", {"population.total": 300, "shelters": {}})
     places = locate(scenario, Downloader(log))
-    network = usable_network(places, scenario)
+    network = build_network(places, scenario)
 
     def mean_arrival_s(step_s):
         arriving = np.diff(clearance_curve(in_steps(network, step_s).instance, 1).totals, prepend=0)

@@ -1,5 +1,6 @@
 """A run's summary, for the terminal."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from ..durations import spell_duration
@@ -7,49 +8,18 @@ from .terminal import plain, print_table
 
 _MOST_SHELTERS = 15
 
+_Summary = dict[str, Any]
+_Rows = Iterator[list[str]]
 
-def print_summary(summary: dict[str, Any]) -> None:
-    cases, horizon = summary["cases"].values(), spell_duration(summary["horizon_s"])
+
+def print_summary(summary: _Summary) -> None:
     people = f"{summary['population']:,} people" if summary["population"] else "no limit on people"
     print(f"{plain(summary['name'])}: {people}, steps of {spell_duration(summary['step_s'])}\n")
-    rows = [["Road capacity", *summary["cases"]]]
-    if summary["cases"]["likely"]["left_behind"] is not None:
-        for key, label in ("t90_s", "90% are safe after"), ("clearance_s", "All are safe after"):
-            rows.append([label, *(spell_time(case[key]) for case in cases)])
-    for key, label in ("orders", "  by orders for each zone"), ("nearest_exit", "  with no plan"):
-        if summary[key]:
-            rows.append([label, "", spell_time(summary[key]["clearance_s"]), ""])
-    rows.append([f"After {horizon}:", "", "", ""])
-    for key in ("safe_area", "sheltered", "left_behind", "unreachable"):
-        if summary["cases"]["likely"][key] is not None:
-            rows.append([f"  {key.replace('_', ' ')}", *(f"{case[key]:,}" for case in cases)])
-    if shadow := summary["shadow"]:
-        safe = (f"{case['safe_area'] + case['sheltered']:,}" for case in shadow["cases"].values())
-        rows.append([f"  safe, of {shadow['people']:,} more in the shadow", *safe])
-    used = [shelter for shelter in summary["shelters"] if any(shelter["load"].values())]
-    if used:
-        rows.append(
-            [f"Shelters in use ({len(used):,} of {len(summary['shelters']):,}):", "", "", ""]
-        )
-    for shelter in used[:_MOST_SHELTERS]:
-        loads = zip(shelter["load"].values(), shelter["capacity"].values(), strict=True)
-        cells = (f"{load:,}" + ("" if room is None else f" of {room:,}") for load, room in loads)
-        rows.append([f"  {shelter['priority']}. {shelter['name']}", *cells])
-    if len(used) > _MOST_SHELTERS:
-        rows.append([f"  and {len(used) - _MOST_SHELTERS:,} more", "", "", ""])
-    print_table(rows)
-    if (reversal := summary["contraflow"]) and reversal["saved_s"] is not None:
-        names = (
-            plain("; ".join(corridor["name"] for corridor in reversal["corridors"])) or "nowhere"
-        )
-        without, bound = (
-            spell_duration(reversal[f"clearance_{key}_s"]) for key in ("without", "bound")
-        )
-        print(
-            f"\nContraflow: {names}.\n"
-            f"The likely case takes {without} without it, and {bound} at the very best."
-        )
-    lanes, speeds = summary["guessed"].values()
+    header = ["Road capacity", *summary["cases"]]
+    print_table([header, *_times(summary), *_counts(summary), *_shelters(summary)])
+    _print_contraflow(summary["contraflow"])
+    lanes = summary["guessed"]["lanes"]
+    speeds = summary["guessed"]["speeds"]
     print(f"\n{plain(summary['verdict'])}")
     print(f"Of the roads in use, {lanes:.0%} has guessed lanes and {speeds:.0%} guessed speeds.")
     print("These are best cases for a managed evacuation.")
@@ -57,3 +27,53 @@ def print_summary(summary: dict[str, Any]) -> None:
 
 def spell_time(seconds: int | None) -> str:
     return spell_duration(seconds) if seconds else "never"
+
+
+def _heading(text: str) -> list[str]:
+    return [text, "", "", ""]
+
+
+def _times(summary: _Summary) -> _Rows:
+    cases = summary["cases"]
+    if cases["likely"]["left_behind"] is not None:
+        for key, label in ("t90_s", "90% are safe after"), ("clearance_s", "All are safe after"):
+            yield [label, *(spell_time(case[key]) for case in cases.values())]
+    for key, label in ("orders", "  by orders for each zone"), ("nearest_exit", "  with no plan"):
+        if summary[key]:
+            yield [label, "", spell_time(summary[key]["clearance_s"]), ""]
+
+
+def _counts(summary: _Summary) -> _Rows:
+    cases = summary["cases"]
+    yield _heading(f"After {spell_duration(summary['horizon_s'])}:")
+    for key in "safe_area", "sheltered", "left_behind", "unreachable":
+        if cases["likely"][key] is not None:
+            yield [f"  {key.replace('_', ' ')}", *(f"{case[key]:,}" for case in cases.values())]
+    if shadow := summary["shadow"]:
+        safe = [case["safe_area"] + case["sheltered"] for case in shadow["cases"].values()]
+        label = f"  safe, of {shadow['people']:,} more in the shadow"
+        yield [label, *(f"{people:,}" for people in safe)]
+
+
+def _shelters(summary: _Summary) -> _Rows:
+    used = [shelter for shelter in summary["shelters"] if any(shelter["load"].values())]
+    if used:
+        yield _heading(f"Shelters in use ({len(used):,} of {len(summary['shelters']):,}):")
+    for shelter in used[:_MOST_SHELTERS]:
+        row = [f"  {shelter['priority']}. {shelter['name']}"]
+        for case, load in shelter["load"].items():
+            room = shelter["capacity"][case]
+            row.append(f"{load:,}" if room is None else f"{load:,} of {room:,}")
+        yield row
+    if len(used) > _MOST_SHELTERS:
+        yield _heading(f"  and {len(used) - _MOST_SHELTERS:,} more")
+
+
+def _print_contraflow(contraflow: _Summary | None) -> None:
+    if contraflow is None or contraflow["saved_s"] is None:
+        return
+    names = "; ".join(corridor["name"] for corridor in contraflow["corridors"])
+    without = spell_time(contraflow["clearance_without_s"])
+    bound = spell_time(contraflow["clearance_bound_s"])
+    print(f"\nContraflow: {plain(names) or 'nowhere'}.")
+    print(f"The likely case takes {without} without it, and {bound} at the very best.")

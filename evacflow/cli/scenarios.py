@@ -4,17 +4,22 @@ from pathlib import Path
 
 import numpy as np
 
+from evacflow_solver.cases import LIKELY
+
 from ..durations import spell_duration
 from ..errors import InputError, about
+from ..osm.download import Downloader
 from ..output.map_data import places_data
 from ..output.map_page import folium_map
 from ..output.saving import check_folder, replacing, write_text
+from ..pipeline import plan_evacuation
 from ..places.geography import read_geography
 from ..places.locate import locate
-from ..plan import Plan, solve
+from ..places.shelters import Shelter
+from ..plan import Plan
 from ..roads.export import check_format, write_links
 from ..roads.links import merge_into_links
-from ..roads.load import load_roads
+from ..roads.load import Roads, load_roads
 from ..scenario.file import parse_override, with_overrides
 from ..scenario.model import RoadKeys, validated
 from .jobs import Job
@@ -23,37 +28,43 @@ from .terminal import plain, print_table
 
 
 def run(job: Job, out: Path | None) -> None:
-    scenario, folder = job.scenario(), job.folder(out)
+    scenario = job.scenario()
+    folder = job.folder(out)
     with about(job.path):
-        plan = Plan(solve(scenario, job.downloader()))
+        plan = Plan(plan_evacuation(scenario, job.downloader()))
     plan.save(folder)
     print_summary(plan.summary())
     print(f"\nOpen {folder / 'report.html'}")
 
 
 def check(job: Job, out: Path | None) -> None:
-    scenario, folder, downloader = job.scenario(), job.folder(out), job.downloader()
+    scenario = job.scenario()
+    folder = job.folder(out)
+    downloader = job.downloader()
     with about(job.path):
         places = locate(scenario, downloader)
     page = folium_map(places_data(places, counted=not scenario.population.unlimited), scenario.name)
     with replacing(folder) as draft:
         write_text(draft / "check.html", page.get_root().render())
+
     notes = downloader.log.notes
     for topic in dict.fromkeys(topic for topic, _ in notes):
         print(topic, *(f"  {plain(text)}" for of, text in notes if of == topic), sep="\n")
     if places.shelters:
-        rows = [
-            [
-                f"{rank}. {shelter.name}",
-                f"{(shelter.capacity or (0, 0))[1]:,}",
-                "" if shelter.remark else f"{shelter.snap_m:,.0f} m",
-                shelter.remark or spell_duration(round(shelter.travel_time_s)),
-            ]
-            for rank, shelter in enumerate(places.shelters, 1)
-        ]
+        rows = [_shelter_row(rank, shelter) for rank, shelter in enumerate(places.shelters, 1)]
         print()
         print_table([["Shelter", "room", "to its road", "from the danger area"], *rows])
     print(f"\nOpen {folder / 'check.html'}")
+
+
+def _shelter_row(rank: int, shelter: Shelter) -> list[str]:
+    room = shelter.capacity[LIKELY] if shelter.capacity else 0
+    return [
+        f"{rank}. {shelter.name}",
+        f"{room:,}",
+        "" if shelter.remark else f"{shelter.snap_m:,.0f} m",
+        shelter.remark or spell_duration(round(shelter.travel_time_s)),
+    ]
 
 
 def export_roads(job: Job, out: Path) -> None:
@@ -63,17 +74,19 @@ def export_roads(job: Job, out: Path) -> None:
         raise InputError(f"{out}: is also the input. Choose another name for --out.")
     downloader = job.downloader()
     with downloader.log.stage("roads", "Reading the roads"):
-        if job.path.suffix.lower() == ".toml":
-            sections: RoadKeys = (scenario := job.scenario())
-            with about(job.path):
-                roads = read_geography(scenario, downloader).source
-        else:
-            keys = {"network": {"file": job.path}}
-            sections = validated(
-                RoadKeys, with_overrides(keys, dict(map(parse_override, job.overrides)))
-            )
-            roads = load_roads(sections, None, downloader)
+        roads, mode = _read_roads(job, downloader)
         links = merge_into_links(roads.segments, np.empty(0, int))
     with replacing(out.parent) as draft:
-        write_links(links, sections.mode, draft / out.name)
+        write_links(links, mode, draft / out.name)
     print(f"Wrote {len(links.tail):,} directed links to {out}")
+
+
+def _read_roads(job: Job, downloader: Downloader) -> tuple[Roads, str]:
+    """Those of a scenario or of a road file, and the mode for which they were read."""
+    if job.path.suffix.lower() == ".toml":
+        scenario = job.scenario()
+        with about(job.path):
+            return read_geography(scenario, downloader).source, scenario.mode
+    overrides = dict(map(parse_override, job.overrides))
+    keys = validated(RoadKeys, with_overrides({"network": {"file": job.path}}, overrides))
+    return load_roads(keys, None, downloader), keys.mode

@@ -1,5 +1,6 @@
 """The geometry of the charts. The templates draw it as SVG, which prints sharply."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -20,7 +21,10 @@ class Axes:
     end_s: float
     most: float
     start_s: float = 0
-    left, right, top, bottom = 62, 462, 22, 252
+    left = 62
+    right = 462
+    top = 22
+    bottom = 252
 
     def x(self, seconds: ArrayLike) -> Floats:
         share = (np.asarray(seconds) - self.start_s) / max(self.end_s - self.start_s, 1)
@@ -32,10 +36,10 @@ class Axes:
 
     @property
     def time_ticks(self) -> list[tuple[Floats, str]]:
-        gap = next(
-            (s for s in _TIME_TICKS_S if 5 * s >= self.end_s - self.start_s), _TIME_TICKS_S[-1]
-        )
-        times = range(-(-int(self.start_s) // gap) * gap, int(self.end_s) + 1, gap)
+        wide_enough = (gap_s for gap_s in _TIME_TICKS_S if 5 * gap_s >= self.end_s - self.start_s)
+        gap_s = next(wide_enough, _TIME_TICKS_S[-1])
+        first_s = math.ceil(int(self.start_s) / gap_s) * gap_s
+        times = range(first_s, int(self.end_s) + 1, gap_s)
         return [(self.x(seconds), spell_duration(seconds) if seconds else "0") for seconds in times]
 
     @property
@@ -57,6 +61,8 @@ class Axes:
     ) -> str:
         """From the totals at the end of each step. With `hold`, the last stays to the end."""
         end_s = self.end_s if hold else min(self.end_s, len(totals) * step_s)
-        seconds = np.linspace(0, end_s, _MOST_POINTS)[:: -1 if back else 1]
+        seconds = np.linspace(0, end_s, _MOST_POINTS)
+        if back:
+            seconds = seconds[::-1]
         amounts = np.interp(seconds, step_s * np.arange(len(totals) + 1), [0, *totals])
         return self.points(seconds, amounts)

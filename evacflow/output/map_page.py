@@ -34,10 +34,13 @@ class _Start(Element):
 
 def folium_map(data: dict[str, Any], title: str, *, heading: bool = True) -> folium.Map:
     """With a `heading` it fills the window. Without, it is part of a page."""
+    a_corner_of_danger = data["danger"][0][0][0]  # The script then fits the view.
     page = folium.Map(
-        data["danger"][0][0][0], tiles=None, control_scale=True, font_size="13px", zoom_snap=0.25
+        a_corner_of_danger, tiles=None, control_scale=True, font_size="13px", zoom_snap=0.25
     )
-    page.default_js, page.default_css, page.glyphicons_css = [], [], ""
+    page.default_js = []
+    page.default_css = []
+    page.glyphicons_css = ""
     page._id = "evacflow"  # In place of a random one, so that one plan gives one page.
     # As \u003c, a "<" cannot end the block, whatever follows it.
     block = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")

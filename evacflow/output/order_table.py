@@ -4,7 +4,7 @@ import itertools
 from typing import Any
 
 from ..geodesy import Ints
-from ..planning.result import Result
+from ..results import Result
 from ..roads.links import Links
 from .names import destination_names, street_name
 
@@ -13,36 +13,35 @@ _LEAST_NAMED_M = 40
 
 
 def order_rows(result: Result) -> list[dict[str, Any]]:
-    places, names = result.places, destination_names(result.places)
+    if result.orders is None:
+        return []
+    places = result.places
+    names = destination_names(places)
     return [
         {
             "zone": order.zone,
             "route": order.number,
             "homes": "; ".join(order.homes),
-            "people": route.people,
-            "leave_from_s": route.first_departure_s,
-            "leave_until_s": route.last_departure_s,
+            "people": order.route.people,
+            "leave_from_s": order.route.first_departure_s,
+            "leave_until_s": order.route.last_departure_s,
             "people_per_hour": round(order.people_per_hour, 1),
-            "kind": "exit" if route.destination < len(places.safety.exits) else "shelter",
-            "destination": names[route.destination],
-            "streets": " → ".join(streets_along(route.links, places.links)),
-            "last_arrival_s": route.last_arrival_s,
+            "kind": places.destinations[order.route.destination].kind,
+            "destination": names[order.route.destination],
+            "streets": " → ".join(_streets_along(order.route.links, places.links)),
+            "last_arrival_s": order.route.last_arrival_s,
         }
-        for order in (result.orders.orders if result.orders else ())
-        for route in [order.route]
+        for order in result.orders.orders
     ]
 
 
-def streets_along(way: Ints, links: Links) -> list[str]:
-    runs = [
-        (name, sum(links.length_m[link] for link in own))
-        for name, own in itertools.groupby(
-            way.tolist(), lambda link: street_name(links.street[link])
-        )
-    ]
-    kept = [
+def _streets_along(way: Ints, links: Links) -> list[str]:
+    """The first and the last are always named."""
+    by_street = itertools.groupby(way.tolist(), lambda link: street_name(links.street[link]))
+    runs = [(name, links.length_m[list(own)].sum()) for name, own in by_street]
+    named = [
         name
-        for n, (name, length_m) in enumerate(runs)
-        if length_m >= _LEAST_NAMED_M or n in (0, len(runs) - 1)
+        for place, (name, length_m) in enumerate(runs)
+        if length_m >= _LEAST_NAMED_M or place in (0, len(runs) - 1)
     ]
-    return [name for name, _ in itertools.groupby(kept)]
+    return [name for name, _ in itertools.groupby(named)]

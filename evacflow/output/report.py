@@ -3,8 +3,10 @@
 from collections import defaultdict
 from typing import Any
 
-from ..planning.result import Result
-from ..roads.classes import class_values
+import numpy as np
+
+from ..results import AlphaCut, Result
+from ..roads.classes import ClassValues, class_values
 from .charts import Axes
 from .map_page import folium_map
 from .order_table import order_rows
@@ -15,34 +17,36 @@ from .templates import render
 def report_html(result: Result, map_data: dict[str, Any]) -> str:
     figure: Any = folium_map(map_data, result.scenario.name, heading=False).get_root()
     figure.render()
-    summary = summarise(result)
-    curves = [outcome.curve for outcome in result.outcomes]
-    end_s = max(result.horizon_s, result.step_s * max(map(len, curves)))
-    most = max(curve[-1] for curve in curves)
     notes = defaultdict(list)
     for topic, text in result.log.notes:
         notes[topic].append(text)
-    used = {
-        street.highway
-        for street, people in zip(
-            result.places.links.street, result.outcomes[1].on_link, strict=True
-        )
-        if people
-    }
     return render(
         "report/page.html",
         map={part: getattr(figure, part).render() for part in ("header", "html", "script")},
         result=result,
-        summary=summary,
-        curves=curves,
-        axes=Axes(end_s, max(most, result.population or 0) if result.counts_people else most),
-        membership=_membership(summary["alpha"]),
+        summary=summarise(result),
+        axes=_curve_axes(result),
+        membership=_membership(result.alpha_cuts),
         notes=notes,
         cards=_cards(result),
-        classes={
-            name: v for name, v in class_values(result.scenario.roads).items() if name in used
-        },
+        classes=_classes_in_use(result),
     )
+
+
+def _curve_axes(result: Result) -> Axes:
+    steps = max(len(case.curve) for case in result.cases)
+    most = max(case.curve[-1] for case in result.cases)
+    if result.counts_people:
+        most = max(most, result.population or 0)
+    return Axes(end_s=max(result.horizon_s, steps * result.step_s), most=most)
+
+
+def _classes_in_use(result: Result) -> dict[str, ClassValues]:
+    streets = result.places.links.street
+    in_use = np.flatnonzero(result.cases.likely.movement.on_link).tolist()
+    used = {streets[link].highway for link in in_use}
+    classes = class_values(result.scenario.roads)
+    return {name: values for name, values in classes.items() if name in used}
 
 
 def _cards(result: Result) -> dict[str, list[tuple[int, dict[str, Any]]]]:
@@ -53,12 +57,14 @@ def _cards(result: Result) -> dict[str, list[tuple[int, dict[str, Any]]]]:
     return cards
 
 
-def _membership(cuts: list[dict[str, Any]]) -> dict[str, Any] | None:
+def _membership(cuts: list[AlphaCut]) -> dict[str, Any] | None:
     """Up through the fast ends of the clearance time's cuts, and down through the slow ones."""
-    ends = [(cut["clearance_s"][0], cut["alpha"]) for cut in cuts]
-    ends += [(cut["clearance_s"][1], cut["alpha"]) for cut in reversed(cuts)]
-    if not (known := [(seconds, alpha) for seconds, alpha in ends if seconds is not None]):
+    ends = [(cut.high.times.clearance_s, cut.alpha) for cut in cuts]
+    ends += [(cut.low.times.clearance_s, cut.alpha) for cut in reversed(cuts)]
+    known = [(seconds, alpha) for seconds, alpha in ends if seconds is not None]
+    if not known:
         return None
-    times = [seconds for seconds, _ in known]
-    margin_s = max(0.1 * (max(times) - min(times)), 30)
-    return {"axes": Axes(max(times) + margin_s, 1, max(min(times) - margin_s, 0)), "ends": known}
+    times_s = [seconds for seconds, _ in known]
+    margin_s = max(0.1 * (max(times_s) - min(times_s)), 30)
+    axes = Axes(start_s=max(min(times_s) - margin_s, 0), end_s=max(times_s) + margin_s, most=1)
+    return {"axes": axes, "ends": known}

@@ -28,7 +28,8 @@ def replacing(folder: Path, *, outdated: Sequence[str] = ()) -> Iterator[Path]:
     check_folder(folder)
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder, prefix=".draft-") as scratch:
-        new, old = Path(scratch, "new"), Path(scratch, "old")
+        new = Path(scratch, "new")
+        old = Path(scratch, "old")
         new.mkdir()
         old.mkdir()
         yield new

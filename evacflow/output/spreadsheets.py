@@ -9,9 +9,11 @@ import numpy as np
 
 from evacflow_solver.cases import CASE_NAMES
 
-from ..planning.result import Result
+from ..results import Result
 from .names import destination_names
 from .order_table import order_rows
+
+_SCHEDULE_COLUMNS = ("zone", "street", "leave_from_s", "leave_until_s", "kind", "destination")
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -21,33 +23,34 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
 
 def write_orders(result: Result, path: Path) -> None:
     rows = order_rows(result)
-    write_csv(path, list(rows[0]), ([*row.values()] for row in rows))
+    write_csv(path, list(rows[0]), (list(row.values()) for row in rows))
 
 
 def write_schedule(result: Result, path: Path) -> None:
     """The people who leave each zone for each destination in each interval."""
-    places, names, length_s = result.places, destination_names(result.places), result.interval_s
-    people: dict[tuple[int, int, int], list[int]] = defaultdict(lambda: [0, 0, 0])
-    for case, outcome in enumerate(result.outcomes):
-        for route in outcome.traffic.routes:
+    people: dict[tuple[int, int, int], list[int]] = defaultdict(lambda: [0] * len(CASE_NAMES))
+    for case, case_result in enumerate(result.cases):
+        for route in case_result.movement.routes:
             for interval in np.flatnonzero(route.departing).tolist():
-                people[route.zone, interval, route.destination][case] = int(
-                    route.departing[interval]
-                )
-    header = "zone", "street", "leave_from_s", "leave_until_s", "kind", "destination"
+                key = route.zone, interval, route.destination
+                people[key][case] = int(route.departing[interval])
+
+    places = result.places
+    names = destination_names(places)
+    interval_s = result.cases.likely.movement.interval_s
     rows = (
-        (
+        [
             zone + 1,
             places.zones.street[zone],
-            interval * length_s,
-            min((interval + 1) * length_s, result.horizon_s),
-            "exit" if destination < len(places.safety.exits) else "shelter",
+            interval * interval_s,
+            min((interval + 1) * interval_s, result.horizon_s),
+            places.destinations[destination].kind,
             names[destination],
             *counts,
-        )
+        ]
         for (zone, interval, destination), counts in sorted(people.items())
     )
-    write_csv(path, [*header, *(f"people_{case}" for case in CASE_NAMES)], rows)
+    write_csv(path, [*_SCHEDULE_COLUMNS, *(f"people_{case}" for case in CASE_NAMES)], rows)
 
 
 def _as_text(cell: object) -> object:

@@ -1,54 +1,27 @@
 """From a scenario to its roads, with its people, exits and shelters on them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import shapely
 
 from ..errors import InputError, listing
-from ..geodesy import Bools, Ints, Projection, Shape
+from ..geodesy import Ints
 from ..osm.download import Downloader
-from ..roads.links import Links, merge_into_links
+from ..roads.links import merge_into_links
 from ..roads.overrides import select_streets
 from ..roads.segments import Segments
 from ..run_log import RunLog
 from ..scenario import Scenario
 from .base_map import find_water, known_buildings
-from .closures import Restriction, edges_of, find_restrictions
-from .departures import Batches, form_batches
+from .closures import edges_of, find_restrictions
+from .departures import form_batches
 from .geography import Geography, read_geography, roads_in_metres
-from .origins import Origins, gather
+from .origins import gather
 from .people import Homes, find_homes, shadow_homes
+from .places import Places
 from .safety import Safety, find_exits
 from .shelters import Shelter, place_shelters
 from .snapping import describe_distances, snap
-from .zones import Zones, form_zones
-
-
-@dataclass(frozen=True)
-class Places:
-    """Everything is in the metres of the projection."""
-
-    projection: Projection
-    danger: Shape
-    safety: Safety
-    links: Links
-    origins: Origins
-    batches: Batches
-    zones: Zones
-    shelters: tuple[Shelter, ...]
-    restrictions: list[tuple[Restriction, Bools]]
-    """Each with the segments that it covers. A link is covered if its `segment` is."""
-    named_for_contraflow: list[Bools]
-    """The segments of each road that is named there."""
-    in_safety: Bools
-    """For each segment."""
-    water: Shape
-    buildings: Shape
-
-    @property
-    def terminals(self) -> Ints:
-        return _terminals(self.safety, self.shelters)
+from .zones import form_zones
 
 
 def locate(scenario: Scenario, downloader: Downloader) -> Places:
@@ -132,7 +105,9 @@ def _terminals(safety: Safety, shelters: tuple[Shelter, ...]) -> Ints:
 def _check_ways_out(places: Places, scenario: Scenario, log: RunLog) -> None:
     origins = places.origins
     off_road = origins.node < 0
-    cut_off = ~off_road & ~np.isfinite(places.links.seconds_to(places.terminals))[origins.node]
+    cut_off = (
+        ~off_road & ~np.isfinite(places.links.seconds_to(places.destination_nodes))[origins.node]
+    )
     if (off_road | cut_off | origins.is_shadow).all():
         raise InputError(
             "nobody in the danger area has a road to the safe area or to a shelter. Check [safe] "

@@ -10,7 +10,8 @@ from evacflow_solver.threads import MOST_THREADS
 from .. import cache
 from ..errors import InputError
 from ..osm.download import Downloader
-from ..plan import Plan, solve
+from ..pipeline import plan_evacuation
+from ..plan import Plan
 from ..run_log import RunLog
 from ..scenario import Scenario
 from .file import Variant
@@ -34,11 +35,11 @@ def run_variant(variant: Variant, fingerprint: str, parcel: Parcel) -> Answer:
         with tempfile.TemporaryDirectory() as scratch, cache.held_in(parcel.entries, disk=False):
             keys, meant = parcel.unpack(variant, Path(scratch))
             out = Path(scratch, "out")
-            result = solve(Scenario(**keys), Downloader(RunLog(quiet=True), offline=True))
+            result = plan_evacuation(Scenario(**keys), Downloader(RunLog(quiet=True), offline=True))
             Plan(result).save(out)
             record = {
                 "fingerprint": fingerprint,
-                "curve": result.outcomes[1].curve.round(1).tolist(),
+                "curve": result.cases.likely.curve.round(1).tolist(),
             }
             files = {path.name: path.read_bytes() for path in out.iterdir()}
             return Answer(files | {RECORD: json.dumps(record).encode()})

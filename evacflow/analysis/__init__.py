@@ -1,0 +1,1 @@
+"""What a solved plan says about the roads."""

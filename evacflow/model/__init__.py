@@ -1,0 +1,1 @@
+"""The network of arcs in seconds and people, and its instance in steps and whole units."""

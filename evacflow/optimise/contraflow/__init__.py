@@ -1,0 +1,1 @@
+"""Reverses inbound lanes: those of named roads, or of the corridors that help most."""

@@ -1,0 +1,154 @@
+"""Who goes from which zone to which destination, when, and mostly by which roads."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from evacflow_solver.instance import Flow
+from evacflow_solver.progress import Progress
+from evacflow_solver.trips import Trips, trace_trips
+
+from ..geodesy import Floats, Ints
+from ..model.stepped import UNITS, SteppedNetwork
+from ..places.places import Places
+from ..results import Route
+from ..rounding import round_table, share_out, share_out_rows
+
+
+class TracedRoutes(NamedTuple):
+    routes: list[Route]
+    arriving: Floats
+    """`[destination, interval]`: people."""
+    mean_travel_s: float
+    shortest_travel_s: float
+
+
+def trace_routes(
+    places: Places,
+    stepped: SteppedNetwork,
+    case: int,
+    flow: Flow,
+    progress: Progress,
+    *,
+    tidy: bool,
+) -> TracedRoutes:
+    """With `tidy`, needless detours are taken out of the routes, and out of the flow too."""
+    zone_of_source = places.zones.of_origin[stepped.source_origin]
+    sources = [np.flatnonzero(zone_of_source == zone) for zone in range(len(places.zones.shape))]
+    seconds = stepped.network.arcs.seconds[stepped.network_arc]
+    tally = _Tally(places, stepped)
+    by_zone = trace_trips(stepped.instance, case, flow, sources, seconds, tidy=tidy)
+    for zone, trips in enumerate(by_zone):
+        progress(zone / len(sources))
+        tally.add(zone, trips)
+    return tally.in_people()
+
+
+class _Tally:
+    """Sums up trips zone by zone, as a city's are too many to hold at once."""
+
+    def __init__(self, places: Places, stepped: SteppedNetwork) -> None:
+        self._stepped = stepped
+        self._arriving = np.zeros((len(places.destinations), stepped.intervals))
+        self._routes: list[Route] = []
+        """Their `people` and `departing` are still in units."""
+        self._terminals: list[int] = []
+        """For each route."""
+        self._senders: dict[int, list[tuple[Ints, Ints]]] = defaultdict(list)
+        """For each terminal: the sources of its trips, and their units."""
+
+    def add(self, zone: int, trips: Trips) -> None:
+        stepped = self._stepped
+        if not len(trips.amount):
+            return
+        arcs = stepped.network_arc[trips.arcs]
+        destination = stepped.network.destination_of(trips.terminal, arcs[trips.first[1:] - 1])
+        interval = trips.arrives // stepped.steps_per_interval
+        np.add.at(self._arriving, (destination, interval), trips.amount / UNITS)
+        travel_s = np.diff(np.append(0, stepped.network.arcs.seconds[arcs].cumsum())[trips.first])
+        for terminal in np.unique(trips.terminal).tolist():
+            own = trips.terminal == terminal
+            self._senders[terminal].append((trips.source[own], trips.amount[own]))
+        for place in np.unique(destination).tolist():
+            own = np.flatnonzero(destination == place)
+            self._routes.append(_route(zone, place, trips, own, travel_s, stepped))
+            self._terminals.append(trips.terminal[own[0]])
+
+    def in_people(self) -> TracedRoutes:
+        units = max(sum(route.people for route in self._routes), 1)
+        travelled_s = sum(route.mean_travel_s * route.people for route in self._routes)
+        return TracedRoutes(
+            routes=_rounded(self._routes, self._terminals),
+            arriving=self._arriving,
+            mean_travel_s=float(travelled_s / units),
+            shortest_travel_s=self._shortest_total_s() / units,
+        )
+
+    def _shortest_total_s(self) -> float:
+        source_node = self._stepped.instance.sources.node
+        total_s = 0.0
+        for terminal, senders in self._senders.items():
+            from_source_s = self._stepped.network.seconds_to(terminal)[source_node]
+            total_s += float(sum(from_source_s[source] @ units for source, units in senders))
+        return total_s
+
+
+def _route(
+    zone: int, destination: int, trips: Trips, own: Ints, travel_s: Floats, stepped: SteppedNetwork
+) -> Route:
+    """In units. A departure counts at the start of its step, and an arrival at the end."""
+    units = trips.amount[own]
+    departs = trips.departs[own]
+    arrives = trips.arrives[own]
+    departing = np.bincount(departs // stepped.steps_per_interval, units, stepped.intervals)
+    main_way = stepped.network_arc[_main_way(trips, own, stepped)]
+    return Route(
+        zone=zone,
+        destination=destination,
+        people=int(units.sum()),
+        first_departure_s=int(departs.min()) * stepped.step_s,
+        last_departure_s=int(departs.max()) * stepped.step_s,
+        first_arrival_s=int(arrives.min() + 1) * stepped.step_s,
+        last_arrival_s=int(arrives.max() + 1) * stepped.step_s,
+        mean_travel_s=float(np.average(travel_s[own], weights=units)),
+        links=stepped.network.arcs.links_along(main_way),
+        departing=departing.astype(np.int64),
+    )
+
+
+def _main_way(trips: Trips, own: Ints, stepped: SteppedNetwork) -> Ints:
+    """The arcs of the most used way, without any loop in which it only passes time."""
+    _, first, way = np.unique(trips.route[own], return_index=True, return_inverse=True)
+    trip = own[first[np.bincount(way, trips.amount[own]).argmax()]]
+    arcs = trips.arcs[trips.first[trip] : trips.first[trip + 1]]
+    if not len(arcs):
+        return arcs
+    tails = stepped.instance.arcs.tail[arcs].tolist()
+    heads = stepped.instance.arcs.head[arcs].tolist()
+    last_leaving = {tail: place for place, tail in enumerate(tails)}
+    kept = []
+    node = tails[0]
+    while node != heads[-1]:
+        kept.append(last_leaving[node])
+        node = heads[kept[-1]]
+    return arcs[kept]
+
+
+def _rounded(routes: list[Route], terminals: list[int]) -> list[Route]:
+    """From units to people: first for each zone and terminal, then for each exit, then by time."""
+    if not routes:
+        return []
+    zones = [route.zone for route in routes]
+    units = np.array([route.people for route in routes])
+    cells, cell = np.unique(np.column_stack([zones, terminals]), axis=0, return_inverse=True)
+    cell_zone, cell_terminal = cells.T
+    cell_units = np.bincount(cell.ravel(), units).astype(np.int64)
+    cell_people = round_table(cell_zone, cell_terminal, cell_units, UNITS)
+    people = share_out(cell.ravel(), units, cell_people)
+    departing = share_out_rows(np.array([route.departing for route in routes]), people)
+    return [
+        route._replace(people=int(count), departing=when)
+        for route, count, when in zip(routes, people, departing, strict=True)
+        if count
+    ]

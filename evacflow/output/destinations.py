@@ -1,0 +1,58 @@
+"""The exits and the shelters as rows, which the summary and their layers both show."""
+
+from typing import Any
+
+from evacflow_solver.cases import ByCase
+
+from ..geodesy import Floats
+from ..results import Result
+from .names import destination_names
+
+
+def loads_at(result: Result, destination: int) -> ByCase[int]:
+    return ByCase(*(int(case.movement.loads[destination]) for case in result.cases))
+
+
+def is_listed(result: Result, destination: int) -> bool:
+    """All are, but the junctions at which the paper's method could store people and does not."""
+    shelter = result.places.destinations[destination].shelter
+    return shelter is None or shelter.capacity is not None or any(loads_at(result, destination))
+
+
+def exit_rows(result: Result) -> list[dict[str, Any]]:
+    places = result.places
+    names = destination_names(places)
+    return [
+        {
+            "name": names[number],
+            **_position(result, places.links.points[destination.node]),
+            "load": loads_at(result, number)._asdict(),
+        }
+        for number, destination in enumerate(places.destinations)
+        if destination.kind == "exit"
+    ]
+
+
+def shelter_rows(result: Result) -> list[dict[str, Any]]:
+    rows = []
+    for priority, (number, shelter) in enumerate(result.places.numbered_shelters, 1):
+        if not is_listed(result, number):
+            continue
+        capacity = ByCase(*shelter.capacity or (None, None, None))
+        rows.append(
+            {
+                "name": shelter.name,
+                "priority": priority,
+                **_position(result, shelter.point),
+                "travel_time_s": None if shelter.remark else round(shelter.travel_time_s, 1),
+                "capacity": capacity._asdict(),
+                "load": loads_at(result, number)._asdict(),
+                "unusable": shelter.remark or None,
+            }
+        )
+    return rows
+
+
+def _position(result: Result, point: Floats) -> dict[str, float]:
+    lon, lat = result.places.projection.degrees(point[None])[0].round(6).tolist()
+    return {"lat": lat, "lon": lon}

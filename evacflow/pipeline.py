@@ -1,0 +1,69 @@
+"""The stages of a run, in their order."""
+
+from functools import partial
+
+from evacflow_solver import InstanceError
+
+from .analysis.bottlenecks import find_bottlenecks
+from .analysis.lane_trials import try_more_lanes
+from .errors import InputError
+from .model.build import build_network
+from .model.step_choice import in_chosen_steps
+from .model.stepped import in_steps
+from .optimise.alpha import alpha_cuts
+from .optimise.contraflow.choice import reverse_lanes
+from .optimise.exact import solve_exactly
+from .optimise.paper import solve_by_paper, with_junctions_as_storage
+from .orders.issue import issue_orders
+from .osm.download import Downloader
+from .parallel import both_in_parallel
+from .places.locate import locate
+from .results import Result
+from .scenario import Scenario
+
+
+def plan_evacuation(scenario: Scenario, downloader: Downloader) -> Result:
+    try:
+        return _run_stages(scenario, downloader)
+    except InstanceError as error:  # The solver refuses only an instance with too many steps.
+        raise InputError(f"step: {error}") from None
+
+
+def _run_stages(scenario: Scenario, downloader: Downloader) -> Result:
+    log = downloader.log
+    places = locate(scenario, downloader)
+    if scenario.method == "paper" and scenario.paper.storage == "all":
+        places = with_junctions_as_storage(places, scenario)
+
+    with log.stage("instance", "Choosing the time step"):
+        stepped = in_chosen_steps(build_network(places, scenario), scenario, log)
+
+    contraflow = None
+    if scenario.has_contraflow:
+        places, contraflow = reverse_lanes(scenario, places, stepped.step_s, log)
+        stepped = in_steps(build_network(places, scenario), stepped.step_s).until(stepped.horizon_s)
+
+    solve = solve_by_paper if scenario.method == "paper" else solve_exactly
+    solved = solve(scenario, places, stepped, log)
+
+    bottlenecks = find_bottlenecks(places.links, solved)
+    orders = None
+    if solved.cases.likely.best_times.clearance_s:
+        find_orders = partial(issue_orders, scenario.orders, places, solved, log)
+        try_lanes = partial(try_more_lanes, bottlenecks, scenario, places, solved)
+        with log.stage("advice", "Working out orders, and trying one more lane") as progress:
+            orders, bottlenecks = both_in_parallel(find_orders, try_lanes, progress)
+
+    return Result(
+        scenario=scenario,
+        places=places,
+        step_s=stepped.step_s,
+        cases=solved.cases,
+        verified=solved.verified,
+        verdict=solved.verdict,
+        alpha_cuts=alpha_cuts(scenario, places, solved, log),
+        bottlenecks=bottlenecks,
+        contraflow=contraflow,
+        orders=orders,
+        log=log,
+    )

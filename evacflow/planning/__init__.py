@@ -1,1 +1,0 @@
-"""From places to a plan: steps and whole units in, people and seconds out."""

@@ -1,0 +1,225 @@
+"""What a run has found, in people and seconds. Pages, layers and studies read these values."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evacflow_solver.cases import ByCase
+
+from .geodesy import Floats, Ints
+from .places.places import Places
+from .roads.streets import Street
+from .run_log import RunLog
+from .scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Times:
+    """Until 90% of those with a road to safety are safe, and until all are. None is never."""
+
+    t90_s: int | None = None
+    clearance_s: int | None = None
+
+
+class Route(NamedTuple):
+    """All who go from one zone to one destination."""
+
+    zone: int
+    destination: int
+    """Its place in `Places.destinations`."""
+    people: int
+    first_departure_s: int
+    last_departure_s: int
+    first_arrival_s: int
+    last_arrival_s: int
+    mean_travel_s: float
+    links: Ints
+    """The way that most of them take."""
+    departing: Ints
+    """The people who leave in each interval."""
+
+
+@dataclass(frozen=True)
+class Movement:
+    """Who goes where and when, by one plan on the roads of one case."""
+
+    horizon_s: int
+    interval_s: int
+    """The length of a line in the schedule, and of a frame on the map."""
+    routes: list[Route]
+    loads: Ints
+    """The people at each destination at the horizon."""
+    arriving: Floats
+    """`[destination, interval]`: people."""
+    arrived: Floats
+    """The people who are safe at the end of each step."""
+    unreachable: Ints
+    """At each origin: the people who have no road to safety."""
+    on_link: Floats
+    """The people who use each link."""
+    use: NDArray[np.uint8]
+    """`[interval, link]`: flow as a percentage of capacity."""
+
+
+@dataclass(frozen=True)
+class CaseResult:
+    """The plan for the low, the likely or the high case."""
+
+    movement: Movement
+    best: Floats
+    """For each step up to the clearance time: the most who could be safe by its end, by any plan.
+    The paper's method leaves it empty."""
+    best_times: Times
+    """The least possible, whatever the horizon."""
+    mean_travel_s: float
+    shortest_travel_s: float
+    """The mean if everyone had the roads to themselves, on the way to the same terminal."""
+
+    @property
+    def curve(self) -> Floats:
+        """The best that is known of people safe over time."""
+        return self.best if len(self.best) else self.movement.arrived
+
+
+class CutEnd(NamedTuple):
+    """The results with every capacity at one end of its α-cut."""
+
+    times: Times
+    safe_area: int | None
+    """None for FEAFIS, which does not make it as large as it can be."""
+    evacuated: int
+
+
+class AlphaCut(NamedTuple):
+    alpha: float
+    low: CutEnd
+    high: CutEnd
+
+
+class Bottleneck(NamedTuple):
+    """A street in the likely case's minimum cut."""
+
+    street: Street
+    links: Ints
+    """Those in the cut."""
+    people: int
+    """Who passes them while they hold others back."""
+    full_s: int
+    """For how long the busiest of them does."""
+    lane_saves_s: int | None = None
+    """Of the clearance time, with one more lane along the whole street. None if not tried."""
+
+
+class Corridor(NamedTuple):
+    """A run of lanes that is reversed."""
+
+    name: str
+    links: Ints
+    """The new links, which run against the old ones."""
+
+
+@dataclass(frozen=True)
+class ContraflowResult:
+    corridors: list[Corridor]
+    without_s: int | None
+    """The likely clearance time with no lane reversed."""
+    bound_s: int | None
+    """The same if every lane could run either way, as each moment needed."""
+
+
+@dataclass(frozen=True)
+class Order:
+    zone: str
+    """Its number. A zone that needs more routes than are allowed is divided, as in 14a and 14b."""
+    number: int
+    """Among the routes of that zone."""
+    route: Route
+    side_streets: Ints
+    """The links by which homes reach the route."""
+    homes: list[str]
+    """The streets on which its people start."""
+    people_per_hour: float
+
+
+class Stream(NamedTuple):
+    """People who set out along one path, evenly over a span of time."""
+
+    path: Ints
+    """Arcs of the network. Only traffic models read them."""
+    people: float
+    from_s: float
+    until_s: float
+
+
+@dataclass(frozen=True)
+class Replay:
+    """Fixed routes, played on roads with queues."""
+
+    streams: list[Stream]
+    arrived: Floats
+    """The people who are safe at the end of each step."""
+    times: Times
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The same routes, driven in a traffic simulator."""
+
+    planned: Replay
+    arrived: Floats
+    times: Times
+    stuck: int
+    """People who have not arrived when the roads lock up, or an hour after 1.5 times the plan."""
+    platoon: int
+    """So many vehicles moved as one."""
+
+
+@dataclass(frozen=True)
+class OrdersResult:
+    orders: list[Order]
+    movement: Movement
+    """On the likely case's roads, until the last arrives."""
+    times: Times
+    on_low_roads: Replay
+    nearest_exit: Replay
+    """With no orders at all."""
+
+
+@dataclass(frozen=True)
+class Result:
+    scenario: Scenario
+    places: Places
+    step_s: int
+    cases: ByCase[CaseResult]
+    verified: bool
+    verdict: str
+    alpha_cuts: list[AlphaCut]
+    bottlenecks: list[Bottleneck]
+    contraflow: ContraflowResult | None
+    orders: OrdersResult | None
+    log: RunLog
+
+    @property
+    def horizon_s(self) -> int:
+        """When people are counted, in every case."""
+        return self.cases.likely.movement.horizon_s
+
+    @property
+    def reversed_links(self) -> list[int]:
+        corridors = self.contraflow.corridors if self.contraflow else []
+        return [link for corridor in corridors for link in corridor.links.tolist()]
+
+    @property
+    def population(self) -> int | None:
+        """Of the danger area. None if it is unlimited."""
+        if self.scenario.population.unlimited:
+            return None
+        origins = self.places.origins
+        return int(origins.people[~origins.is_shadow].sum())
+
+    @property
+    def counts_people(self) -> bool:
+        """Whether the plan moves the population, rather than as many as the roads can take."""
+        return self.scenario.method == "exact" and self.population is not None

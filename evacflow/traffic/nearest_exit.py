@@ -1,0 +1,52 @@
+"""With no plan, all leave when they are ready, for the nearest exit or shelter with room."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from evacflow_solver.cases import LIKELY
+
+from ..model.network import NO_LIMIT, SINK
+from ..model.stepped import UNITS, SteppedNetwork
+from ..results import Stream
+from .quickest import QuickestWays
+
+
+def nearest_exit_streams(stepped: SteppedNetwork) -> list[Stream]:
+    """In the likely case."""
+    sources = stepped.instance.sources
+    streams = []
+    for terminal, senders in _nearest_with_room(stepped).items():
+        ways = QuickestWays(stepped.network, terminal, LIKELY)
+        for source, people in senders:
+            ready_s = sources.opens[source] * stepped.step_s
+            path = ways.path_from(sources.node[source])
+            streams.append(Stream(path=path, people=people, from_s=ready_s, until_s=ready_s))
+    return streams
+
+
+def _nearest_with_room(stepped: SteppedNetwork) -> dict[int, list[tuple[int, int]]]:
+    """For each terminal: its sources, and their people. Room goes to those who live nearest."""
+    network = stepped.network
+    sources = stepped.instance.sources
+    waiting = (sources.supply[LIKELY] // UNITS).tolist()
+    room = np.where(network.room[LIKELY] == NO_LIMIT, sum(waiting), network.room[LIKELY]).tolist()
+
+    to_exit_s = QuickestWays(network, SINK, LIKELY).seconds[sources.node]
+    pairs = []  # Of a source and a terminal that is no farther than the nearest exit.
+    for terminal in np.flatnonzero(room).tolist():
+        seconds = QuickestWays(network, terminal, LIKELY).seconds[sources.node]
+        near = np.flatnonzero(np.isfinite(seconds) & (seconds <= to_exit_s))
+        pairs.append((seconds[near], near, np.full(len(near), terminal)))
+    pair_s, pair_source, pair_terminal = map(np.concatenate, zip(*pairs, strict=True))
+
+    senders = defaultdict(list)
+    order = np.lexsort((sources.opens[pair_source], pair_s))
+    for source, terminal in zip(
+        pair_source[order].tolist(), pair_terminal[order].tolist(), strict=True
+    ):
+        if people := min(waiting[source], room[terminal]):
+            waiting[source] -= people
+            room[terminal] -= people
+            senders[terminal].append((source, people))
+    return senders
