@@ -41,6 +41,8 @@ def link_layer(links: Links, lines_in_degrees: Shape) -> geopandas.GeoDataFrame:
         "length_m": links.length_m.round(2),
         "travel_time_s": links.travel_time_s.round(3),
         "frontage": links.frontage,
+        "from_osm_node": links.osm_node[links.tail],
+        "to_osm_node": links.osm_node[links.head],
     }
     return geopandas.GeoDataFrame(columns, geometry=lines_in_degrees, crs=4326)
 

@@ -3,6 +3,7 @@
 import ast
 import itertools
 import math
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
@@ -15,7 +16,7 @@ import pyproj
 import shapely
 
 from ..errors import InputError
-from ..geodesy import Floats
+from ..geodesy import Floats, Ints
 from ..run_log import RunLog
 from .from_links import segments_from_links
 from .from_osm import stop_at
@@ -58,7 +59,8 @@ def segments_from_graph(graph: networkx.Graph, reader: TagReader, log: RunLog) -
     ids[last] = [number[edge.head] for edge, _ in read]
     ids[last + 1 - np.array(sizes, int)] = [number[edge.tail] for edge, _ in read]
     lonlat = np.concatenate([np.empty((0, 2)), *(edge.lonlat for edge, _ in read)])
-    segments = Segments.join(ids, lonlat, sizes, [street for _, street in read])
+    osm_node = np.concatenate([_osm_nodes(graph), np.zeros(len(ids), np.int64)])[ids]
+    segments = Segments.join(ids, lonlat, sizes, [street for _, street in read], osm_node=osm_node)
 
     # An edge that was simplified and saved with no geometry is longer than its straight line.
     drawn = np.bincount(segments.street, segments.length_m, len(read))
@@ -75,6 +77,24 @@ def segments_from_graph(graph: networkx.Graph, reader: TagReader, log: RunLog) -
     tagged = ((node, _tags(data)) for node, data in graph.nodes(data=True) if "barrier" in data)
     blocked = [position[node] for node, tags in tagged if "barrier" in tags and reader.blocks(tags)]
     return stop_at(segments, np.array(blocked, float).reshape(-1, 2), log)
+
+
+def _osm_nodes(graph: networkx.Graph) -> Ints:
+    """Each node's id in OpenStreetMap, or 0.
+
+    osmnx labels nodes with their ids, until `consolidate_intersections` numbers them anew and
+    moves the ids to `osmid_original`. A graph whose edges name no way has labels of its own.
+    """
+    if not any("osmid" in data for _, _, data in graph.edges(data=True)):
+        return np.zeros(len(graph), np.int64)
+    ids = [_osm_id(data.get("osmid_original", node)) for node, data in graph.nodes(data=True)]
+    return np.array(ids, np.int64)
+
+
+def _osm_id(value: object) -> int:
+    """The one id in an attribute; 0 if it holds none, or several."""
+    ids = _values(value)
+    return int(ids[0]) if len(ids) == 1 and re.fullmatch("-?[0-9]{1,15}", ids[0]) else 0
 
 
 def _in_degrees(graph: networkx.Graph) -> tuple[dict[Hashable, Floats], list[_Edge]]:
@@ -131,8 +151,7 @@ def _read(edge: _Edge, both_directions: bool, reader: TagReader) -> Street | Non
     fixed = {key: " / ".join(_values(edge.data.get(key))) for key in ("name", "ref")}
     if _is_oneway(edge) or not is_as_drawn:
         fixed["oneway"] = "yes" if _is_oneway(edge) else "no"
-    ways = _values(edge.data.get("osmid"))
-    way = int(ways[0]) if len(ways) == 1 and ways[0].isdecimal() else 0
+    way = _osm_id(edge.data.get("osmid"))
 
     streets = []
     for mixture in itertools.islice(itertools.product(*options.values()), _MOST_MIXTURES):

@@ -1,7 +1,7 @@
 """Segments from a layer of directed links, as `evacflow roads` writes it and a planner edits it."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
 import geopandas
@@ -18,7 +18,8 @@ from .segments import Segments
 from .streets import Passage, Street, TagReader, has_frontage
 
 _CAPACITIES = EDITABLE[1:4]
-_LIMITS = {"lanes": 100, "speed_kph": 200, "travel_time_s": 1e6, "osm_way": 1e15}
+_IDS = ("osm_way", "from_osm_node", "to_osm_node")
+_LIMITS = {"lanes": 100, "speed_kph": 200, "travel_time_s": 1e6} | dict.fromkeys(_IDS, 1e15)
 
 _Row = dict[str, Any]
 
@@ -41,11 +42,14 @@ def segments_from_links(layer: geopandas.GeoDataFrame, reader: TagReader, log: R
     lines: list[Floats] = []
     unpaired: dict[bytes, list[int]] = defaultdict(list)
     new = []
+    named_ends: list[tuple[complex, int]] = []
     for number, cells in zip(layer.index + 1, layer.to_dict("records"), strict=True):
         row = {key: cell for key, cell in cells.items() if not pandas.isna(cell) and cell != ""}
         line = shapely.get_coordinates(row[layer.geometry.name]).round(8)
         with about(f"feature {number}"):
             street = _street(row, distances_m(line[:-1], line[1:]).sum(), reader)
+            named_ends.append((complex(*line[0]), _osm_id(row, "from_osm_node")))
+            named_ends.append((complex(*line[-1]), _osm_id(row, "to_osm_node")))
         if "exported" not in row:
             new.append((number, line))
         if waiting := unpaired.get(line[::-1].tobytes()):
@@ -66,7 +70,24 @@ def segments_from_links(layer: geopandas.GeoDataFrame, reader: TagReader, log: R
         log.warn(
             f"The new links {listing(loose)} have an end that joins no road. Snap it to a vertex."
         )
-    return Segments.join(_node_ids(lonlat, sizes), lonlat, sizes, streets)
+    osm_node = _osm_nodes(lonlat, named_ends)
+    return Segments.join(_node_ids(lonlat, sizes), lonlat, sizes, streets, osm_node=osm_node)
+
+
+def _osm_nodes(lonlat: Floats, named_ends: list[tuple[complex, int]]) -> Ints:
+    """Each vertex's id in OpenStreetMap, as the lines that end there give it, or else 0.
+
+    A GIS keeps a line's ids when it is split, reversed or moved. So a spot that is given two
+    ids gets neither, and an id that is then still given to two spots goes to neither.
+    """
+    given = defaultdict(set)
+    for spot, osm_node in named_ends:
+        if osm_node:
+            given[spot].add(osm_node)
+    agreed = {spot: ids.pop() for spot, ids in given.items() if len(ids) == 1}
+    uses = Counter(agreed.values())
+    certain = {spot: osm_node for spot, osm_node in agreed.items() if uses[osm_node] == 1}
+    return np.array([certain.get(spot, 0) for spot in (lonlat @ [1, 1j]).tolist()], np.int64)
 
 
 def _node_ids(lonlat: Floats, sizes: list[int]) -> Ints:
@@ -99,7 +120,7 @@ def _street(row: _Row, length_m: float, reader: TagReader) -> Street:
         speed_guessed=_flag(row, "speed_guessed", True) and not edited & {*EDITABLE[4:]},
     )
     frontage = _flag(row, "frontage", has_frontage({"highway": highway}))
-    way = int(_number(row, "osm_way")) if "osm_way" in row else 0
+    way = _osm_id(row, "osm_way")
     return Street(way, highway, str(row.get("name", "")), frontage, passage, None)
 
 
@@ -130,9 +151,13 @@ def _number(row: _Row, key: str) -> float:
         number = float(row[key])
     except (TypeError, ValueError):
         number = math.nan
-    if not (0 <= number <= most or (key == "osm_way" and abs(number) <= most)):
+    if not (0 <= number <= most or (key in _IDS and abs(number) <= most)):
         raise InputError(f"{key}: is {row[key]!r}. Give a number from 0 to {most:,.0f}.")
     return number
+
+
+def _osm_id(row: _Row, key: str) -> int:
+    return int(_number(row, key)) if key in row else 0
 
 
 def _flag(row: _Row, key: str, default: bool) -> bool:

@@ -21,7 +21,7 @@ def segments_from_osm(source: Source, reader: TagReader, log: RunLog) -> Segment
     ids = np.fromiter(itertools.chain.from_iterable(way.nodes for way, _ in read), np.int64)
     lonlat = np.array([point for way, _ in read for point in way.points], float).reshape(-1, 2)
     sizes = [len(way.nodes) for way, _ in read]
-    segments = Segments.join(ids, lonlat, sizes, [street for _, street in read])
+    segments = Segments.join(ids, lonlat, sizes, [street for _, street in read], osm_node=ids)
 
     log.note(
         "Roads",
@@ -47,5 +47,5 @@ def stop_at(segments: Segments, lonlat: Floats, log: RunLog) -> Segments:
     ends, length_m = segments.ends.copy(), segments.length_m.copy()
     ends[segment, end] = len(segments.points) + np.arange(len(segment))
     np.subtract.at(length_m, segment, gap * length_m[segment])
-    points = np.concatenate([segments.points, segments.at(segment, np.abs(end - gap))])
-    return replace(segments, points=points, ends=ends, length_m=length_m)
+    stubs = segments.at(segment, np.abs(end - gap))
+    return replace(segments.with_nodes(stubs), ends=ends, length_m=length_m)

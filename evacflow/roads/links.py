@@ -19,8 +19,14 @@ _SHUT = Passage(0, (0, 0, 0), 1, False, False)
 class Links:
     points: Floats
     """Those of the segments, so that nodes keep their numbers."""
+    osm_node: Ints
+    """Each node's id in OpenStreetMap, indexed like `points`; 0 for one that has none."""
     tail: Ints
     head: Ints
+    tail_osm_way: Ints
+    """The OpenStreetMap way by which the link leaves its tail; 0 where it is not known."""
+    head_osm_way: Ints
+    """The way by which it enters its head, which is another if the link merges several."""
     capacity_vph: Floats
     """`[case, link]`."""
     travel_time_s: Floats
@@ -44,13 +50,17 @@ class Links:
         own = {
             key: value[..., rows]
             for key, value in vars(self).items()
-            if key not in ("points", "street")
+            if key not in ("points", "osm_node", "street")
         }
         new = slice(len(self.tail), None)
         own["tail"][new], own["head"][new] = self.head[links], self.tail[links]
+        own["tail_osm_way"][new] = self.head_osm_way[links]
+        own["head_osm_way"][new] = self.tail_osm_way[links]
         own["capacity_vph"][:, new] = capacity_vph
         own["line"][new] = shapely.reverse(self.line[links])
-        return Links(self.points, street=[self.street[row] for row in rows.tolist()], **own)
+        return Links(
+            self.points, self.osm_node, street=[self.street[row] for row in rows.tolist()], **own
+        )
 
     def seconds_from(self, nodes: Ints, *, stops: Ints) -> Floats:
         """The shortest travel time from these nodes to each node. No route leads on from a stop."""
@@ -91,10 +101,16 @@ def merge_into_links(segments: Segments, stops: Ints) -> Links:
         segments.points[np.insert(leaving, after, chains.ends[:, 1])],
         indices=np.insert(chains.chain, after, np.arange(count)),
     )
+    osm_way = np.array([street.osm_way for street in segments.streets], np.int64)
+    first_way = osm_way[street[chains.first]]
+    last_way = osm_way[street[after - 1]]
     return Links(
         points=segments.points,
+        osm_node=segments.osm_node,
         tail=tail[kept],
         head=head[kept],
+        tail_osm_way=np.concatenate([first_way, last_way])[kept],
+        head_osm_way=np.concatenate([last_way, first_way])[kept],
         capacity_vph=least[kept].T,
         travel_time_s=total(3.6 * length / speed),
         length_m=total(length),

@@ -12,7 +12,7 @@ from .road_file import RoadFile
 from .segments import Segments
 from .streets import Passage, Street, TagReader
 
-_ARRAYS = ("points", "ends", "street", "length_m")
+_ARRAYS = ("points", "osm_node", "ends", "street", "length_m")
 
 
 def prepared_segments(file: RoadFile, reader: TagReader, log: RunLog) -> Segments:

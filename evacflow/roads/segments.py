@@ -21,6 +21,8 @@ MAX_SEGMENTS = 5_000_000
 class Segments:
     points: Floats
     """`[node, 2]`, in degrees or in metres."""
+    osm_node: Ints
+    """Each node's id in OpenStreetMap; 0 for one that has none, such as a cut."""
     ends: Ints
     """`[segment, 2]`: nodes, in the order in which the street is drawn."""
     street: Ints
@@ -29,7 +31,13 @@ class Segments:
 
     @classmethod
     def join(
-        cls, ids: Ints, lonlat: Floats, sizes: Sequence[int], streets: Sequence[Street]
+        cls,
+        ids: Ints,
+        lonlat: Floats,
+        sizes: Sequence[int],
+        streets: Sequence[Street],
+        *,
+        osm_node: Ints,
     ) -> Self:
         """From each street's nodes, laid end to end. A node with no position breaks its street."""
         if len(ids) > MAX_SEGMENTS:
@@ -44,8 +52,15 @@ class Segments:
         places = np.column_stack([first, first + 1])
         _, seen_at, ends = np.unique(ids[places], return_index=True, return_inverse=True)
         lengths = distances_m(lonlat[first], lonlat[first + 1])
-        points = lonlat[places.ravel()[seen_at]]
-        return cls(points, ends.reshape(-1, 2), street[first], lengths, streets)
+        vertex = places.ravel()[seen_at]
+        return cls(
+            points=lonlat[vertex],
+            osm_node=osm_node[vertex],
+            ends=ends.reshape(-1, 2),
+            street=street[first],
+            length_m=lengths,
+            streets=streets,
+        )
 
     @cached_property
     def is_open(self) -> Bools:
@@ -92,9 +107,18 @@ class Segments:
         return replace(
             self,
             points=self.points[nodes],
+            osm_node=self.osm_node[nodes],
             ends=ends.reshape(-1, 2),
             street=self.street[which],
             length_m=self.length_m[which],
+        )
+
+    def with_nodes(self, points: Floats) -> Self:
+        """Add nodes that are not OpenStreetMap's, numbered after the others."""
+        return replace(
+            self,
+            points=np.concatenate([self.points, points]),
+            osm_node=np.concatenate([self.osm_node, np.zeros(len(points), np.int64)]),
         )
 
     def cut(self, segment: Ints, share: Floats) -> tuple[Self, Ints]:
@@ -116,8 +140,7 @@ class Segments:
         head = np.where(is_last, self.ends[parent, 1], np.roll(tail, -1))
         stop = np.where(is_last, 1, np.roll(start, -1))
         pieces = replace(
-            self,
-            points=np.concatenate([self.points, self.at(cut_segment, cuts[:, 1])]),
+            self.with_nodes(self.at(cut_segment, cuts[:, 1])),
             ends=np.column_stack([tail, head]),
             street=self.street[parent],
             length_m=self.length_m[parent] * (stop - start),
