@@ -1,4 +1,8 @@
-"""Runs of segments from one junction to the next."""
+"""Runs of segments from one junction to the next.
+
+A *port* is one end of a segment: end `e` of segment `s` is port `2 * s + e`. So `port // 2` is its
+segment, and `port ^ 1` is the port at that segment's other end.
+"""
 
 from dataclasses import dataclass
 
@@ -20,6 +24,11 @@ class Chains:
     """`[chain, 2]`: nodes."""
 
     @property
+    def last(self) -> Ints:
+        """Where each chain has its last entry in `segment`."""
+        return np.append(self.first[1:] - 1, len(self.segment) - 1)
+
+    @property
     def chain(self) -> Ints:
         """The chain of each entry in `segment`."""
         sizes = np.diff(self.first, append=len(self.segment))
@@ -29,29 +38,50 @@ class Chains:
 def trace_chains(segments: Segments, stops: Ints) -> Chains:
     """A chain ends at a junction, at a dead end, where its directions change, and at a stop.
 
-    End `e` of segment `s` is the *port* `2 * s + e`. A ring with no junction starts anywhere.
+    A ring with no junction starts anywhere.
     """
+    entry, first = _walk(_partners(segments, stops))
+    last_entry = entry[np.roll(first, -1) - 1]
     node = segments.ends.ravel()
-    passes = np.bincount(node, minlength=len(segments.points)) == 2
-    passes[stops] = False
-    ports = np.flatnonzero(passes[node])
-    one, other = ports[np.argsort(node[ports], kind="stable")].reshape(-1, 2).T
-    leaves = segments.is_open.ravel()  # Whether a car may leave a port's node by its segment.
-    alike = (leaves[one] == leaves[other ^ 1]) & (leaves[other] == leaves[one ^ 1])
-    partner = np.full(len(node), -1)
-    partner[one[alike]], partner[other[alike]] = other[alike], one[alike]
+    return Chains(
+        segment=entry // 2,
+        flipped=entry % 2 == 1,
+        first=first,
+        ends=np.column_stack([node[entry[first]], node[last_entry ^ 1]]),
+    )
 
-    following, seen = partner.tolist(), [False] * len(segments.ends)
+
+def _partners(segments: Segments, stops: Ints) -> Ints:
+    """For each port, the port at the same node by which its chain goes on; -1 where it ends."""
+    node = segments.ends.ravel()
+    is_through_node = np.bincount(node, minlength=len(segments.points)) == 2
+    is_through_node[stops] = False
+    ports = np.flatnonzero(is_through_node[node])
+    one, other = ports[np.argsort(node[ports], kind="stable")].reshape(-1, 2).T
+
+    # Traffic may leave the node by either segment exactly if it may arrive by the other.
+    may_leave = segments.is_open.ravel()
+    goes_on = (may_leave[one] == may_leave[other ^ 1]) & (may_leave[other] == may_leave[one ^ 1])
+    partner = np.full(len(node), -1)
+    partner[one[goes_on]] = other[goes_on]
+    partner[other[goes_on]] = one[goes_on]
+    return partner
+
+
+def _walk(partner: Ints) -> tuple[Ints, Ints]:
+    """The port by which each segment is entered, chain by chain, and where each chain starts."""
+    chain_ends = np.flatnonzero(partner < 0).tolist()
+    every_segment = range(0, len(partner), 2)  # Those that no chain end leads to lie on rings.
+    following = partner.tolist()  # A list is faster than an array to index one item at a time.
+    is_seen = [False] * len(every_segment)
     entries: list[int] = []
     first = []
-    for port in [*np.flatnonzero(partner < 0).tolist(), *range(0, len(node), 2)]:
-        if not seen[port >> 1]:
-            first.append(len(entries))
-        while port >= 0 and not seen[port >> 1]:
-            seen[port >> 1] = True
+    for port in [*chain_ends, *every_segment]:
+        if is_seen[port // 2]:
+            continue
+        first.append(len(entries))
+        while port >= 0 and not is_seen[port // 2]:
+            is_seen[port // 2] = True
             entries.append(port)
             port = following[port ^ 1]
-
-    entry, starts = np.array(entries, np.int64), np.array(first, np.int64)
-    ends = np.column_stack([node[entry[starts]], node[entry[np.roll(starts, -1) - 1] ^ 1]])
-    return Chains(entry >> 1, (entry & 1).astype(bool), starts, ends)
+    return np.array(entries, np.int64), np.array(first, np.int64)

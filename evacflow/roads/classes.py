@@ -2,37 +2,40 @@
 
 from typing import NamedTuple
 
+from evacflow_solver.cases import HIGH, LIKELY, LOW
+
 from ..scenario.fields import Corners
 from ..scenario.sections import RoadSettings
 
 
 class ClassValues(NamedTuple):
     lanes: Corners
+    """In each direction."""
     speed_kph: float
     lane_capacity_vph: Corners
     usable: bool = True
 
 
-_ONE = (1, 1, 1)
+_ONE_LANE = (1, 1, 1)
 _RAMP_VPH = (1050, 1500, 1800)
 
 DEFAULTS = {
     "motorway": ClassValues((2, 2, 3), 100, (1400, 2000, 2300)),
-    "motorway_link": ClassValues(_ONE, 60, _RAMP_VPH),
+    "motorway_link": ClassValues(_ONE_LANE, 60, _RAMP_VPH),
     "trunk": ClassValues((1, 1, 2), 80, (1400, 2000, 2200)),
-    "trunk_link": ClassValues(_ONE, 50, _RAMP_VPH),
+    "trunk_link": ClassValues(_ONE_LANE, 50, _RAMP_VPH),
     "primary": ClassValues((1, 1, 2), 60, (1050, 1500, 1800)),
-    "primary_link": ClassValues(_ONE, 50, _RAMP_VPH),
-    "secondary": ClassValues(_ONE, 50, (560, 800, 1600)),
-    "secondary_link": ClassValues(_ONE, 40, (560, 800, 1600)),
-    "tertiary": ClassValues(_ONE, 40, (420, 600, 1200)),
-    "tertiary_link": ClassValues(_ONE, 30, (420, 600, 1200)),
-    "unclassified": ClassValues(_ONE, 30, (420, 600, 800)),
-    "road": ClassValues(_ONE, 30, (420, 600, 800)),
-    "residential": ClassValues(_ONE, 30, (420, 600, 1000)),
-    "living_street": ClassValues(_ONE, 10, (210, 300, 450)),
-    "service": ClassValues(_ONE, 15, (210, 300, 450), usable=False),
-    "track": ClassValues(_ONE, 15, (210, 300, 450), usable=False),
+    "primary_link": ClassValues(_ONE_LANE, 50, _RAMP_VPH),
+    "secondary": ClassValues(_ONE_LANE, 50, (560, 800, 1600)),
+    "secondary_link": ClassValues(_ONE_LANE, 40, (560, 800, 1600)),
+    "tertiary": ClassValues(_ONE_LANE, 40, (420, 600, 1200)),
+    "tertiary_link": ClassValues(_ONE_LANE, 30, (420, 600, 1200)),
+    "unclassified": ClassValues(_ONE_LANE, 30, (420, 600, 800)),
+    "road": ClassValues(_ONE_LANE, 30, (420, 600, 800)),
+    "residential": ClassValues(_ONE_LANE, 30, (420, 600, 1000)),
+    "living_street": ClassValues(_ONE_LANE, 10, (210, 300, 450)),
+    "service": ClassValues(_ONE_LANE, 15, (210, 300, 450), usable=False),
+    "track": ClassValues(_ONE_LANE, 15, (210, 300, 450), usable=False),
 }
 
 MAIN_CLASSES = tuple(
@@ -42,12 +45,22 @@ MAIN_CLASSES = tuple(
 
 def class_values(settings: RoadSettings) -> dict[str, ClassValues]:
     """The defaults, with the scenario's `[roads.<class>]` tables laid over them."""
-    return {
-        name: values._replace(**{k: v for k, v in getattr(settings, name) if v is not None})
-        for name, values in DEFAULTS.items()
-    }
+    classes = {}
+    for name, defaults in DEFAULTS.items():
+        given = {key: value for key, value in getattr(settings, name) if value is not None}
+        classes[name] = defaults._replace(**given)
+    return classes
 
 
 def capacity_vph(lanes: Corners, values: ClassValues) -> Corners:
-    low, likely, high = (n * flow for n, flow in zip(lanes, values.lane_capacity_vph, strict=True))
-    return low, likely, high
+    """What these lanes carry on a road of this class."""
+    return multiply(lanes, values.lane_capacity_vph)
+
+
+def multiply(corners: Corners, factors: Corners) -> Corners:
+    """Case by case."""
+    return (
+        corners[LOW] * factors[LOW],
+        corners[LIKELY] * factors[LIKELY],
+        corners[HIGH] * factors[HIGH],
+    )

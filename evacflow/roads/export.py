@@ -11,17 +11,12 @@ from ..errors import InputError
 from ..geodesy import Shape
 from .links import Links
 
-EDITABLE = (
-    "lanes",
-    "capacity_low",
-    "capacity_likely",
-    "capacity_high",
-    "speed_kph",
-    "travel_time_s",
-)
+CAPACITIES = ("capacity_low", "capacity_likely", "capacity_high")
+EDITABLE = ("lanes", *CAPACITIES, "speed_kph", "travel_time_s")
 """Some follow from others. The column `exported` repeats them, to show which were edited."""
 
-_DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".graphml": ""}
+_DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON"}
+_ENDINGS = (*_DRIVERS, ".graphml")
 
 
 def link_layer(links: Links, lines_in_degrees: Shape) -> geopandas.GeoDataFrame:
@@ -48,26 +43,31 @@ def link_layer(links: Links, lines_in_degrees: Shape) -> geopandas.GeoDataFrame:
 
 
 def check_format(path: Path) -> None:
-    if path.suffix.lower() not in _DRIVERS:
-        raise InputError(f"{path}: has no known format. End its name in {', '.join(_DRIVERS)}.")
+    if path.suffix.lower() not in _ENDINGS:
+        raise InputError(f"{path}: has no known format. End its name in {', '.join(_ENDINGS)}.")
 
 
 def write_links(links: Links, mode: str, path: Path) -> None:
     """`links` are in degrees."""
     layer = link_layer(links, links.line).assign(mode=mode)
-    layer["exported"] = [
-        " ".join(map(str, row)) for row in layer[list(EDITABLE)].to_numpy().tolist()
-    ]
-    if driver := _DRIVERS[path.suffix.lower()]:
-        layer.to_file(path, driver=driver, layer="roads")
-        return
+    editable = layer[list(EDITABLE)].to_numpy().tolist()
+    layer["exported"] = [" ".join(map(str, row)) for row in editable]
+    ending = path.suffix.lower()
+    if ending == ".graphml":
+        networkx.write_graphml(_as_graph(links, layer), path)
+    else:
+        layer.to_file(path, driver=_DRIVERS[ending], layer="roads")
+
+
+def _as_graph(links: Links, layer: geopandas.GeoDataFrame) -> networkx.MultiDiGraph:
+    """Every attribute is text, as in the GraphML that osmnx saves."""
     graph = networkx.MultiDiGraph(crs="epsg:4326")
     for node in np.union1d(links.tail, links.head).tolist():
-        graph.add_node(node, x=str(links.points[node, 0]), y=str(links.points[node, 1]))
+        lon, lat = links.points[node]
+        graph.add_node(node, x=str(lon), y=str(lat))
     rows = layer.drop(columns="geometry").astype(str).to_dict("records")
     lines = shapely.to_wkt(links.line, rounding_precision=-1)
-    for tail, head, row, line in zip(
-        links.tail.tolist(), links.head.tolist(), rows, lines, strict=True
-    ):
+    edges = zip(links.tail.tolist(), links.head.tolist(), rows, lines, strict=True)
+    for tail, head, row, line in edges:
         graph.add_edge(tail, head, **row, length=row["length_m"], geometry=line)
-    networkx.write_graphml(graph, path)
+    return graph

@@ -4,7 +4,7 @@ import re
 
 from ..osm.elements import Tags
 from ..scenario.fields import Corners
-from .access import DIRECTIONS, drawn_directions
+from .access import CAR_KEYS, drawn_directions
 
 MAX_LANES = 16
 LANE_KEYS = ("lanes", "lanes:forward", "lanes:backward")
@@ -17,68 +17,96 @@ _BUS_LANES = ("busway", "busway:left", "busway:right", "busway:both")
 
 def read_lanes(tags: Tags, *, use_reserved: bool) -> list[Corners | None]:
     """Along the way and against it; None where the tags do not say."""
-    drawn = drawn_directions(tags)
-    total = count(tags.get("lanes"))
-    stated = [count(tags.get(f"lanes:{direction}")) for direction in DIRECTIONS]
-    reserved = [_reserved(tags, f":{direction}") for direction in DIRECTIONS]
-    unplaced = _reserved(tags, "")  # Reserved lanes whose direction is not given.
-    if total:
-        total -= count(tags.get("lanes:both_ways")) or 0
+    along, against = drawn_directions(tags)
+    if along and against:
+        return _two_way(tags, use_reserved)
+    ahead, oncoming = ("forward", "backward") if along else ("backward", "forward")
+    lanes = _one_way(tags, ahead, oncoming, use_reserved)
+    return [lanes, lanes]
 
-    if not all(drawn):
-        ahead, oncoming = (0, 1) if drawn[0] else (1, 0)
-        against = any(tags.get(key) == "opposite_lane" for key in _BUS_LANES)
-        against_lanes = stated[oncoming] or reserved[oncoming] or int(against)
-        lanes = stated[ahead] or (total and total - against_lanes)
-        taken = 0 if use_reserved else reserved[ahead] or max(unplaced - against_lanes, 0)
-        return [_exactly(max(lanes - taken, 1)) if lanes else None] * 2
 
-    if tags.get("oneway") == "alternating" or (total == 1 and not any(stated)):
-        return [_SHARED] * 2
-    if use_reserved:
-        reserved, unplaced = [0, 0], 0
-    unplaced = max(unplaced - sum(reserved), 0)
-    if any(stated):
-        own = [mine or (total and other and total - other) for mine, other in _both(stated)]
-        return [
-            _less(lanes - taken, unplaced) if lanes and lanes > 0 else _SHARED if total else None
-            for lanes, taken in zip(own, reserved, strict=True)
-        ]
-    if not total:
+def _one_way(tags: Tags, ahead: str, oncoming: str, use_reserved: bool) -> Corners | None:
+    """The total of a street that is one-way for cars may include an oncoming bus lane."""
+    has_oncoming_bus = any(tags.get(key) == "opposite_lane" for key in _BUS_LANES)
+    oncoming_lanes = (
+        count(tags.get(f"lanes:{oncoming}"))
+        or _reserved(tags, f":{oncoming}")
+        or int(has_oncoming_bus)
+    )
+    total = _total(tags)
+    lanes = count(tags.get(f"lanes:{ahead}"))
+    if not lanes and total:
+        lanes = total - oncoming_lanes
+    if not lanes:
+        return None
+    if not use_reserved:
+        lanes -= _reserved(tags, f":{ahead}") or max(_reserved(tags) - oncoming_lanes, 0)
+    lanes = max(lanes, 1)
+    return lanes, lanes, lanes
+
+
+def _two_way(tags: Tags, use_reserved: bool) -> list[Corners | None]:
+    total = _total(tags)
+    forward = count(tags.get("lanes:forward")) or 0
+    backward = count(tags.get("lanes:backward")) or 0
+    is_split = bool(forward or backward)
+    if tags.get("oneway") == "alternating" or (total == 1 and not is_split):
+        return [_SHARED, _SHARED]
+    if not total and not is_split:
         return [None, None]
-    free = total - sum(reserved) - unplaced
-    return [(free // 2, free // 2, (free + 1) // 2) if free > 1 else _SHARED] * 2
+
+    reserved_forward = reserved_backward = unplaced = 0
+    if not use_reserved:
+        reserved_forward = _reserved(tags, ":forward")
+        reserved_backward = _reserved(tags, ":backward")
+        unplaced = max(_reserved(tags) - reserved_forward - reserved_backward, 0)
+    if is_split:
+        return [
+            _one_side(forward or total - backward, reserved_forward, unplaced, total),
+            _one_side(backward or total - forward, reserved_backward, unplaced, total),
+        ]
+    free = total - reserved_forward - reserved_backward - unplaced
+    # An odd lane may belong to either direction, so it counts only in the high case.
+    half = (free // 2, free // 2, (free + 1) // 2) if free > 1 else _SHARED
+    return [half, half]
+
+
+def _one_side(lanes: int, reserved: int, unplaced: int, total: int) -> Corners | None:
+    """One direction of a two-way street whose tags count the lanes of at least one direction.
+
+    `unplaced` are the reserved lanes with no direction. Half lie on each side, and an odd one may
+    lie on either.
+    """
+    if lanes <= 0:  # The other direction has the whole total, or there is no total.
+        return _SHARED if total else None
+    fewer = max(lanes - reserved - (unplaced + 1) // 2, 1)
+    more = max(lanes - reserved - unplaced // 2, 1)
+    return fewer, fewer, more
+
+
+def _total(tags: Tags) -> int:
+    """The lanes of both directions, without centre turning lanes; 0 if they are not tagged."""
+    total = count(tags.get("lanes"))
+    return total - (count(tags.get("lanes:both_ways")) or 0) if total else 0
 
 
 def count(text: str | None) -> int | None:
     """The smallest usable number in a tag such as "2" or "2;3"."""
-    parts = (part.strip() for part in re.split("[;|,]", text or ""))
+    if not text:
+        return None
+    parts = (part.strip() for part in re.split("[;|,]", text))
     numbers = [int(float(part)) for part in parts if re.fullmatch(r"[0-9]{1,2}(\.0+)?", part)]
     return min((number for number in numbers if 0 < number <= MAX_LANES), default=None)
 
 
-def _reserved(tags: Tags, direction: str) -> int:
+def _reserved(tags: Tags, direction: str = "") -> int:
     """Bus and taxi lanes. Their tags often describe the same lane, so the largest count holds."""
     counts = [count(tags.get(f"lanes:{user}{direction}")) or 0 for user in _RESERVED_FOR]
     for user in _RESERVED_FOR:
         counts.append(tags.get(f"{user}:lanes{direction}", "").split("|").count("designated"))
-    for key in ("motorcar", "motor_vehicle", "vehicle", "access"):
+    for key in CAR_KEYS:
         # These lists also cover cycle lanes, which `lanes` does not count.
         cars = tags.get(f"{key}:lanes{direction}", "").split("|")
         if len(cars) == count(tags.get(f"lanes{direction}")):
             counts.append(cars.count("no"))
     return max(counts)
-
-
-def _both(pair: list[int | None]) -> tuple[tuple[int | None, int | None], ...]:
-    return (pair[0], pair[1]), (pair[1], pair[0])
-
-
-def _less(lanes: int, unplaced: int) -> Corners:
-    """Reserved lanes with no direction lie half on each side; an odd one may lie on either."""
-    fewer, more = (max(lanes - taken, 1) for taken in ((unplaced + 1) // 2, unplaced // 2))
-    return fewer, fewer, more
-
-
-def _exactly(lanes: int) -> Corners:
-    return lanes, lanes, lanes

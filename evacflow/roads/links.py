@@ -1,18 +1,23 @@
 """Directed links between junctions: a chain's capacity is its least, and its time its sum."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 import shapely
 
+from evacflow_solver.cases import HIGH, LIKELY
+
 from ..geodesy import Bools, Floats, Ints, Shape
-from .chains import trace_chains
+from .chains import Chains, trace_chains
 from .routing import shortest
 from .segments import Segments
 from .streets import Passage, Street
 
-_SHUT = Passage(0, (0, 0, 0), 1, False, False)
+_SHUT = Passage(
+    lanes=0, capacity_vph=(0, 0, 0), speed_kph=1, lanes_guessed=False, speed_guessed=False
+)
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,9 @@ class Links:
     guessed_lanes_m: Floats
     """The length over which the lanes are the class's default."""
     guessed_speed_m: Floats
+    """The length over which the speed is the class's default."""
     frontage: Bools
+    """Whether homes and shelters can open onto any part."""
     segment: Ints
     """The narrowest part."""
     street: Sequence[Street]
@@ -44,81 +51,127 @@ class Links:
     line: Shape
     """Drawn in the direction of travel."""
 
-    def with_reversed(self, links: Ints, capacity_vph: Floats) -> "Links":
-        """Adds, at the end, a link against each of these."""
+    def with_reversed(self, links: Ints, capacity_vph: Floats) -> Self:
+        """Add, at the end, a link against each of these, with these capacities."""
         rows = np.append(np.arange(len(self.tail)), links)
-        own = {
-            key: value[..., rows]
-            for key, value in vars(self).items()
-            if key not in ("points", "osm_node", "street")
-        }
-        new = slice(len(self.tail), None)
-        own["tail"][new], own["head"][new] = self.head[links], self.tail[links]
-        own["tail_osm_way"][new] = self.head_osm_way[links]
-        own["head_osm_way"][new] = self.tail_osm_way[links]
-        own["capacity_vph"][:, new] = capacity_vph
-        own["line"][new] = shapely.reverse(self.line[links])
-        return Links(
-            self.points, self.osm_node, street=[self.street[row] for row in rows.tolist()], **own
+        return replace(
+            self,
+            tail=np.append(self.tail, self.head[links]),
+            head=np.append(self.head, self.tail[links]),
+            tail_osm_way=np.append(self.tail_osm_way, self.head_osm_way[links]),
+            head_osm_way=np.append(self.head_osm_way, self.tail_osm_way[links]),
+            capacity_vph=np.hstack([self.capacity_vph, capacity_vph]),
+            travel_time_s=self.travel_time_s[rows],
+            length_m=self.length_m[rows],
+            lanes=self.lanes[rows],
+            guessed_lanes_m=self.guessed_lanes_m[rows],
+            guessed_speed_m=self.guessed_speed_m[rows],
+            frontage=self.frontage[rows],
+            segment=self.segment[rows],
+            street=[self.street[row] for row in rows.tolist()],
+            line=np.append(self.line, shapely.reverse(self.line[links])),
         )
 
     def seconds_from(self, nodes: Ints, *, stops: Ints) -> Floats:
         """The shortest travel time from these nodes to each node. No route leads on from a stop."""
         onward = ~np.isin(self.tail, stops)
-        ends = self.tail[onward], self.head[onward]
-        return shortest(*ends, self.travel_time_s[onward], nodes, len(self.points))
+        tail, head = self.tail[onward], self.head[onward]
+        return shortest(tail, head, self.travel_time_s[onward], nodes, len(self.points))
 
     def seconds_to(self, nodes: Ints) -> Floats:
+        """The shortest travel time from each node to the nearest of these."""
         return shortest(self.head, self.tail, self.travel_time_s, nodes, len(self.points))
 
 
+class _Parts(NamedTuple):
+    """Each segment once in each direction, as a part of a link. A link's parts lie together.
+
+    Of `n` chains, chain `c` gives the link `c` along it and the link `n + c` against it.
+    """
+
+    link: Ints
+    segment: Ints
+    length_m: Floats
+    lanes: Floats
+    capacity_vph: Floats
+    """`[part, case]`."""
+    speed_kph: Floats
+    lanes_guessed: Bools
+    speed_guessed: Bools
+
+
 def merge_into_links(segments: Segments, stops: Ints) -> Links:
-    """Links also end at the nodes in `stops`. A loop back to its own start is dropped."""
+    """Links also end at the nodes in `stops`. Shut links, and loops to their own start, go."""
     chains = trace_chains(segments, stops)
-    street, length = segments.street[chains.segment], segments.length_m[chains.segment]
-    # The two directions of chain `c` are the links `c` and `count + c`.
-    count, entries = len(chains.first), len(street)
-    link = np.concatenate([chains.chain, count + chains.chain])
-    first = np.concatenate([chains.first, entries + chains.first])
-    passage = np.concatenate([2 * street + chains.flipped, 2 * street + ~chains.flipped])
-    street, length = np.tile(street, 2), np.tile(length, 2)
+    parts = _parts(segments, chains)
+    first_part = np.append(chains.first, len(chains.segment) + chains.first)
+    tail, head = _both_directions(*chains.ends.T)
+    tail_osm_way, head_osm_way = _both_directions(*_end_ways(segments, chains))
+    lines = _lines(segments, chains)
 
-    passages = [way or _SHUT for s in segments.streets for way in (s.forward, s.backward)]
-    lanes, capacity, speed, lanes_guessed, speed_guessed = (
-        np.array(column)[passage] for column in zip(*passages, strict=True)
-    )
-    least = np.minimum.reduceat(capacity.astype(float), first)
-    tail, head = np.concatenate([chains.ends, chains.ends[:, ::-1]]).T
-    kept = np.flatnonzero((least[:, 2] > 0) & (tail != head))
-    narrowest = np.lexsort((-length, capacity[:, 1], link))[first[kept]]
+    capacity_vph = np.minimum.reduceat(parts.capacity_vph, first_part)
+    kept = np.flatnonzero((capacity_vph[:, HIGH] > 0) & (tail != head))
+    # Within each link, the part of least likely capacity comes first; of equals, the longest.
+    by_width = np.lexsort((-parts.length_m, parts.capacity_vph[:, LIKELY], parts.link))
+    narrowest = by_width[first_part[kept]]
+    segment = parts.segment[narrowest]
 
-    def total(values: Floats) -> Floats:
-        return np.add.reduceat(values, first)[kept]
+    def total(of_part: Floats) -> Floats:
+        return np.add.reduceat(of_part, first_part)[kept]
 
-    leaving = segments.ends[chains.segment, chains.flipped.astype(int)]
-    after = np.append(chains.first[1:], entries)
-    lines = shapely.linestrings(
-        segments.points[np.insert(leaving, after, chains.ends[:, 1])],
-        indices=np.insert(chains.chain, after, np.arange(count)),
-    )
-    osm_way = np.array([street.osm_way for street in segments.streets], np.int64)
-    first_way = osm_way[street[chains.first]]
-    last_way = osm_way[street[after - 1]]
     return Links(
         points=segments.points,
         osm_node=segments.osm_node,
         tail=tail[kept],
         head=head[kept],
-        tail_osm_way=np.concatenate([first_way, last_way])[kept],
-        head_osm_way=np.concatenate([last_way, first_way])[kept],
-        capacity_vph=least[kept].T,
-        travel_time_s=total(3.6 * length / speed),
-        length_m=total(length),
-        lanes=lanes[narrowest].astype(float),
-        guessed_lanes_m=total(length * lanes_guessed),
-        guessed_speed_m=total(length * speed_guessed),
-        frontage=total(np.tile(segments.frontage[chains.segment], 2).astype(float)) > 0,
-        segment=np.tile(chains.segment, 2)[narrowest],
-        street=[segments.streets[number] for number in street[narrowest]],
+        tail_osm_way=tail_osm_way[kept],
+        head_osm_way=head_osm_way[kept],
+        capacity_vph=capacity_vph[kept].T,
+        travel_time_s=total(3.6 * parts.length_m / parts.speed_kph),
+        length_m=total(parts.length_m),
+        lanes=parts.lanes[narrowest],
+        guessed_lanes_m=total(parts.length_m * parts.lanes_guessed),
+        guessed_speed_m=total(parts.length_m * parts.speed_guessed),
+        frontage=np.logical_or.reduceat(segments.frontage[parts.segment], first_part)[kept],
+        segment=segment,
+        street=[segments.streets[number] for number in segments.street[segment].tolist()],
         line=np.concatenate([lines, shapely.reverse(lines)])[kept],
     )
+
+
+def _parts(segments: Segments, chains: Chains) -> _Parts:
+    segment = np.tile(chains.segment, 2)
+    direction = np.append(chains.flipped, ~chains.flipped)
+    of_part = 2 * segments.street[segment] + direction
+    passages = [passage or _SHUT for passage in segments.passages]
+    lanes, capacity_vph, speed_kph, lanes_guessed, speed_guessed = zip(*passages, strict=True)
+    return _Parts(
+        link=np.append(chains.chain, len(chains.first) + chains.chain),
+        segment=segment,
+        length_m=segments.length_m[segment],
+        lanes=np.array(lanes, float)[of_part],
+        capacity_vph=np.array(capacity_vph, float)[of_part],
+        speed_kph=np.array(speed_kph, float)[of_part],
+        lanes_guessed=np.array(lanes_guessed, bool)[of_part],
+        speed_guessed=np.array(speed_guessed, bool)[of_part],
+    )
+
+
+def _both_directions(at_start: Ints, at_end: Ints) -> tuple[Ints, Ints]:
+    """What each link has at its tail and its head, from what each chain has at its two ends."""
+    return np.append(at_start, at_end), np.append(at_end, at_start)
+
+
+def _end_ways(segments: Segments, chains: Chains) -> tuple[Ints, Ints]:
+    """The OpenStreetMap way of each chain's first segment, and that of its last."""
+    osm_way = np.array([street.osm_way for street in segments.streets], np.int64)
+    of_entry = osm_way[segments.street[chains.segment]]
+    return of_entry[chains.first], of_entry[chains.last]
+
+
+def _lines(segments: Segments, chains: Chains) -> Shape:
+    """Each chain's line: the node at which it enters each segment, and then its last node."""
+    entered_at = segments.ends[chains.segment, chains.flipped.astype(int)]
+    nodes = np.insert(entered_at, chains.last + 1, chains.ends[:, 1])
+    chain = np.insert(chains.chain, chains.last + 1, np.arange(len(chains.first)))
+    return shapely.linestrings(segments.points[nodes], indices=chain)

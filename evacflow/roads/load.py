@@ -1,6 +1,6 @@
 """A scenario's roads, from a file, a graph or a download."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import networkx
@@ -11,7 +11,7 @@ from ..errors import InputError, about
 from ..geodesy import Shape
 from ..osm.download import Downloader
 from ..scenario.model import RoadKeys
-from ..scenario.sections import FromFile
+from ..scenario.sections import FromFile, NetworkSettings
 from ..tables.gis import in_degrees
 from .from_graph import segments_from_graph
 from .from_links import segments_from_links
@@ -36,35 +36,50 @@ class Roads:
 
 def load_roads(keys: RoadKeys, around: Shape, downloader: Downloader) -> Roads:
     """`around` is the area to download if the scenario names no network."""
-    log, network, settings = downloader.log, keys.network, keys.roads
-    reader = WalkReader(keys.walking) if keys.mode == "walk" else TagReader(settings)
-    source, box = network.file, network.bbox
-    extent, osm = box and shapely.box(box.west, box.south, box.east, box.north), None
+    log = downloader.log
+    reader = WalkReader(keys.walking) if keys.mode == "walk" else TagReader(keys.roads)
+    source = keys.network.file
     with about(f"network.file: {source}" if isinstance(source, Path) else "network"):
-        if isinstance(source, Path):
-            log.note("Roads", f"Read from {source.name}.")
-            file = RoadFile(source)
-            segments, osm = prepared_segments(file, reader, log), file if file.osm else None
-        elif isinstance(source, networkx.Graph):
-            segments = segments_from_graph(source, reader, log)
-        elif source is not None:
-            layer = in_degrees(source, FromFile(), "Roads", log)
-            segments = segments_from_links(layer, reader, log)
-        else:
-            extent = downloader.place(network.place) if network.place else extent or around
-            reply = downloader.roads(extent, reader.usable_classes)
-            segments = segments_from_osm(reply, reader, log)
+        roads = _read(keys.network, around, reader, downloader)
         reader.report(log)
-        if extent is not None and len(segments.ends):
-            segments = _touching(segments, extent)
+        segments = roads.segments
+        if roads.extent is not None and len(segments.ends):
+            segments = _touching(segments, roads.extent)
         if not segments.is_open.any():
-            where = "" if extent is None else " in the area asked for"
+            where = "" if roads.extent is None else " in the area asked for"
             raise InputError(
                 f"has no road that {reader.users} may use{where}. Check what it covers."
             )
-    segments = apply_overrides(segments, settings.override, reader.classes, log)
+    segments = apply_overrides(segments, keys.roads.override, reader.classes, log)
     log.note("Roads", f"{segments.length_m.sum() / 1000:,.1f} km are open to {reader.users}.")
-    return Roads(segments, extent, osm)
+    return replace(roads, segments=segments)
+
+
+def _read(
+    network: NetworkSettings, around: Shape, reader: TagReader, downloader: Downloader
+) -> Roads:
+    """All the roads that the source holds, which may reach far beyond the extent."""
+    log = downloader.log
+    source = network.file
+    box = network.bbox
+    extent = shapely.box(box.west, box.south, box.east, box.north) if box else None
+
+    if isinstance(source, Path):
+        log.note("Roads", f"Read from {source.name}.")
+        file = RoadFile(source)
+        return Roads(prepared_segments(file, reader, log), extent, osm=file if file.osm else None)
+    if isinstance(source, networkx.Graph):
+        return Roads(segments_from_graph(source, reader, log), extent, osm=None)
+    if source is not None:
+        layer = in_degrees(source, FromFile(), "Roads", log)
+        return Roads(segments_from_links(layer, reader, log), extent, osm=None)
+
+    if network.place:
+        extent = downloader.place(network.place)
+    elif extent is None:
+        extent = around
+    reply = downloader.roads(extent, reader.usable_classes)
+    return Roads(segments_from_osm(reply, reader, log), extent, osm=None)
 
 
 def _touching(segments: Segments, extent: Shape) -> Segments:

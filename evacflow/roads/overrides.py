@@ -1,17 +1,18 @@
 """The scenario's values for single roads, and its weather."""
 
-import operator
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
+from evacflow_solver.cases import LIKELY
+
 from ..errors import InputError, suggestion
 from ..run_log import RunLog
 from ..scenario.levers import Conditions
 from ..scenario.sections import RoadOverride
-from .classes import ClassValues, capacity_vph
+from .classes import ClassValues, capacity_vph, multiply
 from .segments import Segments
 from .streets import Passage, Street
 
@@ -29,59 +30,73 @@ def apply_overrides(
         log.note("Roads", f"{key} changes {len(chosen):,} ways.")
         for index in chosen:
             values = classes.get(streets[index].highway, classes["road"])
-            streets[index] = _each_way(
-                streets[index], partial(_changed, override=override, values=values)
-            )
+            change = partial(_overridden, override=override, values=values)
+            streets[index] = _in_each_direction(streets[index], change)
     return replace(segments, streets=streets)
 
 
 def apply_conditions(segments: Segments, conditions: Conditions) -> Segments:
-    def slowed(way: Passage) -> Passage:
-        low, likely, high = map(operator.mul, way.capacity_vph, conditions.capacity_factor)
-        speed_kph = way.speed_kph * conditions.speed_factor
-        return way._replace(capacity_vph=(low, likely, high), speed_kph=speed_kph)
+    def slowed(passage: Passage) -> Passage:
+        return passage._replace(
+            capacity_vph=multiply(passage.capacity_vph, conditions.capacity_factor),
+            speed_kph=passage.speed_kph * conditions.speed_factor,
+        )
 
     if conditions == Conditions():
         return segments
-    return replace(segments, streets=[_each_way(street, slowed) for street in segments.streets])
+    streets = [_in_each_direction(street, slowed) for street in segments.streets]
+    return replace(segments, streets=streets)
 
 
 def select_streets(
     streets: Sequence[Street], road: str | None, osm_way: int | None, key: str
 ) -> list[int]:
-    """Those with this name, or else the one with this id. `key` is the table that asks."""
+    """The indices of the streets with this name or, if there is no name, with this way id.
+
+    `key` is the scenario's table that asks, which the error names if no street matches.
+    """
     if road is None:
-        if chosen := [n for n, street in enumerate(streets) if street.osm_way == osm_way != 0]:
-            return chosen
-        raise InputError(
-            f"{key}: no usable road is the way {osm_way}. `evacflow roads` lists the ways."
-        )
-    name = _folded(road)
-    if chosen := [
-        n
-        for n, s in enumerate(streets)
-        if name and name in map(_folded, [s.name, *re.split(" / |;", s.name)])
-    ]:
+        chosen = [index for index, street in enumerate(streets) if street.osm_way == osm_way]
+        if not chosen or osm_way == 0:  # 0 marks a street whose way is not known.
+            raise InputError(
+                f"{key}: no usable road is the way {osm_way}. `evacflow roads` lists the ways."
+            )
         return chosen
-    names = sorted({street.name for street in streets} - {""})
-    raise InputError(f"{key}: no road is named {road!r}. {suggestion(name, names)}")
+
+    name = _folded(road)
+    chosen = [index for index, street in enumerate(streets) if _is_named(street, name)]
+    if not chosen or not name:
+        names = sorted({street.name for street in streets} - {""})
+        raise InputError(f"{key}: no road is named {road!r}. {suggestion(name, names)}")
+    return chosen
+
+
+def _is_named(street: Street, folded_name: str) -> bool:
+    """A street with several names, such as "A1;E45" or "High St / Low St", answers to each."""
+    names = [street.name, *re.split(" / |;", street.name)]
+    return folded_name in map(_folded, names)
 
 
 def _folded(name: str) -> str:
     return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
-def _each_way(street: Street, change: Callable[[Passage], Passage]) -> Street:
-    forward, backward = (way and change(way) for way in (street.forward, street.backward))
-    return street._replace(forward=forward, backward=backward)
+def _in_each_direction(street: Street, change: Callable[[Passage], Passage]) -> Street:
+    return street._replace(
+        forward=change(street.forward) if street.forward else None,
+        backward=change(street.backward) if street.backward else None,
+    )
 
 
-def _changed(way: Passage, override: RoadOverride, values: ClassValues) -> Passage:
+def _overridden(passage: Passage, override: RoadOverride, values: ClassValues) -> Passage:
     if override.lanes:
-        capacity = capacity_vph(override.lanes, values)
-        way = way._replace(lanes=override.lanes[1], capacity_vph=capacity, lanes_guessed=False)
+        passage = passage._replace(
+            lanes=override.lanes[LIKELY],
+            capacity_vph=capacity_vph(override.lanes, values),
+            lanes_guessed=False,
+        )
     if override.capacity_vph:
-        way = way._replace(capacity_vph=override.capacity_vph, lanes_guessed=False)
+        passage = passage._replace(capacity_vph=override.capacity_vph, lanes_guessed=False)
     if override.speed_kph:
-        way = way._replace(speed_kph=override.speed_kph, speed_guessed=False)
-    return way
+        passage = passage._replace(speed_kph=override.speed_kph, speed_guessed=False)
+    return passage

@@ -1,4 +1,4 @@
-"""Keeps the segments read from a file, by its content, the settings and the code that read it."""
+"""Caches the segments read from a file, by its content, the settings and the code that read it."""
 
 import io
 import json
@@ -16,31 +16,47 @@ _ARRAYS = ("points", "osm_node", "ends", "street", "length_m")
 
 
 def prepared_segments(file: RoadFile, reader: TagReader, log: RunLog) -> Segments:
+    """The log gets the same warnings and notes, whether the file is read or the cache."""
     entry = cache.entry("roads", file.digest, cache.code_digest(), reader.settings)
-    if stored := cache.load(entry):
-        return _unpack(stored, log)
+    packed = cache.load(entry)
+    if not packed:
+        packed = _read_and_pack(file, reader)
+        # A shapefile keeps its attributes in another file, which the digest does not cover.
+        if file.path.suffix.lower() != ".shp":
+            cache.store(entry, packed)
+    return _unpack(packed, log)
 
-    aside = RunLog(quiet=True)
-    segments = file.segments(reader, aside)
-    reader.report(aside)
-    text = json.dumps([segments.streets, aside.warnings, aside.notes]).encode()
-    packed, arrays = io.BytesIO(), {name: getattr(segments, name) for name in _ARRAYS}
+
+def _read_and_pack(file: RoadFile, reader: TagReader) -> bytes:
+    log = RunLog(quiet=True)
+    segments = file.segments(reader, log)
+    reader.report(log)
+    text = json.dumps([segments.streets, log.warnings, log.notes]).encode()
+    arrays = {name: getattr(segments, name) for name in _ARRAYS}
+    packed = io.BytesIO()
     np.savez(packed, text=np.frombuffer(text, np.uint8), **arrays)
-    if file.path.suffix.lower() != ".shp":  # Its attributes are in another file.
-        cache.store(entry, packed.getvalue())
-    return _unpack(packed.getvalue(), log)
+    return packed.getvalue()
 
 
 def _unpack(packed: bytes, log: RunLog) -> Segments:
-    arrays = np.load(io.BytesIO(packed))
-    streets, warnings, notes = json.loads(arrays["text"].tobytes())
+    stored = np.load(io.BytesIO(packed))
+    streets, warnings, notes = json.loads(stored["text"].tobytes())
     for warning in warnings:
         log.warn(warning)
     for topic, text in notes:
         log.note(topic, text)
-    return Segments(**{name: arrays[name] for name in _ARRAYS}, streets=list(map(_street, streets)))
+    arrays = {name: stored[name] for name in _ARRAYS}
+    return Segments(**arrays, streets=[_street(fields) for fields in streets])
 
 
-def _street(row: list[Any]) -> Street:
-    ways = (way and Passage(way[0], tuple(way[1]), *way[2:]) for way in row[4:])
-    return Street._make([*row[:4], *ways])
+def _street(fields: list[Any]) -> Street:
+    """JSON holds every tuple, named or not, as a list."""
+    osm_way, highway, name, frontage, forward, backward = fields
+    return Street(osm_way, highway, name, frontage, _passage(forward), _passage(backward))
+
+
+def _passage(fields: list[Any] | None) -> Passage | None:
+    if fields is None:
+        return None
+    lanes, capacity_vph, speed_kph, lanes_guessed, speed_guessed = fields
+    return Passage(lanes, tuple(capacity_vph), speed_kph, lanes_guessed, speed_guessed)

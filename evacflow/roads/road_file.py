@@ -19,9 +19,10 @@ from ..osm.overpass import Reply
 from ..run_log import RunLog
 from ..scenario.sections import FromFile
 from ..tables.gis import read_layer
-from .from_graph import parse_graphml, segments_from_graph
+from .from_graph import segments_from_graph
 from .from_links import segments_from_links
 from .from_osm import segments_from_osm
+from .graph_edges import parse_graphml
 from .segments import Segments
 from .streets import TagReader
 
@@ -29,12 +30,16 @@ _UNPACKERS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
     b"\x1f\x8b": lambda packed: gzip.GzipFile(fileobj=packed),
     b"BZh": bz2.BZ2File,
 }
+"""By the bytes that a compressed file starts with."""
 
 
 class RoadFile:
+    """OpenStreetMap data, GraphML or a layer of links, compressed or not."""
+
     def __init__(self, path: Path) -> None:
         check_file(path)
-        self.path, self.data = path, _unpacked(path.read_bytes())
+        self.path = path
+        self.data = _unpacked(path.read_bytes())
 
     @cached_property
     def digest(self) -> str:
@@ -68,26 +73,38 @@ class RoadFile:
 
     @cached_property
     def _text(self) -> str:
-        declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", self.data)
-        encoding = unicode_encoding(self.data) or (declared and declared[1].decode())
-        if not encoding and self.data.lstrip().startswith(b"{") and b'"elements"' in self.data:
-            encoding = "utf-8"  # For the error below.
+        """Empty for a binary file, such as a GeoPackage."""
+        encoding = _encoding(self.data)
+        if encoding is None:
+            return ""
         try:
-            return plain_lines(self.data.decode(encoding)) if encoding else ""
+            return plain_lines(self.data.decode(encoding))
         except (LookupError, UnicodeDecodeError):
             raise InputError(f"is not in the encoding {encoding}. Save it as UTF-8.") from None
 
 
+def _encoding(data: bytes) -> str | None:
+    """The encoding that the text is in, or ought to be in."""
+    if encoding := unicode_encoding(data):
+        return encoding
+    if declared := re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", data):
+        return declared[1].decode()
+    is_overpass_reply = data.lstrip().startswith(b"{") and b'"elements"' in data
+    return "utf-8" if is_overpass_reply else None
+
+
 def _unpacked(data: bytes) -> bytes:
+    most_bytes = MAX_FILE_MB * 10**6
     for mark, unpacker in _UNPACKERS.items():
-        if data.startswith(mark):
-            try:
-                data = unpacker(io.BytesIO(data)).read(MAX_FILE_MB * 10**6 + 1)
-            except (OSError, EOFError, zlib.error) as error:
-                raise InputError(f"is damaged or cut short ({error}). Download it again.") from None
-            if len(data) > MAX_FILE_MB * 10**6:
-                raise InputError(
-                    f"unpacks to more than the limit of {MAX_FILE_MB} MB. "
-                    "Convert it to .osm.pbf, or cut it to the area that you need."
-                )
+        if not data.startswith(mark):
+            continue
+        try:
+            data = unpacker(io.BytesIO(data)).read(most_bytes + 1)
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(f"is damaged or cut short ({error}). Download it again.") from None
+        if len(data) > most_bytes:
+            raise InputError(
+                f"unpacks to more than the limit of {MAX_FILE_MB} MB. "
+                "Convert it to .osm.pbf, or cut it to the area that you need."
+            )
     return data

@@ -3,14 +3,16 @@
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
+from evacflow_solver.adjacency import by_node
+
 from ..geodesy import Floats, Ints
 
 
 def graph_of(tail: Ints, head: Ints, cost: Floats, nodes: int) -> csr_array:
     """A graph for scipy that keeps parallel arcs apart, where its usual form would add them up."""
-    order = np.argsort(tail, kind="stable")
-    starts = np.searchsorted(tail[order], np.arange(nodes + 1)).astype(np.int32)
-    return csr_array((cost[order], head[order].astype(np.int32), starts), shape=(nodes, nodes))
+    first, arcs = by_node(tail, nodes)
+    rows = (cost[arcs], head[arcs].astype(np.int32), first.astype(np.int32))
+    return csr_array(rows, shape=(nodes, nodes))
 
 
 def shortest(tail: Ints, head: Ints, cost: Floats, starts: Ints, nodes: int) -> Floats:

@@ -7,18 +7,22 @@ from typing import Self
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+
+from evacflow_solver.cases import HIGH
 
 from ..errors import InputError
 from ..geodesy import Bools, Floats, Ints, Shape, distances_m
 from .routing import shortest
-from .streets import Street
+from .streets import Passage, Street
 
 MAX_SEGMENTS = 5_000_000
 
 
 @dataclass(frozen=True)
 class Segments:
+    """Where an array has a `direction`, 0 is along the street as it is drawn and 1 against it."""
+
     points: Floats
     """`[node, 2]`, in degrees or in metres."""
     osm_node: Ints
@@ -26,6 +30,7 @@ class Segments:
     ends: Ints
     """`[segment, 2]`: nodes, in the order in which the street is drawn."""
     street: Ints
+    """Each segment's index into `streets`."""
     length_m: Floats
     streets: Sequence[Street]
 
@@ -39,37 +44,42 @@ class Segments:
         *,
         osm_node: Ints,
     ) -> Self:
-        """From each street's nodes, laid end to end. A node with no position breaks its street."""
+        """From each street's vertices, laid end to end; `sizes` counts them for each street.
+
+        `ids`, `lonlat` and `osm_node` have a row for each vertex. Vertices with the same number in
+        `ids` become one node, and one whose position is NaN breaks its street.
+        """
         if len(ids) > MAX_SEGMENTS:
             raise InputError(
                 f"has {len(ids):,} road segments, and the limit is {MAX_SEGMENTS:,}. "
                 "Cut it to the area that you need."
             )
         street = np.repeat(np.arange(len(streets)), np.array(sizes, int))
-        known = ~np.isnan(lonlat[:, 0])
-        pairs = (street[:-1] == street[1:]) & (ids[:-1] != ids[1:]) & known[:-1] & known[1:]
-        first = np.flatnonzero(pairs)
-        places = np.column_stack([first, first + 1])
-        _, seen_at, ends = np.unique(ids[places], return_index=True, return_inverse=True)
-        lengths = distances_m(lonlat[first], lonlat[first + 1])
-        vertex = places.ravel()[seen_at]
+        is_placed = ~np.isnan(lonlat[:, 0])
+        joins_next = (street[:-1] == street[1:]) & (ids[:-1] != ids[1:])
+        start = np.flatnonzero(joins_next & is_placed[:-1] & is_placed[1:])
+        vertices = np.column_stack([start, start + 1]).ravel()
+        _, first_seen, nodes = np.unique(ids[vertices], return_index=True, return_inverse=True)
+        vertex_of_node = vertices[first_seen]
         return cls(
-            points=lonlat[vertex],
-            osm_node=osm_node[vertex],
-            ends=ends.reshape(-1, 2),
-            street=street[first],
-            length_m=lengths,
+            points=lonlat[vertex_of_node],
+            osm_node=osm_node[vertex_of_node],
+            ends=nodes.reshape(-1, 2),
+            street=street[start],
+            length_m=distances_m(lonlat[start], lonlat[start + 1]),
             streets=streets,
         )
 
     @cached_property
+    def passages(self) -> list[Passage | None]:
+        """Direction `d` of street `s` is at `2 * s + d`."""
+        return [passage for street in self.streets for passage in (street.forward, street.backward)]
+
+    @cached_property
     def is_open(self) -> Bools:
-        """`[segment, direction]`: whether anything can pass along it, and against it."""
-        by_street = [
-            [bool(way and way.capacity_vph[2] > 0) for way in (street.forward, street.backward)]
-            for street in self.streets
-        ]
-        return np.array(by_street, bool).reshape(-1, 2)[self.street]
+        """`[segment, direction]`: whether anything can pass."""
+        carries = [bool(passage and passage.capacity_vph[HIGH] > 0) for passage in self.passages]
+        return np.array(carries, bool).reshape(-1, 2)[self.street]
 
     @cached_property
     def frontage(self) -> Bools:
@@ -77,7 +87,8 @@ class Segments:
 
     def at(self, segment: Ints, share: Floats | float) -> Floats:
         """The points at these shares of the way along these segments."""
-        start, end = self.points[self.ends[segment, 0]], self.points[self.ends[segment, 1]]
+        start = self.points[self.ends[segment, 0]]
+        end = self.points[self.ends[segment, 1]]
         return np.asarray(start + np.reshape(share, (-1, 1)) * (end - start))
 
     def lines(self) -> Shape:
@@ -86,7 +97,8 @@ class Segments:
     def inside(self, area: Shape) -> Bools:
         """Which segments have their middle in an area."""
         shapely.prepare(area)
-        return np.asarray(shapely.intersects_xy(area, self.at(np.arange(len(self.ends)), 0.5)))
+        middles = self.at(np.arange(len(self.ends)), 0.5)
+        return np.asarray(shapely.intersects_xy(area, middles))
 
     def seconds_from(
         self, nodes: Ints, *, backwards: bool = False, stops: ArrayLike = ()
@@ -96,13 +108,16 @@ class Segments:
         No route leads on from one of the `stops`.
         """
         segment, direction = np.nonzero(self.is_open & ~np.isin(self.ends, stops))
-        speeds = [[way.speed_kph if way else 1 for way in s[-2:]] for s in self.streets]
-        seconds = 3.6 * self.length_m[segment] / np.array(speeds)[self.street[segment], direction]
-        tail, head = self.ends[segment, direction], self.ends[segment, 1 - direction]
-        ends = (head, tail) if backwards else (tail, head)
-        return shortest(*ends, seconds, nodes, len(self.points))
+        speeds_kph = np.array([passage.speed_kph if passage else 1 for passage in self.passages])
+        seconds = 3.6 * self.length_m[segment] / speeds_kph[2 * self.street[segment] + direction]
+        tail = self.ends[segment, direction]
+        head = self.ends[segment, 1 - direction]
+        if backwards:
+            tail, head = head, tail
+        return shortest(tail, head, seconds, nodes, len(self.points))
 
     def keep(self, which: Bools) -> Self:
+        """Only these segments and their nodes, both numbered anew."""
         nodes, ends = np.unique(self.ends[which], return_inverse=True)
         return replace(
             self,
@@ -122,46 +137,83 @@ class Segments:
         )
 
     def cut(self, segment: Ints, share: Floats) -> tuple[Self, Ints]:
-        """Put a node at each place, and return it. Nodes keep their numbers; segments do not."""
-        node = self.ends[segment, (share >= 1).astype(int)]
-        inner = (share > 0) & (share < 1)
-        cuts, which = np.unique(
-            np.column_stack([segment, share])[inner], axis=0, return_inverse=True
-        )
-        node[inner] = len(self.points) + which.ravel()
+        """Cut these segments at these shares of their length, and give the node at each place.
 
-        count, cut_segment = len(self.ends), cuts[:, 0].astype(int)
-        parent = np.concatenate([np.arange(count), cut_segment])
-        start = np.concatenate([np.zeros(count), cuts[:, 1]])
-        tail = np.concatenate([self.ends[:, 0], len(self.points) + np.arange(len(cuts))])
+        A place at the end of a segment gets the node that is there. Nodes keep their numbers;
+        segments do not.
+        """
+        node = self.ends[segment, (share >= 1).astype(int)]
+        is_inner = (share > 0) & (share < 1)
+        places = np.column_stack([segment, share])[is_inner]
+        cuts, cut_of_place = np.unique(places, axis=0, return_inverse=True)
+        node[is_inner] = len(self.points) + cut_of_place.ravel()
+        cut_segment, cut_share = cuts.T
+        return self._split(cut_segment.astype(int), cut_share), node
+
+    def _split(self, segment: Ints, share: Floats) -> Self:
+        """Add a node at each of these places, which are distinct and inside their segments."""
+        # A piece starts at the start of each segment, and at each new node.
+        count = len(self.ends)
+        parent = np.concatenate([np.arange(count), segment])
+        start = np.concatenate([np.zeros(count), share])
+        tail = np.concatenate([self.ends[:, 0], len(self.points) + np.arange(len(segment))])
         order = np.lexsort((start, parent))
-        parent, start, tail = parent[order], start[order], tail[order]
+        parent = parent[order]
+        start = start[order]
+        tail = tail[order]
+
+        # It stops where the next piece starts, or else at the end of its segment.
         is_last = np.append(parent[1:] != parent[:-1], True)
         head = np.where(is_last, self.ends[parent, 1], np.roll(tail, -1))
         stop = np.where(is_last, 1, np.roll(start, -1))
-        pieces = replace(
-            self.with_nodes(self.at(cut_segment, cuts[:, 1])),
+        return replace(
+            self.with_nodes(self.at(segment, share)),
             ends=np.column_stack([tail, head]),
             street=self.street[parent],
             length_m=self.length_m[parent] * (stop - start),
         )
-        return pieces, node
 
     def cut_at_edge(self, area: Shape) -> Self:
         """Cut the segments that cross an area's edge, so that each is inside or outside."""
-        corners, ring = shapely.get_coordinates(
-            shapely.get_rings(shapely.get_parts(area)), return_index=True
-        )
-        sides = np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]]
-        segment, side = shapely.STRtree(shapely.linestrings(sides)).query(
-            self.lines(), "intersects"
-        )
-        start = self.points[self.ends[segment, 0]]
-        along, across = self.points[self.ends[segment, 1]] - start, sides[side, 1] - sides[side, 0]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            share = np.round(_cross(sides[side, 0] - start, across) / _cross(along, across), 6)
+        sides = _sides(area)
+        tree = shapely.STRtree(shapely.linestrings(sides))
+        segment, side = tree.query(self.lines(), "intersects")
+        share = _crossing_shares(self.points[self.ends[segment]], sides[side])
         crosses = np.isfinite(share)
-        return self.cut(segment[crosses], share[crosses])[0]
+        pieces, _ = self.cut(segment[crosses], share[crosses])
+        return pieces
+
+
+def lay_end_to_end(lines: Sequence[Floats]) -> tuple[Floats, list[int]]:
+    """The vertices of all the lines, and how many each line has, as `Segments.join` takes them."""
+    return np.concatenate([np.empty((0, 2)), *lines]), [len(line) for line in lines]
+
+
+def first_and_last(sizes: Sequence[int]) -> tuple[Ints, Ints]:
+    """Each line's first vertex and its last, among lines that are laid end to end."""
+    after = np.cumsum(sizes, dtype=int)
+    return after - np.array(sizes, int), after - 1
+
+
+def spots(points: Floats) -> NDArray[np.complex128]:
+    """Each point as one complex number, so that whole points can be sorted and looked up."""
+    return np.asarray(points @ [1, 1j])
+
+
+def _sides(area: Shape) -> Floats:
+    """`[side, end, 2]`: the straight pieces of an area's outline, holes included."""
+    rings = shapely.get_rings(shapely.get_parts(area))
+    corners, ring = shapely.get_coordinates(rings, return_index=True)
+    pairs = np.stack([corners[:-1], corners[1:]], axis=1)
+    return np.asarray(pairs[ring[:-1] == ring[1:]])
+
+
+def _crossing_shares(lines: Floats, sides: Floats) -> Floats:
+    """The share of the way along each line at which its side crosses; not finite if parallel."""
+    along = lines[:, 1] - lines[:, 0]
+    across = sides[:, 1] - sides[:, 0]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.round(_cross(sides[:, 0] - lines[:, 0], across) / _cross(along, across), 6)
 
 
 def _cross(a: Floats, b: Floats) -> Floats:

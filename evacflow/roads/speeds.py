@@ -13,9 +13,13 @@ def read_speed_kph(text: str | None) -> float | None:
 
 
 def _one_speed(text: str) -> float:
-    if text.strip() == "walk":
+    """0 for a text that gives none, such as "signals"."""
+    text = text.strip()
+    if text == "walk":
         return _WALKING_KPH
-    if zone := re.fullmatch(r"\s*([a-z]{2}):zone:?([0-9]{1,3})\s*", text):
-        return int(zone[2]) * _KPH_PER_UNIT["mph" if zone[1] in ("gb", "uk", "us") else ""]
-    plain = re.fullmatch(r"([0-9]{1,3}(?:\.[0-9]+)?) *([a-z/]*)", text.strip())
-    return float(plain[1]) * _KPH_PER_UNIT.get(plain[2], 0) if plain else 0
+    if zone := re.fullmatch(r"(?P<country>[a-z]{2}):zone:?(?P<limit>[0-9]{1,3})", text):
+        unit = "mph" if zone["country"] in ("gb", "uk", "us") else "km/h"
+        return int(zone["limit"]) * _KPH_PER_UNIT[unit]
+    if plain := re.fullmatch(r"(?P<limit>[0-9]{1,3}(?:\.[0-9]+)?) *(?P<unit>[a-z/]*)", text):
+        return float(plain["limit"]) * _KPH_PER_UNIT.get(plain["unit"], 0)
+    return 0

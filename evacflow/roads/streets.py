@@ -2,13 +2,15 @@
 
 from typing import NamedTuple
 
+from evacflow_solver.cases import LIKELY
+
 from ..errors import counted, listing
 from ..osm.elements import Tags
 from ..run_log import RunLog
 from ..scenario.fields import Corners
 from ..scenario.sections import RoadSettings
-from .access import DIRECTIONS, blocks_cars, open_directions
-from .classes import capacity_vph, class_values
+from .access import blocks_cars, open_directions
+from .classes import ClassValues, capacity_vph, class_values
 from .lanes import LANE_KEYS, count, read_lanes
 from .speeds import read_speed_kph
 
@@ -21,6 +23,7 @@ class Passage(NamedTuple):
     capacity_vph: Corners
     speed_kph: float
     lanes_guessed: bool
+    """Whether the lanes are the class's default, for want of a usable tag."""
     speed_guessed: bool
 
 
@@ -34,6 +37,7 @@ class Street(NamedTuple):
     frontage: bool
     """Whether homes and shelters can open onto it: not so on motorways, bridges or in tunnels."""
     forward: Passage | None
+    """Along the street as it is drawn. None where that direction is shut."""
     backward: Passage | None
 
 
@@ -45,10 +49,24 @@ def has_frontage(tags: Tags) -> bool:
     return at_ground and tags.get("bridge", "no") == "no"
 
 
-class TagReader:
-    """Reads for cars. `WalkReader` has the same methods."""
+def street_from_tags(
+    osm_way: int, tags: Tags, forward: Passage | None, backward: Passage | None
+) -> Street:
+    return Street(
+        osm_way=osm_way,
+        highway=tags["highway"],
+        name=tags.get("name") or tags.get("ref", ""),
+        frontage=has_frontage(tags),
+        forward=forward,
+        backward=backward,
+    )
 
-    mode, users = "drive", "cars"
+
+class TagReader:
+    """Reads ways for cars. Its subclass `WalkReader` reads them for people on foot."""
+
+    mode = "drive"
+    users = "cars"
 
     def __init__(self, settings: RoadSettings) -> None:
         self.classes = class_values(settings)
@@ -61,7 +79,7 @@ class TagReader:
 
     @property
     def settings(self) -> object:
-        """All that decides what it reads."""
+        """All that decides what it reads, for the key of the cache."""
         return self.mode, self.classes, self._use_reserved
 
     def blocks(self, node_tags: Tags) -> bool:
@@ -70,22 +88,18 @@ class TagReader:
     def read(self, osm_way: int, tags: Tags) -> Street | None:
         """None for a way that no car may use."""
         values = self.classes.get(tags.get("highway", ""))
-        if values is None or not values.usable or not any(is_open := open_directions(tags)):
+        if values is None or not values.usable:
             return None
-        self._odd_lanes += [
-            tags[key] for key in LANE_KEYS if key in tags and tags[key] != str(count(tags[key]))
-        ]
-        both_lanes = read_lanes(tags, use_reserved=self._use_reserved)
-        passages: list[Passage | None] = []
-        for direction, drivable, tagged in zip(DIRECTIONS, is_open, both_lanes, strict=True):
-            speed = read_speed_kph(tags.get(f"maxspeed:{direction}"))
-            speed = speed or read_speed_kph(tags.get("maxspeed"))
-            lanes = tagged or values.lanes
-            capacity = capacity_vph(lanes, values)
-            passage = Passage(lanes[1], capacity, speed or values.speed_kph, not tagged, not speed)
-            passages.append(passage if drivable else None)
-        name = tags.get("name") or tags.get("ref", "")
-        return Street(osm_way, tags["highway"], name, has_frontage(tags), *passages)
+        along, against = open_directions(tags)
+        if not along and not against:
+            return None
+        for key in LANE_KEYS:
+            if key in tags and tags[key] != str(count(tags[key])):
+                self._odd_lanes.append(tags[key])
+        lanes_along, lanes_against = read_lanes(tags, use_reserved=self._use_reserved)
+        forward = _passage(tags, "forward", lanes_along, values) if along else None
+        backward = _passage(tags, "backward", lanes_against, values) if against else None
+        return street_from_tags(osm_way, tags, forward, backward)
 
     def report(self, log: RunLog) -> None:
         """One warning for all the lane tags read so far that were not one plain number."""
@@ -95,3 +109,18 @@ class TagReader:
                 f"{counted(len(odd), 'lane tag')} held no plain number: {examples}. "
                 "The smallest usable number was taken, or else the class's default."
             )
+
+
+def _passage(
+    tags: Tags, direction: str, tagged_lanes: Corners | None, values: ClassValues
+) -> Passage:
+    tagged_kph = read_speed_kph(tags.get(f"maxspeed:{direction}"))
+    tagged_kph = tagged_kph or read_speed_kph(tags.get("maxspeed"))
+    lanes = tagged_lanes or values.lanes
+    return Passage(
+        lanes=lanes[LIKELY],
+        capacity_vph=capacity_vph(lanes, values),
+        speed_kph=tagged_kph or values.speed_kph,
+        lanes_guessed=not tagged_lanes,
+        speed_guessed=not tagged_kph,
+    )

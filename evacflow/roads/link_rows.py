@@ -1,0 +1,127 @@
+"""The street that one row of a links layer describes, with a planner's edits applied."""
+
+import math
+from typing import Any
+
+from evacflow_solver.cases import LIKELY
+
+from ..errors import InputError, suggestion
+from ..scenario.fields import Corners
+from .classes import ClassValues, capacity_vph
+from .export import CAPACITIES, EDITABLE
+from .streets import Passage, Street, TagReader, has_frontage
+
+Row = dict[str, Any]
+"""The cells that are not blank, by column."""
+
+_LIMITS = {"lanes": 100, "speed_kph": 200}
+_USUAL_LIMIT = 1e6
+_LARGEST_ID = 1e15
+"""Ids up to this are exact in floating point, which is how a column with blanks holds them."""
+
+
+class _Edits:
+    """A row's editable numbers, beside those that it was exported with."""
+
+    def __init__(self, row: Row) -> None:
+        self.now = {key: _number(row, key) for key in EDITABLE if key in row}
+        self.exported = dict(zip(EDITABLE, str(row.get("exported", "")).split(), strict=False))
+        # In a row that was drawn and never exported, every number counts as edited.
+        self.edited = {
+            key
+            for key, number in self.now.items()
+            if key not in self.exported or not math.isclose(number, _number(self.exported, key))
+        }
+
+
+def read_street(row: Row, length_m: float, reader: TagReader) -> Street:
+    """It runs one way, and takes its class's values where the row is blank."""
+    highway = str(row.get("highway", "road"))
+    if highway not in reader.classes:
+        raise InputError(f"highway: is {highway!r}. {suggestion(highway, reader.classes)}")
+    passage = _passage(row, length_m, reader.classes[highway])
+    return Street(
+        osm_way=read_osm_id(row, "osm_way"),
+        highway=highway,
+        name=str(row.get("name", "")),
+        frontage=_flag(row, "frontage", default=has_frontage({"highway": highway})),
+        forward=passage,
+        backward=None,
+    )
+
+
+def read_osm_id(row: Row, key: str) -> int:
+    """0 if the cell is blank."""
+    if key not in row:
+        return 0
+    return int(_number_within(row, key, -_LARGEST_ID, _LARGEST_ID))
+
+
+def _passage(row: Row, length_m: float, values: ClassValues) -> Passage:
+    edits = _Edits(row)
+    speed_kph = _speed_kph(edits, length_m, values)
+    keeps_lanes = edits.edited.isdisjoint(("lanes", *CAPACITIES))
+    keeps_speed = edits.edited.isdisjoint(("speed_kph", "travel_time_s"))
+    return Passage(
+        lanes=edits.now.get("lanes", values.lanes[LIKELY]),
+        capacity_vph=_capacity_vph(edits, values),
+        speed_kph=speed_kph,
+        lanes_guessed=keeps_lanes and _flag(row, "lanes_guessed", default=True),
+        speed_guessed=keeps_speed and _flag(row, "speed_guessed", default=True),
+    )
+
+
+def _speed_kph(edits: _Edits, length_m: float, values: ClassValues) -> float:
+    """An edited travel time decides the speed, unless the exported speed was changed too."""
+    is_speed_changed = "speed_kph" in edits.edited and "speed_kph" in edits.exported
+    if "travel_time_s" in edits.edited and not is_speed_changed:
+        return 3.6 * max(length_m, 1e-3) / max(edits.now["travel_time_s"], 1e-3)
+    speed_kph = edits.now.get("speed_kph", values.speed_kph)
+    if speed_kph <= 0:
+        raise InputError("speed_kph: is 0. To close a road, set its lanes to 0 or delete it.")
+    return speed_kph
+
+
+def _capacity_vph(edits: _Edits, values: ClassValues) -> Corners:
+    """An edited capacity stands. Corners left alone follow the likely one, or else the lanes."""
+    unedited = _unedited_capacity_vph(edits, values)
+    factor: float = 1
+    if "capacity_likely" in edits.edited and unedited[LIKELY]:
+        factor = edits.now["capacity_likely"] / unedited[LIKELY]
+    low, likely, high = (
+        edits.now[key] if key in edits.edited else corner * factor
+        for key, corner in zip(CAPACITIES, unedited, strict=True)
+    )
+    if not low <= likely <= high:
+        raise InputError(
+            f"has the capacities {low:g}, {likely:g} and {high:g}. Order them low, likely, high."
+        )
+    return low, likely, high
+
+
+def _unedited_capacity_vph(edits: _Edits, values: ClassValues) -> Corners:
+    """The exported capacities while the lanes are unchanged, and otherwise what the lanes carry."""
+    has_exported = all(key in edits.now and key in edits.exported for key in CAPACITIES)
+    if has_exported and "lanes" not in edits.edited:
+        low, likely, high = (_number(edits.exported, key) for key in CAPACITIES)
+        return low, likely, high
+    lanes = edits.now.get("lanes")
+    return capacity_vph(values.lanes if lanes is None else (lanes, lanes, lanes), values)
+
+
+def _number(row: Row, key: str) -> float:
+    return _number_within(row, key, 0, _LIMITS.get(key, _USUAL_LIMIT))
+
+
+def _number_within(row: Row, key: str, least: float, most: float) -> float:
+    try:
+        number = float(row[key])
+    except (TypeError, ValueError):
+        number = math.nan
+    if not least <= number <= most:
+        raise InputError(f"{key}: is {row[key]!r}. Give a number from 0 to {most:,.0f}.")
+    return number
+
+
+def _flag(row: Row, key: str, *, default: bool) -> bool:
+    return str(row.get(key, default)).lower() in ("true", "1", "1.0", "yes")
