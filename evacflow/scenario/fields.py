@@ -1,6 +1,5 @@
 """The kinds of value that scenario keys take."""
 
-import itertools
 import math
 from datetime import timedelta
 from numbers import Real
@@ -25,29 +24,38 @@ Corners = tuple[float, float, float]
 """Low, likely and high."""
 
 _TOP_KEYS = ("name", "horizon", "step", "problem", "method", "mode", "alpha")
+"""TOML puts these into the table above them if they are written too low in the file."""
 
 
 class Section(BaseModel):
+    """A table of keys, which cannot be changed once it is checked."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
 
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, given: object) -> object:
+        if not isinstance(given, dict):
+            return given
         known = [field.alias or name for name, field in cls.model_fields.items()]
-        for key in given if isinstance(given, dict) else ():
-            if key not in known:
+        for key in given:
+            if key in known:
+                continue
+            if key in _TOP_KEYS:
+                remedy = "It belongs at the top of the file, above the first [table]."
+            else:
                 remedy = suggestion(str(key), known)
-                if key in _TOP_KEYS:
-                    remedy = "It belongs at the top of the file, above the first [table]."
-                raise ValueError(f"has the unknown key {key!r}. {remedy}")
+            raise ValueError(f"has the unknown key {key!r}. {remedy}")
         return given
 
     def _given(self, *keys: str) -> list[str]:
+        """Those of these keys that are set. A number of 0 is, and a flag that is false is not."""
         values = {key: getattr(self, key) for key in keys}
         return [key for key, value in values.items() if value is not None and value is not False]
 
     def _require_one(self, *keys: str) -> None:
-        if len(given := self._given(*keys)) != 1:
+        given = self._given(*keys)
+        if len(given) != 1:
             problem = f"has both {given[0]} and {given[1]}" if given else "is incomplete"
             raise ValueError(f"{problem}. Give one of {', '.join(keys)}.")
 
@@ -61,21 +69,23 @@ def number(**bounds: float) -> Any:
 def corners(most: float, *, whole: bool = False) -> BeforeValidator:
     """Reads a number or `[low, likely, high]`, from 0 to `most`."""
 
-    def read(value: object) -> Corners:
-        three = list(value) if isinstance(value, list | tuple) else [value] * 3
-        numbers = [
-            float(n)
-            for n in three
-            if isinstance(n, Real) and not isinstance(n, bool) and n <= most and not n < 0
-        ]
-        if len(three) != 3 or len(numbers) != 3 or (whole and any(n % 1 for n in numbers)):
+    def is_allowed(value: object) -> bool:
+        if not isinstance(value, Real) or isinstance(value, bool):
+            return False
+        is_in_range = value <= most and not value < 0  # NaN fails the first test.
+        return is_in_range and (not whole or float(value).is_integer())
+
+    def read(value: Any) -> Corners:
+        three = value if isinstance(value, list | tuple) else [value] * 3
+        if len(three) != 3 or not all(map(is_allowed, three)):
             kind = "a whole number" if whole else "a number"
             raise ValueError(
                 f"is {value!r}. Give {kind} from 0 to {most:,.0f}, or [low, likely, high]."
             )
-        if any(a > b for a, b in itertools.pairwise(numbers)):
+        low, likely, high = map(float, three)
+        if not low <= likely <= high:
             raise ValueError(f"{value!r} is out of order. Give [low, likely, high].")
-        return numbers[0], numbers[1], numbers[2]
+        return low, likely, high
 
     return BeforeValidator(read, json_schema_input_type=float | Corners)
 
@@ -86,6 +96,10 @@ def _duration(value: object, *, least: int = 1) -> timedelta:
     return timedelta(seconds=parse_duration(str(value), least=least))
 
 
+def _moment(value: object) -> timedelta:
+    return _duration(value, least=0)
+
+
 def _duration_or_auto(value: object) -> timedelta | None:
     return None if value in (None, "auto") else _duration(value)
 
@@ -93,20 +107,22 @@ def _duration_or_auto(value: object) -> timedelta | None:
 def _data(value: object) -> object:
     if isinstance(value, str | PathLike):
         return Path(value)
+    # Frames and graphs are told by their modules, as pandas and networkx are slow to import.
     libraries = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
     if value is None or libraries & {"pandas", "networkx"}:
         return value
     raise ValueError(f"is {value!r}. Give a path in quotes.")
 
 
-def _ring(value: object) -> tuple[tuple[float, float], ...] | None:
+def _ring(value: Any) -> tuple[tuple[float, float], ...] | None:
     if value is None:
         return None
     try:
-        ring = tuple((float(lon), float(lat)) for lon, lat in value)  # type: ignore[attr-defined]
+        ring = tuple((float(lon), float(lat)) for lon, lat in value)
     except (TypeError, ValueError, OverflowError):
         ring = ()
-    if len(set(ring)) < 3 or not all(map(math.isfinite, itertools.chain(*ring))):
+    is_finite = all(math.isfinite(lon) and math.isfinite(lat) for lon, lat in ring)
+    if len(set(ring)) < 3 or not is_finite:
         raise ValueError("is no polygon. Give at least three corners, as [[lon, lat], …].")
     if any(abs(lon) > 180 or abs(lat) > 90 for lon, lat in ring):
         raise ValueError("has a corner that is not on Earth. Give degrees, as [[lon, lat], …].")
@@ -119,10 +135,9 @@ Flag = Annotated[bool, Field(strict=True)]
 Latitude = Annotated[float, number(ge=-90, le=90)]
 Longitude = Annotated[float, number(ge=-180, le=180)]
 Room = Annotated[Corners, corners(MAX_PEOPLE, whole=True)]
+"""The people that a shelter holds."""
 Duration = Annotated[timedelta, PlainValidator(_duration, json_schema_input_type=str)]
-Moment = Annotated[
-    timedelta, PlainValidator(lambda value: _duration(value, least=0), json_schema_input_type=str)
-]
+Moment = Annotated[timedelta, PlainValidator(_moment, json_schema_input_type=str)]
 """A time since the start."""
 AutoDuration = Annotated[
     timedelta | None, PlainValidator(_duration_or_auto, json_schema_input_type=str)

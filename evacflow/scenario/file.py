@@ -12,6 +12,7 @@ from ..files import check_file, read_unicode
 
 
 def read_keys(path: Path, overrides: Mapping[str, object]) -> dict[str, Any]:
+    """The file's tables as dictionaries. Their keys are not checked yet."""
     check_file(path, most_mb=10)
     text = read_unicode(path)
     try:
@@ -23,10 +24,11 @@ def read_keys(path: Path, overrides: Mapping[str, object]) -> dict[str, Any]:
         if "“" in text or "”" in text:
             remedy += ' Write quotation marks as ", not as “ and ”.'
         raise InputError(f"is not valid TOML: {error}. {remedy}") from None
-    return dict(resolve_paths(with_overrides(keys, overrides), path.parent))
+    return _resolve_table(with_overrides(keys, overrides), path.parent)
 
 
 def with_overrides(keys: dict[str, Any], overrides: Mapping[str, object]) -> dict[str, Any]:
+    """A copy in which each dotted key has its new value."""
     keys = copy.deepcopy(keys)
     for key, value in overrides.items():
         _set(keys, key, copy.deepcopy(value))
@@ -62,12 +64,20 @@ def _set(table: dict[str, Any], dotted: str, value: object) -> None:
     inner[last] = value
 
 
-def resolve_paths(value: Any, folder: Path, key: str = "") -> Any:
+def _resolve_table(table: dict[str, Any], folder: Path) -> dict[str, Any]:
     """With each `file`, at any depth, taken relative to a folder."""
+    return {key: _resolve(key, value, folder) for key, value in table.items()}
+
+
+def _resolve(key: str, value: object, folder: Path) -> object:
+    if key == "where":  # Its keys are a table's columns, and one may be called "file".
+        return value
     if isinstance(value, dict):
-        return {k: v if k == "where" else resolve_paths(v, folder, k) for k, v in value.items()}
+        return _resolve_table(value, folder)
     if isinstance(value, list):
-        return [resolve_paths(item, folder, key) for item in value]
-    if isinstance(value, str) and key.rpartition(".")[2] == "file":
+        return [_resolve(key, item, folder) for item in value]
+    is_file = key == "file" or key.endswith(".file")  # A study's keys are dotted.
+    if is_file and isinstance(value, str):
+        # Unlike Path.expanduser, this does not fail on a name such as "~old.csv".
         return folder / os.path.expanduser(value.replace("\\", "/"))  # noqa: PTH111
     return value

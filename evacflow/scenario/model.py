@@ -1,4 +1,4 @@
-"""A whole scenario, and its errors in a planner's words."""
+"""A whole scenario, and the checks that span its tables."""
 
 from collections.abc import Mapping
 from os import PathLike
@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, ValidationError, model_validator
-from pydantic_core import ErrorDetails
 
 from ..errors import InputError, about
 from .fields import AutoDuration, Section, number
 from .file import read_keys
 from .levers import Closure, Conditions, Contraflow, Departures, Shadow, Walking
+from .messages import explain
 from .sections import (
     Area,
     NetworkSettings,
@@ -31,15 +31,23 @@ class RoadKeys(Section):
     """The part of a scenario that decides its roads."""
 
     mode: Literal["drive", "walk"] = "drive"
+    """Whether people go by car or on foot."""
     network: NetworkSettings = NetworkSettings()
     roads: RoadSettings = RoadSettings()
     walking: Walking = Walking()
 
 
 class Scenario(RoadKeys):
-    """Who has to leave, from where, to where, and on which roads."""
+    """Who has to leave, from where, to where, and on which roads.
+
+    A duration is text such as "30s", "15min" or "1h30min". Positions are degrees in WGS84. A key
+    with a unit ends in it: `_m` is metres, `_mps` metres a second, `_kph` kilometres an hour and
+    `_vph` vehicles an hour. An uncertain capacity is [low, likely, high]. An unknown key is an
+    error.
+    """
 
     name: str = "Evacuation"
+    """The title of the pages."""
     horizon: AutoDuration = None
     """When people are counted, such as "2h". By default "auto": the likely clearance time."""
     step: AutoDuration = None
@@ -47,9 +55,11 @@ class Scenario(RoadKeys):
     problem: Literal["fmdfis", "feafis"] = "fmdfis"
     """fmdfis: the most at the safe area, then at each shelter. feafis: the most safe, soonest."""
     method: Literal["exact", "paper"] = "exact"
+    """exact: a proved optimum in each case. paper: the paper's own algorithm."""
     alpha: Annotated[tuple[Annotated[float, number(ge=0, le=1)], ...], Field(max_length=21)] = ()
     """Levels of membership at which to cut the triangles."""
     danger: Area
+    """The area that people have to leave."""
     safe: Safe | None = None
     """By default, where main roads leave the network."""
     population: Population
@@ -64,33 +74,141 @@ class Scenario(RoadKeys):
     report: Report = Report()
 
     def __init__(self, **keys: Any) -> None:
-        """Takes the keys of a scenario file, with a dictionary for each table."""
+        """Check the keys of a scenario, given as in its file with a dictionary for each table.
+
+        Only `danger` and `population` are required. A duration may also be a `timedelta`, and a
+        `file` a data frame. Paths are relative to the working directory, and no file is opened
+        until the scenario is run. docs/scenario.md lists every key of every table.
+
+        Parameters
+        ----------
+        danger : dict
+            The area that people have to leave. An area is one of `circle` (`lat`, `lon`,
+            `radius_m`), `polygon` (`[[lon, lat], …]`), `bbox` (`west`, `south`, `east`, `north`),
+            `place` (a name) or `file`.
+        population : dict
+            The people in it: a `total`, a `file`, or `unlimited=True` to ask what the roads can
+            carry by the horizon. `per_vehicle` is the people in each vehicle, 2 by default.
+        safe : dict, optional
+            An area; or `beyond_m` from the danger area, `points` on the roads, or `none=True` if
+            there are only shelters. By default, where main roads leave the network.
+        shelters : dict, optional
+            From `places` (each with `lat`, `lon` and a `capacity` in people), from a `file`, or
+            with `osm=True` from OpenStreetMap.
+        network : dict, optional
+            The roads: a `file`, which may also be an osmnx graph, or a `place` or a `bbox` to
+            download. By default those around the scenario's areas are downloaded.
+        name : str, default "Evacuation"
+            The title of the pages.
+        mode : {"drive", "walk"}, default "drive"
+            Whether people go by car or on foot.
+        horizon : str or timedelta, default "auto"
+            When people are counted. "auto" is when the last arrive in the likely case.
+        step : str or timedelta, default "auto"
+            The length of a time step, in whole seconds. "auto" follows the size of the problem.
+        problem : {"fmdfis", "feafis"}, default "fmdfis"
+            "fmdfis" brings the most people to the safe area by the horizon, and then to each
+            shelter in turn. "feafis" has the most people safe at every moment.
+        method : {"exact", "paper"}, default "exact"
+            A proved optimum in each case, or the paper's own algorithm.
+        alpha : list of float, optional
+            Levels of membership, from 0 to 1, at which to cut the triangles of capacity.
+        roads : dict, optional
+            `lanes`, `speed_kph` and `lane_capacity_vph` for a class such as `residential`, and a
+            list `override` of values for single roads.
+        walking : dict, optional
+            On foot: `speed_mps`, `people_per_m_s` of width, and `width_m` for each class of way.
+        departures : dict, optional
+            When people are ready: a `start`, and `shares` of them in each `interval`, for all or
+            for `areas`. By default everyone is ready at once.
+        shadow : dict, optional
+            The `share`, from 0 to 1, of those `within_m` of the danger area who leave unasked.
+        conditions : dict, optional
+            A `capacity_factor` and a `speed_factor` for every road, as in bad weather.
+        closures : list of dict, optional
+            Each is a `road`, an `osm_way` or an area, closed `from` one time `until` another.
+            Both are durations since the start.
+        contraflow : dict, optional
+            The `roads` whose inbound lanes are reversed, or `auto=True` to have them chosen.
+        orders : dict, optional
+            Whether evacuation orders are `enabled`, their `routes_per_zone`, and the
+            `capacity_share` of each road that they may use.
+        paper : dict, optional
+            The `storage` and `bottleneck` rules of `method="paper"`.
+        report : dict, optional
+            Map `tiles` for the pages, and how many bottlenecks get `lane_trials`.
+
+        Raises
+        ------
+        InputError
+            If a key is unknown, missing or out of range, or if two keys contradict each other.
+            The message names the first such key, and says what to do.
+
+        Examples
+        --------
+        >>> scenario = Scenario(
+        ...     danger={"circle": {"lat": 52.556, "lon": 5.9, "radius_m": 1100}},
+        ...     safe={"beyond_m": 1000},
+        ...     population={"total": 12_000},
+        ...     horizon="2h",
+        ... )
+        >>> scenario.horizon.total_seconds()
+        7200.0
+        """
         try:
             super().__init__(**keys)
         except ValidationError as error:
-            raise InputError(_explain(error.errors()[0])) from None
+            raise InputError(explain(error)) from None
 
     @classmethod
     def load(cls, path: str | PathLike[str], overrides: Mapping[str, object] | None = None) -> Self:
-        """Read a scenario file. `overrides` maps dotted keys to the values that replace its own."""
+        """Read a scenario from a TOML file.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file, in any Unicode encoding. Paths in it, and in `overrides` as text, are
+            relative to its folder.
+        overrides : mapping, optional
+            Dotted keys, with the values that replace the file's, as in
+            `{"population.total": 5000, "closures.1.from": "1h"}`. A number picks from a list,
+            and the first is 1.
+
+        Returns
+        -------
+        Scenario
+            Named after the file, unless it has a `name`.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be read, is not TOML or is no valid scenario. The message names the
+            file and the key, and says what to do.
+        """
         with about(path):
-            return cls(**{"name": Path(path).stem, **read_keys(Path(path), overrides or {})})
+            file = Path(path)
+            keys = {"name": file.stem} | read_keys(file, overrides or {})
+            return cls(**keys)
 
     @property
     def has_contraflow(self) -> bool:
         return self.contraflow.auto or bool(self.contraflow.roads)
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check_times(self) -> Self:
         if self.population.unlimited and self.horizon is None:
             raise ValueError(
                 'horizon: an unlimited population never clears. Give one, such as "1h".'
             )
         if self.horizon and self.step and self.horizon < self.step:
             raise ValueError("step: is longer than the horizon. Shorten it.")
+        return self
+
+    @model_validator(mode="after")
+    def _check_levers(self) -> Self:
         needing_people = {
             "departures": self.departures != Departures(),
-            "shadow": self.shadow,
+            "shadow": self.shadow is not None,
             "contraflow.auto": self.contraflow.auto,
         }
         for key, is_set in needing_people.items():
@@ -100,6 +218,10 @@ class Scenario(RoadKeys):
             raise ValueError(
                 "contraflow: people on foot already use a street both ways. Remove it."
             )
+        return self
+
+    @model_validator(mode="after")
+    def _check_destinations(self) -> Self:
         shelters = self.shelters
         has_shelters = shelters.osm or shelters.places or shelters.file is not None
         if self.safe and self.safe.none and not has_shelters:
@@ -108,27 +230,8 @@ class Scenario(RoadKeys):
 
 
 def validated(kind: type[_S], keys: dict[str, Any]) -> _S:
+    """A section with these keys, or else an `InputError` about the first that is wrong."""
     try:
         return kind(**keys)
     except ValidationError as error:
-        raise InputError(_explain(error.errors()[0])) from None
-
-
-def _explain(error: ErrorDetails) -> str:
-    # Pydantic also lists the member of a union that it tried, which is no key.
-    parts = [p for p in error["loc"] if p not in ("str", "int", "float") and "[" not in str(p)]
-    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts)
-    given = f"{error['input']!r:.80}"
-    if error["type"] == "value_error":
-        problem = str(error["ctx"]["error"])
-    elif error["type"] == "missing":
-        problem = "is missing. Add it."
-    elif error["type"] in ("model_type", "dict_type"):
-        problem = f"is {given}. Give a table of keys, as [{parts[-1]}] or {{ key = value }}."
-    elif error["type"] == "tuple_type":
-        problem = f"is {given}. Give a list, in square brackets."
-    else:
-        problem = f"is {given}. {error['msg'].replace('Input', 'It').replace('Tuple', 'It')}."
-        if parts[-1] == "lat":
-            problem += " Are lat and lon swapped?"
-    return f"{key[1:]}: {problem}" if key else problem
+        raise InputError(explain(error)) from None

@@ -62,9 +62,10 @@ class FromFile(Section):
     """Use only the rows with these values, as in { zone = ["A", "B"] }."""
 
     def _require_file_for(self, *keys: str) -> None:
-        if self.file is None:
-            for key in self._given(*FromFile.model_fields, *keys):
-                raise ValueError(f"has {key} but no file. Add the file, or remove {key}.")
+        """Without a file, refuse these keys and those that say how to read one."""
+        given = self._given(*FromFile.model_fields, *keys)
+        if given and self.file is None:
+            raise ValueError(f"has {given[0]} but no file. Add the file, or remove {given[0]}.")
 
 
 class Area(FromFile):
@@ -78,6 +79,7 @@ class Area(FromFile):
     """For a raster file: the area is where its values are greater than this."""
 
     def _forms(self) -> tuple[str, ...]:
+        """The keys of which exactly one must be given."""
         return "circle", "polygon", "bbox", "place", "file"
 
     @model_validator(mode="after")
@@ -222,8 +224,10 @@ class Shelters(FromFile):
 
     @property
     def priority_column(self) -> str | None:
-        is_rule = not isinstance(self.priority, str) or self.priority in ("farthest", "nearest")
-        return None if is_rule else str(self.priority)
+        """The column that ranks the shelters, unless a rule or a list of names does."""
+        if isinstance(self.priority, str) and self.priority not in ("farthest", "nearest"):
+            return self.priority
+        return None
 
 
 class Paper(Section):

@@ -1,4 +1,7 @@
 import contextlib
+import doctest
+import inspect
+import re
 
 import pytest
 from hypothesis import given
@@ -86,6 +89,18 @@ def test_a_spelled_duration_reads_back(seconds):
 def test_any_text_is_a_duration_or_an_input_error(text):
     with contextlib.suppress(InputError):
         assert 0 < parse_duration(text) <= 30 * 86_400
+
+
+def test_help_documents_every_parameter():
+    text = inspect.getdoc(Scenario.__init__)
+    assert set(re.findall(r"^(\w+) : ", text, re.MULTILINE)) == set(Scenario.model_fields)
+
+
+def test_the_example_in_help_runs():
+    text = inspect.getdoc(Scenario.__init__)
+    example = doctest.DocTestParser().get_doctest(text, {"Scenario": Scenario}, "help", None, 0)
+    result = doctest.DocTestRunner().run(example)
+    assert (result.failed, result.attempted) == (0, 2)
 
 
 def test_every_config_is_valid(configs):

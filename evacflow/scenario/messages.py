@@ -1,0 +1,40 @@
+"""Pydantic's errors in a planner's words."""
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+
+def explain(error: ValidationError) -> str:
+    """The first thing that is wrong: its key, its value and the remedy."""
+    first = error.errors()[0]
+    path = [part for part in first["loc"] if not _is_type_name(part)]
+    problem = _problem(first, path)
+    return f"{_dotted(path)}: {problem}" if path else problem
+
+
+def _is_type_name(part: str | int) -> bool:
+    """Among the keys, pydantic also lists the member of a union that it tried."""
+    return part in ("str", "int", "float") or "[" in str(part)
+
+
+def _dotted(path: list[str | int]) -> str:
+    """Such as `shelters.places[1].lon`, where the first of a list is 1."""
+    parts = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path]
+    return "".join(parts).removeprefix(".")
+
+
+def _problem(error: ErrorDetails, path: list[str | int]) -> str:
+    given = f"{error['input']!r:.80}"
+    match error["type"]:
+        case "value_error":  # Raised by one of our own checks, which words it itself.
+            return str(error["ctx"]["error"])
+        case "missing":
+            return "is missing. Add it."
+        case "model_type" | "dict_type":
+            return f"is {given}. Give a table of keys, as [{path[-1]}] or {{ key = value }}."
+        case "tuple_type":
+            return f"is {given}. Give a list, in square brackets."
+        case _:
+            rule = error["msg"].replace("Input", "It").replace("Tuple", "It")
+            hint = " Are lat and lon swapped?" if path[-1] == "lat" else ""
+            return f"is {given}. {rule}.{hint}"
