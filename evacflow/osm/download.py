@@ -4,7 +4,7 @@ import gzip
 import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import shapely
 
@@ -17,6 +17,13 @@ from .overpass import Reply
 from .requesting import replies_to
 
 MAX_DOWNLOAD_KM2 = 5000
+
+_PLACE_REMEDY = "Name a town with its country, or give a bbox."
+
+
+class _Match(NamedTuple):
+    title: str
+    shape: Shape
 
 
 @dataclass(frozen=True)
@@ -32,23 +39,21 @@ class Downloader:
         (found,) = self._fetch(
             "Nominatim", f"the boundary of {name!r}", [name], lambda ox: ox.geocode_to_gdf(name)
         )
-        try:
-            found = sorted(found, key=lambda match: -float(match.get("importance") or 0))
-            shapes = [shapely.geometry.shape(match["geojson"]) for match in found]
-            titles = [str(match["display_name"]) for match in found]
-        except (KeyError, TypeError, ValueError, AttributeError, shapely.errors.ShapelyError):
-            raise DownloadError("Nominatim sent JSON of an unknown kind. Try --refresh.") from None
-        for title, shape in zip(titles, shapes, strict=True):
-            if shape.area > 0:
-                taken = f"{name!r} was taken to be {title} ({area_km2(shape):,.1f} km²)."
-                self.log.note("Place", taken)
-                if shape is shapes[0]:
-                    self.log.say(taken)
-                else:
-                    self.log.warn(f"{taken} The better match, {titles[0]}, has no boundary.")
-                return shapely.make_valid(shape, method="structure")
-        problem = f"is only a point or a line ({titles[0]})" if found else "was not found"
-        raise InputError(f"{name!r} {problem}. Name a town with its country, or give a bbox.")
+        matches = _ranked(found)
+        if not matches:
+            raise InputError(f"{name!r} was not found. {_PLACE_REMEDY}")
+        best = matches[0]
+        chosen = next((match for match in matches if match.shape.area > 0), None)
+        if chosen is None:
+            raise InputError(f"{name!r} is only a point or a line ({best.title}). {_PLACE_REMEDY}")
+
+        taken = f"{name!r} was taken to be {chosen.title} ({area_km2(chosen.shape):,.1f} km²)."
+        self.log.note("Place", taken)
+        if chosen is best:
+            self.log.say(taken)
+        else:
+            self.log.warn(f"{taken} The better match, {best.title}, has no boundary.")
+        return shapely.make_valid(chosen.shape, method="structure")
 
     def roads(self, extent: Shape, classes: Iterable[str]) -> Reply:
         """The ways of these classes that touch the extent or come within 500 m of it."""
@@ -58,6 +63,7 @@ class Downloader:
         )
 
     def features(self, what: str, extent: Shape, wanted: Wanted) -> Elements:
+        """The wanted elements in the extent. `what` names them in messages."""
         tags = {key: list(values) if values else True for key, values in wanted.items()}
         reply = self._overpass(
             what, extent, tags, lambda ox: ox.features_from_polygon(extent, tags)
@@ -67,7 +73,8 @@ class Downloader:
     def _overpass(
         self, what: str, extent: Shape, query: object, call: Callable[[Any], object]
     ) -> Reply:
-        if (size := area_km2(extent.convex_hull)) > MAX_DOWNLOAD_KM2:
+        size = area_km2(extent.convex_hull)
+        if size > MAX_DOWNLOAD_KM2:
             raise InputError(
                 f"needs the {what} of {size:,.0f} km², and the limit for a download is "
                 f"{MAX_DOWNLOAD_KM2:,} km². Give a smaller network.bbox, or a network.file."
@@ -78,6 +85,7 @@ class Downloader:
     def _fetch(
         self, server: str, what: str, key: list[Any], call: Callable[[Any], object]
     ) -> list[Any]:
+        """The server's replies to `call(osmnx)`, from the cache if it holds them under `key`."""
         entry = cache.entry("downloads", server, *key)
         if stored := cache.load(entry, refresh=self.refresh):
             self.log.note("Download", f"Took {what} from the cache.")
@@ -89,5 +97,18 @@ class Downloader:
         self.log.note("Download", f"Downloaded {what}.")
         # An empty reply may be a server's passing fault, so it is asked for again next time.
         lasting = any(reply["elements"] if server == "Overpass" else reply for reply in replies)
-        cache.store(entry, gzip.compress(json.dumps(replies).encode(), 1, mtime=0), lasting=lasting)
+        packed = gzip.compress(json.dumps(replies).encode(), compresslevel=1, mtime=0)
+        cache.store(entry, packed, lasting=lasting)
         return replies
+
+
+def _ranked(reply: Any) -> list[_Match]:
+    """Nominatim's matches, the most important first."""
+    try:
+        found = sorted(reply, key=lambda match: -float(match.get("importance") or 0))
+        return [
+            _Match(str(match["display_name"]), shapely.geometry.shape(match["geojson"]))
+            for match in found
+        ]
+    except (KeyError, TypeError, ValueError, AttributeError, shapely.errors.ShapelyError):
+        raise DownloadError("Nominatim sent JSON of an unknown kind. Try --refresh.") from None

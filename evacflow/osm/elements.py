@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-import numpy as np
 import shapely
 
 from ..geodesy import Shape
@@ -50,15 +49,12 @@ class Elements:
             yield node.tags, shapely.Point(node.point)
         for way in self.ways:
             if points := _known(way.points):
-                is_area = len(points) > 3 and way.nodes[0] == way.nodes[-1]
-                draw = shapely.polygons if is_area else shapely.linestrings
-                yield way.tags, draw(points) if len(points) > 1 else shapely.Point(points[0])
+                yield way.tags, _way_shape(points, is_closed=way.nodes[0] == way.nodes[-1])
         for relation in self.multipolygons:
-            lines = [shapely.linestrings(p) for p in map(_known, relation.lines) if len(p) > 1]
+            outlines = [_known(line) for line in relation.lines]
+            lines = [shapely.linestrings(points) for points in outlines if len(points) > 1]
             if lines:
-                outline = shapely.multilinestrings(np.array(lines))
-                area = shapely.build_area(shapely.union_all(lines))  # The union splits crossings.
-                yield relation.tags, outline if area.is_empty else area
+                yield relation.tags, _enclosed(lines)
 
 
 class Source(Protocol):
@@ -67,8 +63,25 @@ class Source(Protocol):
 
 
 def matches(tags: Tags, wanted: Wanted) -> bool:
-    return any(key in tags and (not v or tags[key] in v) for key, v in wanted.items())
+    """Whether any of the tags is a wanted one."""
+    return any(
+        key in tags and (not values or tags[key] in values) for key, values in wanted.items()
+    )
 
 
 def _known(points: Sequence[LonLat]) -> list[LonLat]:
     return [point for point in points if point is not NOWHERE]
+
+
+def _way_shape(points: list[LonLat], *, is_closed: bool) -> Shape:
+    if len(points) == 1:
+        return shapely.Point(points[0])
+    if is_closed and len(points) > 3:
+        return shapely.polygons(points)
+    return shapely.linestrings(points)
+
+
+def _enclosed(lines: list[Shape]) -> Shape:
+    """The area inside these lines; the lines themselves if they close no ring."""
+    area = shapely.build_area(shapely.union_all(lines))  # The union splits lines where they cross.
+    return shapely.multilinestrings(lines) if area.is_empty else area

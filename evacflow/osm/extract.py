@@ -2,20 +2,30 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import osmium
 from osmium.filter import IdFilter, KeyFilter, TagFilter
 from osmium.osm import NODE, RELATION, WAY
 
 from ..errors import InputError
-from .elements import NOWHERE, Elements, LonLat, Multipolygon, Node, Wanted, Way, matches
+from .elements import NOWHERE, Elements, LonLat, Multipolygon, Node, Tags, Wanted, Way, matches
 from .overpass import refuse_partial
 
 _DELETED = r"""\saction=["']delete["']"""
 
+_Element = TypeVar("_Element", Node, Way, Multipolygon)
+
+
+class _Relation(NamedTuple):
+    id: int
+    tags: Tags
+    way_ids: list[int]
+
 
 class Extract:
+    """A file's content, whose `kind` is "pbf" or "osm". Each `read` passes over it anew."""
+
     def __init__(self, data: bytes, kind: str) -> None:
         self._buffer = osmium.io.FileBuffer(data, kind)
 
@@ -24,6 +34,7 @@ class Extract:
         """Osmium sees neither what an editor marked as deleted nor a remark from Overpass."""
         if remark := re.search(r"<remark>(.*?)</remark>", text[-5000:], re.DOTALL):
             refuse_partial(remark[1])
+        # The text is handed on as UTF-8, whatever encoding its declaration names.
         text = re.sub(r"^\s*(<\?xml[^>]*>)?", "", text, count=1)
         if re.search(_DELETED, text):
             text = re.sub(f"<(?:node|way|relation)(?=[^<>]*{_DELETED})[^<>]*", _hide, text)
@@ -38,56 +49,70 @@ class Extract:
             ) from None
 
     def _read(self, wanted: Wanted) -> Elements:
-        # Nodes have a pass of their own, as some files list them after the ways.
-        places = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-        places.ignore_errors()
+        # The pass over the nodes also fills the index of positions that the ways need. It is a
+        # pass of its own, as some files list the nodes after the ways.
+        positions = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+        positions.ignore_errors()
         nodes = [
             Node(node.id, tags, (node.lon, node.lat))
-            for node, tags in self._select(NODE, wanted, places)
+            for node, tags in self._select(NODE, wanted, positions)
         ]
-        relations = [
-            (relation.id, tags, [member.ref for member in relation.members if member.type == "w"])
-            for relation, tags in self._select(RELATION, wanted)
-            if tags.get("type") == "multipolygon"
-        ]
-        ways = [_way(way, tags) for way, tags in self._select(WAY, wanted, places)]
-        members = {ref for _, _, refs in relations for ref in refs}
-        only = [IdFilter(members)] if min(members, default=0) > 0 else []
-        outlines = self._pass(WAY, *only, places) if members else ()
-        parts = [_way(way, {}) for way in outlines if way.id in members]
+        relations = self._relations(wanted)
+        ways = [_way(way, tags) for way, tags in self._select(WAY, wanted, positions)]
+        members = self._members(relations, positions)
 
-        # The index of positions holds no negative ids, which editors give to new nodes.
-        if any(min(way.nodes, default=0) < 0 for way in ways + parts):
+        # The index holds no negative ids, which editors give to new nodes.
+        if any(min(way.nodes, default=0) < 0 for way in ways + members):
             new = {node.id: (node.lon, node.lat) for node in self._pass(NODE) if node.id < 0}
-            ways, parts = ([_placed(way, new) for way in some] for some in (ways, parts))
-        lines = {way.id: way.points for way in parts}
-        areas = [
-            Multipolygon(number, tags, [lines[ref] for ref in refs if ref in lines])
-            for number, tags, refs in relations
-        ]
-        return Elements(_by_id(nodes), _by_id(ways), _by_id(areas))
+            ways = [_placed(way, new) for way in ways]
+            members = [_placed(way, new) for way in members]
+        return Elements(_by_id(nodes), _by_id(ways), _by_id(_multipolygons(relations, members)))
 
-    def _pass(self, entity: Any, *filters: Any) -> Iterator[Any]:
+    def _relations(self, wanted: Wanted) -> list[_Relation]:
+        """The wanted relations that are multipolygons."""
+        relations = []
+        for relation, tags in self._select(RELATION, wanted):
+            if tags.get("type") == "multipolygon":
+                way_ids = [member.ref for member in relation.members if member.type == "w"]
+                relations.append(_Relation(relation.id, tags, way_ids))
+        return relations
+
+    def _members(self, relations: list[_Relation], positions: Any) -> list[Way]:
+        """The ways that outline these relations."""
+        ids = {way_id for relation in relations for way_id in relation.way_ids}
+        if not ids:
+            return []
+        # Osmium's own filter is faster, but takes no negative ids.
+        handlers = [IdFilter(ids), positions] if min(ids) > 0 else [positions]
+        return [_way(way, {}) for way in self._pass(WAY, *handlers) if way.id in ids]
+
+    def _pass(self, entity: Any, *handlers: Any) -> Iterator[Any]:
+        """The visible elements of one kind that get through these filters and handlers."""
         processor: Any = osmium.FileProcessor(self._buffer, entity)
-        for step in filters:
-            processor.with_filter(step)
+        for handler in handlers:
+            processor.with_filter(handler)
         return (item for item in processor if item.visible)
 
-    def _select(self, entity: Any, wanted: Wanted, *first: Any) -> Iterator[tuple[Any, Any]]:
+    def _select(self, entity: Any, wanted: Wanted, *handlers: Any) -> Iterator[tuple[Any, Tags]]:
+        """The wanted elements with their tags. The handlers also see those that are not wanted."""
+        # Osmium filters by keys or by whole tags, but not by a mixture, so `matches` decides.
         pairs = [(key, value) for key, values in wanted.items() for value in values or ()]
         rough = TagFilter(*pairs) if all(wanted.values()) else KeyFilter(*wanted)
-        for item in self._pass(entity, *first, rough):
-            if matches(tags := dict(item.tags), wanted):
+        for item in self._pass(entity, *handlers, rough):
+            tags = dict(item.tags)
+            if matches(tags, wanted):
                 yield item, tags
 
 
 def _hide(element: re.Match[str]) -> str:
+    """Turn an editor's mark of deletion into the one that osmium knows."""
     without = re.sub(r"""\svisible=["']\w*["']""", "", element[0])
     return re.sub(_DELETED, ' visible="false"', without)
 
 
-def _way(way: Any, tags: dict[str, str]) -> Way:
-    nodes, points = [], []
+def _way(way: Any, tags: Tags) -> Way:
+    nodes = []
+    points = []
     for node in way.nodes:
         where = node.location
         nodes.append(node.ref)
@@ -96,9 +121,21 @@ def _way(way: Any, tags: dict[str, str]) -> Way:
 
 
 def _placed(way: Way, positions: dict[int, LonLat]) -> Way:
-    return way._replace(points=list(map(positions.get, way.nodes, way.points)))
+    points = [positions.get(node, point) for node, point in zip(way.nodes, way.points, strict=True)]
+    return way._replace(points=points)
 
 
-def _by_id(items: list[Any]) -> list[Any]:
-    """Extracts that were joined repeat what they share."""
-    return [item for _, item in sorted({item.id: item for item in items}.items())]
+def _multipolygons(relations: list[_Relation], members: list[Way]) -> list[Multipolygon]:
+    """Members that the file lacks are left out."""
+    points = {way.id: way.points for way in members}
+    multipolygons = []
+    for relation in relations:
+        lines = [points[way_id] for way_id in relation.way_ids if way_id in points]
+        multipolygons.append(Multipolygon(relation.id, relation.tags, lines))
+    return multipolygons
+
+
+def _by_id(elements: list[_Element]) -> list[_Element]:
+    """Sorted by id, and each once, as extracts that were joined repeat what they share."""
+    unique = {element.id: element for element in elements}
+    return [unique[number] for number in sorted(unique)]

@@ -1,13 +1,13 @@
 """Reads the JSON that Overpass replies with."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, NoReturn
 
 from ..errors import InputError
-from .elements import NOWHERE, Elements, LonLat, Multipolygon, Node, Wanted, Way, matches
+from .elements import NOWHERE, Elements, LonLat, Multipolygon, Node, Tags, Wanted, Way, matches
 
 
-def refuse_partial(remark: str) -> None:
+def refuse_partial(remark: str) -> NoReturn:
     """Overpass reports running out of time or memory in a remark, beside half the data."""
     raise InputError(
         f"is only part of an answer, as Overpass remarked {remark.strip()!r}. Download it again."
@@ -24,29 +24,23 @@ class Reply:
                 refuse_partial(str(reply["remark"]))
             try:
                 for item in reply["elements"]:
-                    # An element may come twice: once with its tags, and once as a bare member.
-                    known = self._items.get(item["type"], {}).setdefault(int(item["id"]), {})
-                    known.update(item)
+                    self._add(item)
             except (KeyError, TypeError, ValueError, AttributeError):
                 raise _malformed() from None
 
     def read(self, wanted: Wanted) -> Elements:
-        def select(kind: str) -> list[tuple[int, dict[str, str], Any]]:
-            return [
-                (number, {key: str(value) for key, value in item["tags"].items()}, item)
-                for number, item in sorted(self._items[kind].items())
-                if matches(item.get("tags", {}), wanted)
-            ]
-
         try:
-            nodes = [Node(number, tags, _point(item)) for number, tags, item in select("node")]
+            nodes = [
+                Node(number, tags, _point(item))
+                for number, tags, item in self._select("node", wanted)
+            ]
             ways = [
                 Way(number, tags, [int(ref) for ref in item.get("nodes", ())], self._line(item))
-                for number, tags, item in select("way")
+                for number, tags, item in self._select("way", wanted)
             ]
             areas = [
                 Multipolygon(number, tags, self._outline(item))
-                for number, tags, item in select("relation")
+                for number, tags, item in self._select("relation", wanted)
                 if tags.get("type") == "multipolygon"
             ]
         except (KeyError, TypeError, ValueError, AttributeError):
@@ -55,7 +49,19 @@ class Reply:
             raise _malformed()
         return Elements([node for node in nodes if node.point is not NOWHERE], ways, areas)
 
+    def _add(self, item: Any) -> None:
+        """An element may come twice: once with its tags, and once as a bare member."""
+        of_its_kind = self._items.get(item["type"], {})  # Other kinds, such as areas, are dropped.
+        of_its_kind.setdefault(int(item["id"]), {}).update(item)
+
+    def _select(self, kind: str, wanted: Wanted) -> Iterator[tuple[int, Tags, Any]]:
+        """The id, the tags and the JSON of each wanted element, in the order of the ids."""
+        for number, item in sorted(self._items[kind].items()):
+            if matches(item.get("tags", {}), wanted):
+                yield number, {key: str(value) for key, value in item["tags"].items()}, item
+
     def _line(self, way: Any) -> list[LonLat]:
+        """`out geom` puts the positions into the way itself, and a plain `out` into its nodes."""
         if "geometry" in way:
             return [_point(point) for point in way["geometry"]]
         return [_point(self._items["node"].get(ref)) for ref in way.get("nodes", ())]
@@ -68,7 +74,8 @@ class Reply:
 def _point(item: Any) -> LonLat:
     if not item or "lon" not in item:
         return NOWHERE
-    lon, lat = float(item["lon"]), float(item["lat"])
+    lon = float(item["lon"])
+    lat = float(item["lat"])
     return (lon, lat) if abs(lon) <= 180 and abs(lat) <= 90 else NOWHERE
 
 

@@ -1,4 +1,4 @@
-"""Makes osmnx's requests safe: bounded retries, no partial reply, no change to its settings."""
+"""Runs osmnx's requests with a few retries, refuses partial replies, and restores its settings."""
 
 import contextlib
 import os
@@ -20,6 +20,8 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 class _TryAgainError(Exception):
+    """A fault that may pass. `wait_s` is how long the server asked to be left alone."""
+
     def __init__(self, reason: str, wait_s: int = 0) -> None:
         super().__init__(reason)
         self.wait_s = wait_s
@@ -33,14 +35,14 @@ def replies_to(call: Callable[[Any], object], server: str, log: RunLog) -> list[
     """Every JSON reply that `call(osmnx)` gets from "Overpass" or "Nominatim"."""
     import osmnx  # It takes a second to import, and most runs download nothing.
 
-    for wait_s in (*RETRY_WAITS_S, None):
+    for usual_wait_s in (*RETRY_WAITS_S, None):  # No wait follows the last try.
         try:
             return _attempt(osmnx, call, server)
-        except (_TryAgainError, requests.RequestException) as error:
-            reason = str(error) if isinstance(error, _TryAgainError) else _describe(error)
-            if wait_s is None:
-                break
-            wait_s = max(wait_s, min(getattr(error, "wait_s", 0), _LONGEST_WAIT_S))
+        except _TryAgainError as error:
+            reason = str(error)
+            asked_wait_s = min(error.wait_s, _LONGEST_WAIT_S)
+        if usual_wait_s is not None:
+            wait_s = max(usual_wait_s, asked_wait_s)
             log.say(f"{server} {reason}. Trying again in {wait_s} s.")
             time.sleep(wait_s)
     raise DownloadError(
@@ -50,6 +52,7 @@ def replies_to(call: Callable[[Any], object], server: str, log: RunLog) -> list[
 
 
 def _attempt(osmnx: Any, call: Callable[[Any], object], server: str) -> list[Any]:
+    """osmnx makes the requests, and a hook checks and keeps each reply before osmnx sees it."""
     replies = []
 
     def inspect(response: requests.Response, **_options: object) -> None:
@@ -60,7 +63,10 @@ def _attempt(osmnx: Any, call: Callable[[Any], object], server: str) -> list[Any
 
     # With `cache_only_mode`, osmnx raises an InterruptedError in place of building a graph.
     with _settings(osmnx, inspect), contextlib.suppress(InterruptedError, _AnsweredError):
-        call(osmnx)
+        try:
+            call(osmnx)
+        except requests.RequestException as error:
+            raise _TryAgainError(_describe(error)) from None
     return replies
 
 
@@ -77,10 +83,15 @@ def _whole_reply(response: requests.Response, server: str) -> Any:
         raise _TryAgainError("sent a reply that is cut short or is not JSON") from None
     if isinstance(reply, dict) and reply.get("remark"):
         raise _TryAgainError(f"sent only part of the data, remarking {reply['remark']!r}")
-    items = reply.get("elements") if isinstance(reply, dict) and server == "Overpass" else reply
-    if not isinstance(items, list) or isinstance(reply, list) != (server == "Nominatim"):
+    if not _is_of_known_kind(reply, server):
         raise _TryAgainError("sent JSON of an unknown kind")
     return reply
+
+
+def _is_of_known_kind(reply: object, server: str) -> bool:
+    if server == "Nominatim":
+        return isinstance(reply, list)
+    return isinstance(reply, dict) and isinstance(reply.get("elements"), list)
 
 
 def _describe(error: Exception) -> str:
@@ -93,22 +104,24 @@ def _describe(error: Exception) -> str:
 
 @contextlib.contextmanager
 def _settings(osmnx: Any, hook: Callable[..., None]) -> Iterator[None]:
+    """osmnx's settings are global, so ours hold for one download at a time and are undone."""
     settings = osmnx.settings
+    overpass_url = os.environ.get("EVACFLOW_OVERPASS_URL", "").removesuffix("/interpreter")
     agent = f"evacflow/{version('evacflow')} (evacuation planning, through osmnx)"
     ours = {
         "use_cache": False,
         "cache_only_mode": True,
-        "overpass_rate_limit": False,  # Its polling has no end; a 429 tells the same.
-        "doh_url_template": None,
+        "overpass_rate_limit": False,  # osmnx would poll without end. A 429 tells us to wait.
+        "doh_url_template": None,  # Ask no public resolver for the server's address.
         "http_user_agent": agent,
         "http_referer": agent,
-        "overpass_url": os.environ.get("EVACFLOW_OVERPASS_URL", "").removesuffix("/interpreter")
-        or settings.overpass_url,
+        "overpass_url": overpass_url or settings.overpass_url,
         "nominatim_url": os.environ.get("EVACFLOW_NOMINATIM_URL") or settings.nominatim_url,
         "requests_kwargs": {**settings.requests_kwargs, "hooks": {"response": hook}},
     }
     with _ONE_AT_A_TIME:
-        theirs, resolver = {key: getattr(settings, key) for key in ours}, socket.getaddrinfo
+        theirs = {key: getattr(settings, key) for key in ours}
+        resolver = socket.getaddrinfo
         vars(settings).update(ours)
         try:
             yield
