@@ -12,7 +12,7 @@ from ..geodesy import Shape
 from ..osm.download import Downloader
 from ..scenario.model import RoadKeys
 from ..scenario.sections import FromFile, NetworkSettings
-from ..tables.gis import in_degrees
+from ..tables.crs import in_degrees
 from .from_graph import segments_from_graph
 from .from_links import segments_from_links
 from .from_osm import segments_from_osm

@@ -42,10 +42,10 @@ def matching(columns: Iterable[str], given: str | None, aliases: Aliases) -> lis
         exact = [column for column in columns if column == given]
         return exact or [column for column in columns if _plain(column) == _plain(given)]
     # A unit in brackets, as in "Capacity (people)", is no part of the name.
-    bare = [_plain(re.sub(r"[(\[（].*", "", column)) for column in columns]
+    bare = {column: _plain(re.sub(r"[(\[（].*", "", column)) for column in columns}
     for group in aliases:
         names = set(map(_plain, group.split()))
-        if found := [column for column, name in zip(columns, bare, strict=True) if name in names]:
+        if found := [column for column in columns if bare[column] in names]:
             return found
     return []
 
@@ -53,20 +53,22 @@ def matching(columns: Iterable[str], given: str | None, aliases: Aliases) -> lis
 def find_column(
     columns: Iterable[str], key: str, given: str | None, aliases: Aliases, *, required: bool = False
 ) -> str | None:
-    """`given` is the value of the scenario's `key`."""
+    """The one column that is meant, if any. `given` is the value of the scenario's `key`."""
     columns = list(columns)
     found = matching(columns, given, aliases)
     if len(found) > 1:
         remedy = f"Set {key} to one of them" if len(set(found)) > 1 else "Rename all but one"
         raise InputError(f"has the columns {listing(found)}, and each could be meant. {remedy}.")
-    if not found and given is not None:
+    if found:
+        return found[0]
+    if given is not None:
         raise InputError(f"has no column {given!r} for {key}. {suggestion(given, columns)}")
-    if not found and required:
-        raise InputError(
-            f"has no column {aliases[0].split()[0]!r}. Set {key} to one of {listing(columns, 25)}."
-        )
-    return found[0] if found else None
+    if required:
+        usual = aliases[0].split()[0]
+        raise InputError(f"has no column {usual!r}. Set {key} to one of {listing(columns, 25)}.")
+    return None
 
 
 def _plain(name: str) -> str:
+    """Without case, spaces, punctuation and invisible marks."""
     return re.sub(r"[\s_.\-:\ufeff\u200b]", "", unicodedata.normalize("NFKC", name).casefold())

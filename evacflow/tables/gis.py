@@ -1,118 +1,74 @@
-"""Layers of GIS files, and their way from any coordinate system to degrees."""
+"""Layers of GIS files: GeoPackages, shapefiles, FlatGeobuf, KML and GeoJSON."""
 
 import warnings
 import zipfile
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import geopandas
-import numpy as np
 import pandas
 import pyogrio
-import pyproj
 import shapely
 
 from ..errors import InputError, counted, listing, suggestion
 from ..files import MAX_FILE_MB
 from ..run_log import RunLog
 from ..scenario.sections import FromFile
+from .crs import in_degrees
+from .encoding import decode
+from .geojson import read_geojson
+from .records import parse_json
 from .sheets import check_rows
-from .text import decode, parse_json
+
+GEOPACKAGE_MARK = b"SQLite format 3"
+SHAPEFILE_MARK = b"\0\0\x27\x0a"
+"""The bytes that such a file starts with."""
 
 _IN_ARCHIVES = (".shp", ".kml", ".gpkg")
-_GEOMETRIES = (
-    "Point",
-    "LineString",
-    "Polygon",
-    "GeometryCollection",
-    "Feature",
-    "FeatureCollection",
-)
+
+_Source = Path | str | bytes
+"""What GDAL opens: a file, the address of one in a zip file, or the text of KML."""
 
 
-def is_geojson(value: object) -> bool:
-    return isinstance(value, dict) and str(value.get("type")).removeprefix("Multi") in _GEOMETRIES
+class _Layer(NamedTuple):
+    name: str
+    source: _Source
+    number: int
+    """Layers are opened by number, as KML's may share a name or have none."""
 
 
 def read_layer(
     path: Path, options: FromFile, topic: str, log: RunLog, *, prefer: str = ""
 ) -> geopandas.GeoDataFrame:
-    """In degrees. GDAL gets only formats that hold their own data and name no other source."""
+    """In degrees, and indexed from 1. Of several layers, `prefer` is read unless one is named.
+
+    GDAL gets only formats that hold their own data, so a file cannot make it open another source.
+    """
     data = path.read_bytes()
-    sources: list[Any]
+    sources: list[_Source]
     if data.startswith(b"PK"):
         sources = [f"/vsizip/{{{path.resolve()}}}/{name}" for name in _members(path)]
-    elif data.startswith((b"SQLite format 3", b"\0\0\x27\x0a", b"fgb")):
+    elif data.startswith((GEOPACKAGE_MARK, SHAPEFILE_MARK, b"fgb")):
         sources = [path.resolve()]
-    elif (text := decode(data, options, topic, log)).lstrip().startswith("{"):
-        return read_geojson(parse_json(text), options, topic, log)
-    elif "<kml" in text[:5000]:
-        sources = [text[text.index("<kml") :].encode()]
     else:
-        raise InputError("is in no known format. Give GeoJSON, a GeoPackage, a shapefile or KML.")
-    return in_degrees(_read(sources, options, topic, log, prefer), options, topic, log)
+        text = decode(data, options, topic, log)
+        if text.lstrip().startswith("{"):
+            return read_geojson(parse_json(text), options, topic, log)
+        if "<kml" not in text[:5000]:
+            raise InputError(
+                "is in no known format. Give GeoJSON, a GeoPackage, a shapefile or KML."
+            )
+        sources = [text[text.index("<kml") :].encode()]
 
-
-def read_geojson(value: Any, options: FromFile, topic: str, log: RunLog) -> geopandas.GeoDataFrame:
-    if not is_geojson(value):
-        raise InputError("is JSON, but neither GeoJSON nor an Overpass reply.")
-    crs = value.pop("crs", None)
-    features = value.get("features", [value])
     try:
-        check_rows(len(features))
-        shapes = [f.get("geometry") if f.get("type") == "Feature" else f for f in features]
-        layer = geopandas.GeoDataFrame(
-            [{**(f.get("properties") or {}), "geometry": None} for f in features], dtype=object
-        ).set_geometry([shapely.geometry.shape(s) if s else None for s in shapes])
-        if crs and options.crs is None:
-            layer = layer.set_crs(parse_crs(crs["properties"]["name"]))
-    except InputError:
-        raise
-    except (
-        AttributeError,
-        KeyError,
-        IndexError,
-        TypeError,
-        ValueError,
-        shapely.errors.ShapelyError,
-    ) as error:
-        raise InputError(f"is not valid GeoJSON ({error}). Save it again from a GIS.") from None
-    layer.index += 1
-    return in_degrees(layer, options, topic, log)
-
-
-def in_degrees(layer: Any, options: FromFile, topic: str, log: RunLog) -> geopandas.GeoDataFrame:
-    """Flat, in WGS84. A layer that names no system is in degrees, if its numbers can be."""
-    if not isinstance(layer, geopandas.GeoDataFrame):
-        raise InputError("has no geometry. Give a GeoDataFrame.")
-    crs = parse_crs(options.crs or layer.crs or 4326)
-    layer = layer.set_geometry(shapely.force_2d(layer.geometry.to_numpy()))
-    layer = layer.set_crs(crs, allow_override=True)
-    corners = shapely.get_coordinates(layer.geometry.to_numpy())
-    beyond = (np.abs(corners) > [180, 90]).any(axis=1)
-    if crs.is_geographic and beyond.sum() > len(corners) / 2:
-        x, y = corners[beyond][0]
-        remedy = 'Set crs to its coordinate system, such as "EPSG:25832"'
-        if abs(x) <= 90 and abs(y) <= 180:
-            remedy = "Latitude and longitude seem to be swapped"
-        raise InputError(
-            f"has the position ({x:.10g}, {y:.10g}), which is not in degrees. {remedy}."
-        )
-    log.note(topic, f"The coordinates are in {crs.name}.")
-    try:
-        return layer.to_crs(4326)
-    except pyproj.exceptions.ProjError:
-        raise InputError(f"is in {crs.name}, which is not on Earth. Set crs.") from None
-
-
-def parse_crs(name: object) -> pyproj.CRS:
-    try:
-        return pyproj.CRS.from_user_input(name)
-    except pyproj.exceptions.CRSError:
-        raise InputError(
-            f'has the crs {name!r}, which is unknown. Set crs to a code such as "EPSG:25832".'
-        ) from None
+        chosen = _choose_layers(sources, options.layer, prefer, topic, log)
+        parts = [_read(layer, options.encoding) for layer in chosen]
+    except (RuntimeError, UnicodeError, LookupError, shapely.errors.ShapelyError) as error:
+        raise InputError(f"cannot be read ({error}). Save it again from a GIS.") from None
+    frame = pandas.concat(parts, ignore_index=True)
+    frame.index += 1
+    return in_degrees(frame, options, topic, log)
 
 
 def archive_names(path: Path) -> list[str]:
@@ -133,41 +89,42 @@ def _members(path: Path) -> list[str]:
     raise InputError(f"holds no shapefile, KML or GeoPackage, only {listing(names)}. Unpack it.")
 
 
-def _read(sources: list[Any], options: FromFile, topic: str, log: RunLog, prefer: str) -> Any:
-    """Layers are opened by number, as KML's may share a name or have none."""
-    try:
-        layers = [
-            (str(name), source, number)
-            for source in sources
-            for number, (name, kind) in enumerate(pyogrio.list_layers(source))
-            if kind is not None
-        ]
-        names = [name for name, _, _ in layers]
-        if options.layer and options.layer not in names:
-            raise InputError(f"has no layer {options.layer!r}. {suggestion(options.layer, names)}")
-        chosen = [layer for layer in layers if layer[0] == (options.layer or prefer)] or layers
-        is_kml = all(isinstance(s, bytes) or str(s).lower().endswith(".kml") for s in sources)
-        if not chosen:
-            raise InputError("has no layer with shapes. Save it again.")
-        if len(chosen) > 1 and not is_kml:  # KML's layers are mere folders.
-            raise InputError(f"has the layers {listing(names, 25)}. Set layer to one of them.")
-        log.note(
-            topic,
-            f"Read {counted(len(chosen), 'folder')}."
-            if is_kml
-            else f"Read the layer {chosen[0][0]!r}.",
+def _choose_layers(
+    sources: list[_Source], named: str | None, prefer: str, topic: str, log: RunLog
+) -> list[_Layer]:
+    """One layer; or for KML, whose layers are mere folders, all that could be meant."""
+    layers = [layer for source in sources for layer in _layers_with_shapes(source)]
+    names = [layer.name for layer in layers]
+    if named and named not in names:
+        raise InputError(f"has no layer {named!r}. {suggestion(named, names)}")
+    if not layers:
+        raise InputError("has no layer with shapes. Save it again.")
+
+    chosen = [layer for layer in layers if layer.name == (named or prefer)] or layers
+    if all(map(_is_kml, sources)):
+        log.note(topic, f"Read {counted(len(chosen), 'folder')}.")
+    elif len(chosen) == 1:
+        log.note(topic, f"Read the layer {chosen[0].name!r}.")
+    else:
+        raise InputError(f"has the layers {listing(names, 25)}. Set layer to one of them.")
+    return chosen
+
+
+def _layers_with_shapes(source: _Source) -> list[_Layer]:
+    return [
+        _Layer(str(name), source, number)
+        for number, (name, geometry_type) in enumerate(pyogrio.list_layers(source))
+        if geometry_type is not None
+    ]
+
+
+def _is_kml(source: _Source) -> bool:
+    return isinstance(source, bytes) or str(source).lower().endswith(".kml")
+
+
+def _read(layer: _Layer, encoding: str | None) -> geopandas.GeoDataFrame:
+    check_rows(pyogrio.read_info(layer.source, layer=layer.number)["features"])
+    with warnings.catch_warnings(action="ignore"):  # About heights and odd fields.
+        return pyogrio.read_dataframe(
+            layer.source, layer=layer.number, encoding=encoding, on_invalid="fix"
         )
-        parts = []
-        for _, source, number in chosen:
-            check_rows(pyogrio.read_info(source, layer=number)["features"])
-            with warnings.catch_warnings(action="ignore"):  # About heights and odd fields.
-                parts.append(
-                    pyogrio.read_dataframe(
-                        source, layer=number, encoding=options.encoding, on_invalid="fix"
-                    )
-                )
-    except (RuntimeError, UnicodeError, LookupError, shapely.errors.ShapelyError) as error:
-        raise InputError(f"cannot be read ({error}). Save it again from a GIS.") from None
-    layer = pandas.concat(parts, ignore_index=True)
-    layer.index += 1
-    return layer

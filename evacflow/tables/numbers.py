@@ -12,12 +12,28 @@ import pandas
 from ..errors import InputError
 from ..geodesy import Floats
 
-_NUMBER = re.compile(r"(?:[0-9]+|(?<![\w.,])(?=[.,][0-9]))(?:[.,][0-9]+|[ '’][0-9]{3}(?![0-9]))*")
+_NUMBER = re.compile(
+    r"""
+    (?: [0-9]+ | (?<![\w.,]) (?=[.,][0-9]) )  # Digits; or none, before a bare fraction such as .5
+    (?: [.,][0-9]+                            # Then any groups, after a point or a comma,
+      | [ '’][0-9]{3} (?![0-9])               # or of three digits after a space or an apostrophe
+    )*
+    """,
+    re.VERBOSE,
+)
 _SCIENTIFIC = re.compile(r"[+-]?[0-9]+(?:[.,][0-9]+)?e[+-]?[0-9]{1,3}")
+_WHOLE_PART = re.compile(r"[0-9]*|[0-9]{1,3}(?:\D[0-9]{2,3})*\D[0-9]{3}")
+"""Plain digits, or groups as in 1,234,567 and the Indian 12,34,567."""
+_AMBIGUOUS = re.compile("[1-9][0-9]{0,2}[.,][0-9]{3}")
+"""Such as 1,234, whose mark may be for decimals or for thousands."""
 _NO_COUNT = re.compile(
     r"[%万千百億]|\b(k|m|mn|mio|mil|million\w*|thousand|hundred|tsd|lakh|crore|sq\w*|ft|ha)\b"
 )
+"""What follows a number that is scaled, a share or an area."""
 _SEXAGESIMAL = re.compile(r"([0-9.]+) *[°º] *(?:([0-9.]+) *['′’] *(?:([0-9.]+) *(?:\"|′′|''|”))?)?")
+"""Degrees, and perhaps minutes, and perhaps seconds."""
+
+_NOT_ONE_NUMBER = "is not one plain number. Write it as one"
 
 
 def text_of(cell: object) -> str:
@@ -32,7 +48,8 @@ def text_of(cell: object) -> str:
 def decimal_marks(cells: Iterable[object]) -> set[str]:
     """The decimal marks that these cells prove to be in use."""
     texts = {_plain(cell) for cell in cells if isinstance(cell, str)}
-    return {mark for text in texts for token in _NUMBER.findall(text) if (mark := _decimal(token))}
+    marks = {_proved_mark(token) for text in texts for token in _NUMBER.findall(text)}
+    return {mark for mark in marks if mark}
 
 
 def read_numbers(
@@ -70,6 +87,7 @@ def read_degrees(cell: object) -> float:
 
 
 def _plain(cell: object) -> str:
+    """In lower case, with the digits of any script and the minus sign as in ASCII."""
     text = unicodedata.normalize("NFKC", text_of(cell)).casefold().replace("−", "-")
     return re.sub(r"[^\D0-9]", lambda digit: str(int(digit[0])), text)
 
@@ -85,24 +103,41 @@ def _one_number(cell: object, marks: set[str], whole: bool) -> float:
         return math.nan
     before, token, after = text.partition(tokens[0])
     if len(tokens) > 1 or _NO_COUNT.search(after):
-        raise InputError("is not one plain number. Write it as one")
-    mark = _decimal(token)
-    if mark is None and (either := re.findall("[.,]", token)):
-        if len(marks) != 1 and not whole:
-            raise InputError("could be a fraction or thousands. Leave out the thousands marks")
-        mark = either[0] if marks == {either[0]} and not whole else None
-    digits, _, fraction = token.rpartition(mark) if mark and mark in token else (token, "", "")
-    if not re.fullmatch(r"[0-9]*|[0-9]{1,3}(?:\D[0-9]{2,3})*\D[0-9]{3}", digits):
-        raise InputError("is not one plain number. Write it as one")
-    if not re.fullmatch("[0-9]*", fraction := fraction.replace(" ", "")):
-        raise InputError("is not one plain number. Write it as one")
-    number = float(f"0{re.sub('[^0-9]', '', digits)}.{fraction}")
+        raise InputError(_NOT_ONE_NUMBER)
+    number = _value(token, _decimal_mark(token, marks, whole))
     return -number if before.endswith("-") else number
 
 
-def _decimal(token: str) -> str | None:
+def _decimal_mark(token: str, column_marks: set[str], whole: bool) -> str | None:
+    """As the number's own spelling proves it, or else its column. None if it has no fraction."""
+    if proved := _proved_mark(token):
+        return proved
+    if whole or not re.search("[.,]", token):
+        return None
+    if len(column_marks) != 1:
+        raise InputError("could be a fraction or thousands. Leave out the thousands marks")
+    (mark,) = column_marks
+    return mark
+
+
+def _value(token: str, decimal_mark: str | None) -> float:
+    if decimal_mark and decimal_mark in token:
+        whole_part, _, fraction = token.rpartition(decimal_mark)
+        fraction = fraction.replace(" ", "")
+    else:
+        whole_part = token
+        fraction = ""
+    if not _WHOLE_PART.fullmatch(whole_part) or not re.fullmatch("[0-9]*", fraction):
+        raise InputError(_NOT_ONE_NUMBER)
+    digits = re.sub("[^0-9]", "", whole_part)
+    return float(f"0{digits}.{fraction}")
+
+
+def _proved_mark(token: str) -> str | None:
     """The decimal mark that a number's own spelling proves: "1,234" proves none."""
     marks: list[str] = re.findall("[.,]", token)
-    if len(marks) > 1:
-        return marks[-1] if marks[-1] != marks[0] else ",."[marks[0] == ","]
-    return marks[0] if marks and not re.fullmatch("[1-9][0-9]{0,2}[.,][0-9]{3}", token) else None
+    if not marks or _AMBIGUOUS.fullmatch(token):
+        return None
+    if len(marks) > 1 and marks[0] == marks[-1]:  # A mark that is repeated is for thousands.
+        return "." if marks[0] == "," else ","
+    return marks[-1]

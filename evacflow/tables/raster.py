@@ -12,10 +12,10 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
-from ..geodesy import Floats, Shape
+from ..geodesy import Floats, Ints, Shape
 from ..run_log import RunLog
 from ..scenario.sections import FromFile
-from .gis import in_degrees
+from .crs import in_degrees
 from .sheets import check_rows
 
 MAX_CELLS = 100_000_000
@@ -37,30 +37,47 @@ def area_above(options: FromFile, threshold: float, topic: str, log: RunLog) -> 
             raise InputError(f"has no value above {threshold:g}; its largest is {values.max()}.")
         log.note(topic, f"{above.sum():,} cells of {above.size:,} are above {threshold:g}.")
         patches = rasterio.features.shapes(above.view(np.uint8), above, transform=grid.transform)
-        return _degrees([shapely.geometry.shape(p) for p, _ in patches], grid, options, topic, log)
+        shapes = [shapely.geometry.shape(patch) for patch, _ in patches]
+        return _degrees(shapes, grid, options, topic, log)
 
 
 def cells_in(options: FromFile, area: Shape, topic: str, log: RunLog) -> tuple[Shape, Floats]:
     """The cells above 0 around an area in degrees, and their values. Only those are read."""
     with _open(options, topic, log) as (rasterio, grid):
+        # Converting one point refuses a wrong or missing crs before it is used for the window.
         _degrees([shapely.box(*grid.bounds).centroid], grid, options, topic, log)
-        box = rasterio.warp.transform_bounds(4326, options.crs or grid.crs or 4326, *area.bounds)
-        columns, rows = ~grid.transform * (np.array(box)[[0, 0, 2, 2]], np.array(box)[[1, 3, 1, 3]])
-        left, right = np.clip([math.floor(min(columns)), math.ceil(max(columns))], 0, grid.width)
-        top, bottom = np.clip([math.floor(min(rows)), math.ceil(max(rows))], 0, grid.height)
-        values = _values(grid, rasterio.windows.Window(left, top, right - left, bottom - top))
+        bounds = rasterio.warp.transform_bounds(4326, options.crs or grid.crs or 4326, *area.bounds)
+        window = rasterio.windows.Window(*_covering(grid, *bounds))
+        values = _values(grid, window)
         row, column = np.nonzero((values > 0).filled(False))
         check_rows(len(row))
-        x, y = grid.transform * (
-            left + column[:, None] + np.array([0, 1, 1, 0]),
-            top + row[:, None] + np.array([0, 0, 1, 1]),
-        )
-        cells = _degrees(shapely.polygons(np.stack([x, y], axis=-1)), grid, options, topic, log)
-        return cells, np.asarray(values[row, column], float)
+        cells = _outlines(grid, window.row_off + row, window.col_off + column)
+        return _degrees(cells, grid, options, topic, log), np.asarray(values[row, column], float)
+
+
+def _covering(
+    grid: Any, west: float, south: float, east: float, north: float
+) -> tuple[int, int, int, int]:
+    """The first column and row, the width and the height of the cells that cover a box."""
+    x = np.array([west, west, east, east])
+    y = np.array([south, north, south, north])
+    columns, rows = ~grid.transform * (x, y)
+    left, right = np.clip([math.floor(min(columns)), math.ceil(max(columns))], 0, grid.width)
+    top, bottom = np.clip([math.floor(min(rows)), math.ceil(max(rows))], 0, grid.height)
+    return left, top, right - left, bottom - top
+
+
+def _outlines(grid: Any, row: Ints, column: Ints) -> Shape:
+    """These cells as polygons, in the grid's own coordinates."""
+    corner_columns = column[:, None] + np.array([0, 1, 1, 0])
+    corner_rows = row[:, None] + np.array([0, 0, 1, 1])
+    x, y = grid.transform * (corner_columns, corner_rows)
+    return shapely.polygons(np.stack([x, y], axis=-1))
 
 
 @contextmanager
 def _open(options: FromFile, topic: str, log: RunLog) -> Iterator[tuple[Any, Any]]:
+    """The module `rasterio`, which may not be installed, and the open grid."""
     try:
         import rasterio.features
         import rasterio.warp
@@ -85,7 +102,9 @@ def _open(options: FromFile, topic: str, log: RunLog) -> Iterator[tuple[Any, Any
 
 
 def _values(grid: Any, window: Any) -> Any:
-    if (cells := window.width * window.height) > MAX_CELLS:
+    """With the grid's scale and offset applied, and masked where it has no data."""
+    cells = window.width * window.height
+    if cells > MAX_CELLS:
         raise InputError(
             f"has {cells:,} cells, and the limit is {MAX_CELLS:,}. Crop or coarsen it."
         )
@@ -94,5 +113,6 @@ def _values(grid: Any, window: Any) -> Any:
 
 
 def _degrees(shapes: Shape, grid: Any, options: FromFile, topic: str, log: RunLog) -> Shape:
-    layer = geopandas.GeoDataFrame(geometry=list(shapes), crs=grid.crs and grid.crs.to_wkt())
+    crs = grid.crs.to_wkt() if grid.crs else None
+    layer = geopandas.GeoDataFrame(geometry=list(shapes), crs=crs)
     return in_degrees(layer, options, topic, log).geometry.to_numpy()

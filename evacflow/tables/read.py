@@ -1,9 +1,8 @@
-"""One way in for every table and layer."""
+"""Reads a table or a layer in any format, and keeps the selected rows that have a position."""
 
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import geopandas
 import numpy as np
@@ -15,13 +14,25 @@ from ..files import check_file
 from ..geodesy import Bools, Floats, Shape
 from ..run_log import RunLog
 from ..scenario.sections import FromFile
-from .columns import LATITUDE, LONGITUDE, OUTLINE, find_column, matching
-from .gis import archive_names, in_degrees, is_geojson, parse_crs, read_geojson, read_layer
-from .numbers import decimal_marks, read_degrees, read_numbers, text_of
-from .text import decode, parse_json, read_csv, read_records
+from .columns import LATITUDE, find_column, matching
+from .crs import in_degrees
+from .delimited import read_csv
+from .encoding import decode
+from .geojson import is_geojson, read_geojson
+from .gis import GEOPACKAGE_MARK, SHAPEFILE_MARK, archive_names, read_layer
+from .numbers import decimal_marks, read_numbers, text_of
+from .positions import as_layer
+from .records import parse_json, read_records
 from .workbook import read_workbook
 
-_LAYER_MARKS = (b"PK\3\4", b"SQLite format 3", b"\0\0\x27\x0a", b"fgb\3")
+# The bytes that each kind of file starts with.
+_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+_ZIP_MARK = b"PK\3\4"
+_FLATGEOBUF_MARK = b"fgb\3"
+_LAYER_MARKS = (_ZIP_MARK, GEOPACKAGE_MARK, SHAPEFILE_MARK, _FLATGEOBUF_MARK)
+
+_JSON_START = re.compile(r'\s*(\{|\[\s*[\[\]{"0-9])')
+"""A bare bracket is not enough, as a CSV file's title may start with one."""
 
 
 @dataclass(frozen=True)
@@ -34,54 +45,60 @@ class Table:
     def numbers(self, column: str, rows: Bools, *, whole: bool = False) -> Floats:
         """The counts in these rows. The others help to tell a decimal from a thousands mark."""
         marks = decimal_marks(self.cells[column])
-        if not marks:  # A comma in a table whose positions have points marks thousands, and so on.
-            places = matching(self.cells.columns, None, LATITUDE)
-            others = decimal_marks(self.cells[places].to_numpy().ravel())
-            own = set(re.findall("[.,]", "".join(map(text_of, self.cells[column]))))
-            marks = others - own
+        if not marks:
+            # If the latitudes have decimal points, a comma here marks thousands, and the reverse.
+            # The mark that the latitudes use proves nothing, as it may serve for both.
+            latitudes = self.cells[matching(self.cells.columns, None, LATITUDE)]
+            used_here = set(re.findall("[.,]", "".join(map(text_of, self.cells[column]))))
+            marks = decimal_marks(latitudes.to_numpy().ravel()) - used_here
         return read_numbers(self.cells[column][rows], marks, whole=whole)
 
 
 def read_table(options: FromFile, topic: str, log: RunLog) -> Table:
     """Rows that `where` does not select, or that have no position, are counted and left out."""
-    source = options.file
-    if isinstance(source, Path):
-        log.note(topic, f"Read from {source.name}.")
-        frame = _read_file(source, options, topic, log)
-    elif isinstance(source, geopandas.GeoDataFrame | geopandas.GeoSeries):
-        layer = source if source.ndim == 2 else geopandas.GeoDataFrame(geometry=source)
-        frame = in_degrees(layer, options, topic, log)
-    elif isinstance(source, pandas.DataFrame):
-        frame = source
-    else:
-        raise InputError("is no table. Give a path or a data frame.")
+    frame = _read_source(options, topic, log)
     if not len(frame):
         raise InputError("has no rows. Check what was saved.")
     frame = frame.rename(columns=str)
     if not isinstance(frame, geopandas.GeoDataFrame):
-        frame = _with_positions(frame, options, topic, log)
-
+        frame = as_layer(frame, options, topic, log)
     cells = pandas.DataFrame(frame.drop(columns=frame.geometry.name))
-    shapes, chosen = frame.geometry.to_numpy(), _selected(cells, options)
-    placed = (np.abs(shapely.bounds(shapes)) <= [180, 90, 180, 90]).all(axis=1)
-    selection = f"; `where` selects {chosen.sum():,}" if options.where else ""
+    shapes = frame.geometry.to_numpy()
+
+    is_selected = _selected(cells, options)
+    selection = f"; `where` selects {is_selected.sum():,}" if options.where else ""
     log.note(topic, f"It has {len(cells):,} rows{selection}.")
-    if not (chosen & placed).any():
+
+    is_placed = (np.abs(shapely.bounds(shapes)) <= [180, 90, 180, 90]).all(axis=1)
+    kept = is_selected & is_placed
+    if not kept.any():
         raise InputError("has no row with a usable position. Check its coordinates and its crs.")
-    if lost := cells.index[chosen & ~placed].tolist():
+    if lost := cells.index[is_selected & ~is_placed].tolist():
         log.warn(f"{topic}: the rows {listing(lost)} have no usable position, and are left out.")
-    shapes = shapes[chosen & placed]
-    if broken := int((~shapely.is_valid(shapes)).sum()):
-        log.note(topic, f"{broken:,} outlines cross themselves, and were repaired.")
-    return Table(cells[chosen & placed], shapely.make_valid(shapes, method="structure"))
+    return Table(cells[kept], _repaired(shapes[kept], topic, log))
 
 
-def _read_file(path: Path, options: FromFile, topic: str, log: RunLog) -> Any:
+def _read_source(options: FromFile, topic: str, log: RunLog) -> pandas.DataFrame:
+    source = options.file
+    if isinstance(source, Path):
+        log.note(topic, f"Read from {source.name}.")
+        return _read_file(source, options, topic, log)
+    if isinstance(source, geopandas.GeoSeries):
+        source = geopandas.GeoDataFrame(geometry=source)
+    if isinstance(source, geopandas.GeoDataFrame):
+        return in_degrees(source, options, topic, log)
+    if isinstance(source, pandas.DataFrame):
+        return source
+    raise InputError("is no table. Give a path or a data frame.")
+
+
+def _read_file(path: Path, options: FromFile, topic: str, log: RunLog) -> pandas.DataFrame:
+    """The format is told by the content. A layer comes in degrees, and a table without shapes."""
     check_file(path)
     data = path.read_bytes()
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if data.startswith(_OLD_EXCEL_MARK):
         raise InputError("is an old or locked Excel workbook. Save it as .xlsx, with no password.")
-    if data.startswith(b"PK\3\4") and "xl/workbook.xml" in archive_names(path):
+    if data.startswith(_ZIP_MARK) and "xl/workbook.xml" in archive_names(path):
         return read_workbook(data, options, topic, log)
     if data.startswith(_LAYER_MARKS):
         return read_layer(path, options, topic, log)
@@ -90,7 +107,7 @@ def _read_file(path: Path, options: FromFile, topic: str, log: RunLog) -> Any:
         raise InputError("holds zero bytes, so it is no text. Give CSV, xlsx, JSON or a GIS file.")
     if text.lstrip().startswith("<"):
         return read_layer(path, options, topic, log)
-    if path.suffix.lower().endswith("json") or re.match(r'\s*(\{|\[\s*[\[\]{"0-9])', text):
+    if path.suffix.lower().endswith("json") or _JSON_START.match(text):
         value = parse_json(text)
         if is_geojson(value):
             return read_geojson(value, options, topic, log)
@@ -98,37 +115,26 @@ def _read_file(path: Path, options: FromFile, topic: str, log: RunLog) -> Any:
     return read_csv(text, options, topic, log)
 
 
-def _with_positions(frame: pandas.DataFrame, options: FromFile, topic: str, log: RunLog) -> Any:
-    outline = find_column(frame.columns, "the geometry", None, OUTLINE)
-    shapes = None
-    if outline and options.lat_column is None:
-        texts = [text_of(cell) or None for cell in frame[outline]]
-        with np.errstate(all="ignore"):
-            shapes = shapely.from_wkt(texts, on_invalid="ignore")
-    if shapes is not None and not shapely.is_missing(shapes).all():
-        log.note(topic, f"The shapes are in the column {outline!r}.")
-    else:
-        lat = find_column(frame.columns, "lat_column", options.lat_column, LATITUDE, required=True)
-        lon = find_column(frame.columns, "lon_column", options.lon_column, LONGITUDE, required=True)
-        log.note(topic, f"The positions are in the columns {lat!r} and {lon!r}.")
-        if parse_crs(options.crs or 4326).is_geographic:
-            x, y = (np.array(list(map(read_degrees, frame[name]))) for name in (lon, lat))
-        else:
-            marks = decimal_marks([*frame[lon], *frame[lat]])
-            x, y = (read_numbers(frame[name], marks, signed=True) for name in (lon, lat))
-        shapes = np.where(np.isnan(x + y), None, shapely.points(np.nan_to_num(x), np.nan_to_num(y)))
-    layer = geopandas.GeoDataFrame(frame.drop(columns="geometry", errors="ignore"), geometry=shapes)
-    return in_degrees(layer, options, topic, log)
-
-
 def _selected(cells: pandas.DataFrame, options: FromFile) -> Bools:
+    """Which rows have one of the wanted values in each column that `where` names."""
     chosen = np.ones(len(cells), bool)
     for given, wanted in (options.where or {}).items():
-        texts = cells[find_column(cells.columns, "where", given, ())].map(text_of)
-        values = [text_of(v) for v in (wanted if isinstance(wanted, tuple) else [wanted])]
-        for value in set(values) - set(texts):
-            raise InputError(f"has no row where {given} is {value!r}. {suggestion(value, texts)}")
+        column = find_column(cells.columns, "where", given, aliases=())
+        texts = cells[column].map(text_of)
+        values = list(map(text_of, wanted)) if isinstance(wanted, tuple) else [text_of(wanted)]
+        present = set(texts)
+        for value in values:
+            if value not in present:
+                remedy = suggestion(value, texts)
+                raise InputError(f"has no row where {given} is {value!r}. {remedy}")
         chosen &= texts.isin(values).to_numpy()
     if not chosen.any():
         raise InputError("has no row with all the values in `where`. Loosen it.")
     return chosen
+
+
+def _repaired(shapes: Shape, topic: str, log: RunLog) -> Shape:
+    broken = int((~shapely.is_valid(shapes)).sum())
+    if broken:
+        log.note(topic, f"{broken:,} outlines cross themselves, and were repaired.")
+    return shapely.make_valid(shapes, method="structure")

@@ -12,13 +12,21 @@ import pandas
 from ..errors import InputError, listing, suggestion
 from ..run_log import RunLog
 from ..scenario.sections import FromFile
-from .sheets import MAX_ROWS, header_row, table_in
+from .sheets import MAX_ROWS, Grid, header_row, table_in, with_width
 
 _MOST_COLUMNS = 500
 
 
 def read_workbook(data: bytes, options: FromFile, topic: str, log: RunLog) -> pandas.DataFrame:
-    grids = {}
+    grids = _read_sheets(data)
+    name = _choose_sheet(grids, options)
+    log.note(topic, f"The table is in the sheet {name!r}.")
+    width = max(map(len, grids[name]), default=0)
+    return table_in([with_width(row, width) for row in grids[name]], options)
+
+
+def _read_sheets(data: bytes) -> dict[str, Grid]:
+    grids: dict[str, Grid] = {}
     try:
         with warnings.catch_warnings(action="ignore"):  # About styles and rules that are not read.
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -28,13 +36,16 @@ def read_workbook(data: bytes, options: FromFile, topic: str, log: RunLog) -> pa
                 grids[sheet.title] = [row[:_MOST_COLUMNS] for row in rows]
     except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, SyntaxError, TypeError) as error:
         raise InputError(f"is a damaged workbook ({error}). Save it again.") from None
+    return grids
 
-    if options.layer is not None and options.layer not in grids:
-        raise InputError(f"has no sheet {options.layer!r}. {suggestion(options.layer, grids)}")
+
+def _choose_sheet(grids: dict[str, Grid], options: FromFile) -> str:
+    """The one that `layer` names, or the only one with a header, or else the longest."""
+    if options.layer is not None:
+        if options.layer not in grids:
+            raise InputError(f"has no sheet {options.layer!r}. {suggestion(options.layer, grids)}")
+        return options.layer
     tables = [name for name, grid in grids.items() if header_row(grid, options) is not None]
-    if options.layer is None and len(tables) > 1:
+    if len(tables) > 1:
         raise InputError(f"has a table in each of the sheets {listing(tables)}. Set layer to one.")
-    name = options.layer or max(tables or grids, key=lambda name: len(grids[name]))
-    log.note(topic, f"The table is in the sheet {name!r}.")
-    width = max(map(len, grids[name]), default=0)
-    return table_in([[*row, *[None] * (width - len(row))] for row in grids[name]], options)
+    return tables[0] if tables else max(grids, key=lambda name: len(grids[name]))
