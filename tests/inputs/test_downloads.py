@@ -46,7 +46,8 @@ def ways(log=None, **options):
     ],
 )
 def test_a_fault_is_tried_again_aloud_but_not_for_ever(server, fault, reason):
-    server.faults, log = [fault] * 6, Listener()
+    server.faults = [fault] * 6
+    log = Listener()
     with pytest.raises(DownloadError, match=f"{reason}.* last of 4 tries"):
         ways(log)
     assert len(server.requests) == 4
@@ -101,7 +102,8 @@ def match(name, shape, importance):
 
 
 def test_the_chosen_place_is_named_with_its_area(server):
-    square, log = shapely.Polygon(box(0, 0, 2000, 1000)["polygon"]), Listener()
+    square = shapely.Polygon(box(0, 0, 2000, 1000)["polygon"])
+    log = Listener()
     server.places = [match("District", EXTENT, 0.3), match("Town", square, 0.6)]
     assert Downloader(log).place("town").equals(square)
     assert log.said == ["'town' was taken to be Town (2.0 km²)."]
@@ -125,7 +127,8 @@ def test_roads_buildings_and_shelters_come_by_download_as_from_a_file(server, tm
     town, keys = one_road()
     town.building(20, 10).building(70, 10).building(500, 20, amenity="school", name="School")
     keys |= {"horizon": "10min", "step": "10s", "shelters": {"osm": True}}
-    server.data, server.places = town.overpass(), [match("Town", EXTENT.buffer(0.01), 1)]
+    server.data = town.overpass()
+    server.places = [match("Town", EXTENT.buffer(0.01), 1)]
     plan = evacflow.run(evacflow.Scenario(network=network, **keys)).summary()
     from_file = town.run(tmp_path, **keys).summary()
     assert (plan["cases"], plan["shelters"]) == (from_file["cases"], from_file["shelters"])

@@ -22,7 +22,8 @@ VALUES = [
     "speed_kph",
     "length_m",
 ]
-MAIN, SIDE = "(0,0)>(200,0)", "(200,0)>(200,300)"
+MAIN = "(0,0)>(200,0)"
+SIDE = "(200,0)>(200,300)"
 
 
 @pytest.fixture
@@ -94,7 +95,8 @@ def test_an_osmnx_graph_reads_like_its_source(town, tmp_path, form):
     )
     source = osmnx.project_graph(graph) if form == "projected" else graph
     if form == "graphml":
-        osmnx.save_graphml(graph, source := tmp_path / "a.graphml")
+        source = tmp_path / "a.graphml"
+        osmnx.save_graphml(graph, source)
     assert_same(links_of(source), links_of(town.save(tmp_path)))
 
 
@@ -106,7 +108,8 @@ def test_an_edge_that_osmnx_merged_takes_its_narrowest_part(tmp_path, log):
 
 
 def test_clipping_keeps_the_road_that_leaves_the_box(town, tmp_path):
-    (west, south), (east, north) = lonlat(300, -50), lonlat(400, 50)
+    west, south = lonlat(300, -50)
+    east, north = lonlat(400, 50)
     links = links_of(
         town.save(tmp_path), bbox={"west": west, "south": south, "east": east, "north": north}
     )
@@ -137,7 +140,8 @@ def test_a_file_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
 
 
 def test_prepared_roads_are_cached_by_content_and_settings(tmp_path, monkeypatch, log):
-    reads, read = [], road_file.RoadFile.segments
+    reads = []
+    read = road_file.RoadFile.segments
     monkeypatch.setattr(road_file.RoadFile, "segments", lambda *a: reads.append(1) or read(*a))
     monkeypatch.setenv("EVACFLOW_CACHE", str(tmp_path / "cache"))
     path = Town().road((0, 0), (200, 0), lanes="two").save(tmp_path)

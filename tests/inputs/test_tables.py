@@ -196,7 +196,8 @@ def test_too_many_rows_are_refused(saved, monkeypatch):
 
 
 def test_a_workbook_gives_the_sheet_that_holds_the_table(tmp_path):
-    book, path = openpyxl.Workbook(), tmp_path / "a.xlsx"
+    book = openpyxl.Workbook()
+    path = tmp_path / "a.xlsx"
     book.active.append(["Fill in lat and lon on the next sheet"])
     sheet = book.create_sheet("list")
     for row in ["Our shelters"], [], list(ROWS), *EXPECTED:

@@ -7,7 +7,8 @@ from evacflow.roads.streets import TagReader
 from evacflow.scenario.sections import RoadSettings
 from towns import Town, links_of
 
-EAST, WEST = "(0,0)>(100,0)", "(100,0)>(0,0)"
+EAST = "(0,0)>(100,0)"
+WEST = "(100,0)>(0,0)"
 CAPACITIES = ["capacity_low", "capacity_likely", "capacity_high"]
 BY_LANE = {"lane_capacity_vph": 1}
 
