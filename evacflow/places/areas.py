@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ..errors import InputError, about
-from ..geodesy import Bools, Projection, Shape
+from ..geodesy import Bools, Floats, Projection, Shape
 from ..osm.download import Downloader
 from ..scenario.sections import Area, FromFile
 from ..tables.raster import area_above, is_raster
@@ -21,43 +21,50 @@ def key_of(name: str, section: FromFile) -> str:
 
 
 def read_area(area: Area, name: str, downloader: Downloader) -> Shape:
+    """The area that the scenario's table of this name describes, in degrees."""
     with about(key_of(name, area)):
         return one_area(_parts(area, f"{name.capitalize()} area", downloader))
 
 
 def flat(area: Shape, projection: Projection) -> Shape:
-    """In metres, and ready for many questions."""
+    """The area in metres: valid, and prepared so that tests of many points against it are fast."""
     shape = shapely.make_valid(projection.to_metres(area), method="structure", keep_collapsed=False)
     shapely.prepare(shape)
     return shape
 
 
 def one_area(shapes: Shape) -> Shape:
+    """The union of shapes in degrees, checked and fit to be projected."""
     shape = union(shapes)
     if shape.is_empty:
         raise InputError("has no area, only points or lines. Give polygons.")
     west, _, east, _ = shape.bounds
     if east - west > 180:
         raise InputError("crosses the 180th meridian, which is not supported. Use one side.")
-    # A side that is straight in degrees bends on the flat map.
+    # A side that is straight in degrees bends when it is projected, so long ones get more corners.
     return shapely.segmentize(shape, _LONGEST_SIDE_DEGREES)
 
 
 def union(shapes: Shape) -> Shape:
-    """All that is area in these shapes. A line that ends where it starts is an outline."""
-    parts = shapely.get_parts(shapely.get_parts(shapes))
+    """The union of the polygons among these shapes. A closed line counts as a polygon."""
+    parts = shapely.get_parts(shapely.get_parts(shapes))  # A collection may hold multipolygons.
     rings = parts[shapely.is_closed(parts) & (shapely.get_num_points(parts) > 3)]
     polygons = [*parts[shapely.get_dimensions(parts) == 2], *map(shapely.Polygon, rings)]
     valid = shapely.make_valid(polygons, method="structure", keep_collapsed=False)
     return shapely.union_all(valid)
 
 
+def bounding_box(points: Floats) -> Shape:
+    return shapely.box(*points.min(axis=0), *points.max(axis=0))
+
+
 def refuse_swapped(shapes: Shape, is_far: Bools, region: Shape) -> None:
     """Raise if something far from the region would lie in it with its coordinates swapped."""
     far = np.asarray(shapes, object)[is_far]
     swapped = shapely.transform(far, lambda lonlat: lonlat[:, ::-1])
-    for shape in far[shapely.intersects(region, swapped) & ~shapely.intersects(region, far)]:
-        lon, lat = shapely.get_coordinates(shape.centroid)[0]
+    suspects = far[shapely.intersects(region, swapped) & ~shapely.intersects(region, far)]
+    if len(suspects):
+        lon, lat = shapely.get_coordinates(suspects[0].centroid)[0]
         raise InputError(
             f"lat {lat:.6g}, lon {lon:.6g} is far from the rest of the scenario, "
             f"and lat {lon:.6g}, lon {lat:.6g} would be in it. Swap latitude and longitude."

@@ -5,7 +5,7 @@ import shapely
 
 from ..errors import DownloadError, InputError
 from ..geodesy import Floats, Shape
-from .areas import union
+from .areas import bounding_box, union
 from .features import Features
 
 _WANTED = {"natural": ("water", "coastline"), "waterway": ("riverbank", "river", "canal")}
@@ -14,13 +14,16 @@ _MOST_BUILDINGS = 3000
 
 
 def known_buildings(features: Features) -> Shape:
-    """Those that were read to place people, if they are few. They fill the map of a small area."""
-    _, shapes = features.seen.get("buildings", ((), []))
-    return union(shapes) if 0 < len(shapes) <= _MOST_BUILDINGS else shapely.Polygon()
+    """The buildings that were read to place people, if there are few enough to draw."""
+    buildings = features.seen.get("buildings")
+    if buildings is None or not 0 < len(buildings.shapes) <= _MOST_BUILDINGS:
+        return shapely.Polygon()
+    return union(buildings.shapes)
 
 
 def find_water(features: Features, road_points: Floats) -> Shape:
-    view = shapely.box(*road_points.min(axis=0), *road_points.max(axis=0))
+    """The lakes, rivers and sea among the roads. A run goes on without them if they fail."""
+    view = bounding_box(road_points)
     try:
         tags, shapes = features.within(view, "water", _WANTED)
     except (DownloadError, InputError) as error:
@@ -35,14 +38,21 @@ def find_water(features: Features, road_points: Floats) -> Shape:
 
 
 def _sea(coasts: Shape, view: Shape, road_points: Floats) -> list[Shape]:
-    """The parts of the view that the coast cuts off, and that hold next to no road."""
+    """The sea, of which OpenStreetMap draws only the coastline.
+
+    The coast divides a frame into faces. A face is sea if it reaches the frame's edge, is no
+    sliver, and holds next to no road.
+    """
     if not len(coasts):
         return []
-    lines = np.where(shapely.get_dimensions(coasts) == 2, shapely.boundary(coasts), coasts)
-    shore = shapely.union_all(lines)
-    frame = shapely.box(*view.bounds).intersection(shore.envelope.buffer(-1)) or view
-    if any(shapely.get_dimensions(coasts) == 2) and shapely.line_merge(shore).boundary.is_empty:
-        frame = view.buffer(0.2 * view.length, join_style="mitre")  # Islands, with sea all round.
+    is_island = shapely.get_dimensions(coasts) == 2
+    shore = shapely.union_all(np.where(is_island, shapely.boundary(coasts), coasts))
+    if is_island.any() and shapely.line_merge(shore).boundary.is_empty:
+        # There are only islands, so the frame must leave room for sea all round them.
+        frame = view.buffer(0.2 * view.length, join_style="mitre")
+    else:
+        # The coast must cross the frame from edge to edge to divide it.
+        frame = shapely.box(*view.bounds).intersection(shore.envelope.buffer(-1)) or view
     outlines = shapely.union(shore.intersection(frame), frame.boundary)
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(outlines)))
     shapely.prepare(faces)

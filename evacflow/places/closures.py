@@ -28,13 +28,15 @@ MAX_TIMES = 200
 
 @dataclass(frozen=True)
 class Restriction:
-    """Of some streets, or of all in an area."""
+    """For a span of time, less capacity on some streets or on all those in an area."""
 
     streets: Sequence[int]
     area: Shape | None
     from_s: int
     until_s: float
+    """Infinite if it is never lifted."""
     factor: float
+    """The share of the capacity that is left."""
 
     @property
     def is_hazard(self) -> bool:
@@ -48,33 +50,15 @@ class Restriction:
 def find_restrictions(
     closures: Sequence[Closure], roads: Segments, geography: Geography
 ) -> tuple[Segments, list[Restriction]]:
-    """`roads` come back cut at the edge of each area."""
+    """The restrictions of all closures, and the roads cut at the edge of each closed area."""
     found = []
     for number, closure in enumerate(closures, 1):
         key = f"closures[{number}]"
-        start_s = int(closure.start.total_seconds()) if closure.start else 0
-        rest = closure.until.total_seconds() if closure.until else math.inf, closure.capacity_factor
-        if closure.road is not None or closure.osm_way is not None:
-            own = [
-                Restriction(
-                    select_streets(roads.streets, closure.road, closure.osm_way, key),
-                    None,
-                    start_s,
-                    *rest,
-                )
-            ]
-        else:
-            areas = _timed_areas(closure, key, geography) or {
-                start_s: read_area(closure, key, geography.downloader)
-            }
-            own = [
-                Restriction((), flat(area, geography.projection), s, *rest)
-                for s, area in areas.items()
-                if s < rest[0]
-            ]
-            for restriction in own:
+        restrictions = _restrictions_of(closure, key, roads, geography)
+        for restriction in restrictions:
+            if restriction.area is not None:
                 roads = roads.cut_at_edge(restriction.area)
-        touched = np.any([restriction.covers(roads) for restriction in own], axis=0)
+        touched = np.any([restriction.covers(roads) for restriction in restrictions], axis=0)
         if not touched.any():
             raise InputError(
                 f"{key_of(key, closure)}: touches no road. Check its place, its crs and its times."
@@ -82,7 +66,7 @@ def find_restrictions(
         geography.log.note(
             "Closures", f"{key} touches {roads.length_m[touched].sum():,.0f} m of road."
         )
-        found += own
+        found += restrictions
     return roads, found
 
 
@@ -92,8 +76,35 @@ def edges_of(masks: Sequence[Bools], roads: Segments) -> Ints:
     return np.unique(np.concatenate([np.empty(0, int), *edges]))
 
 
+def _restrictions_of(
+    closure: Closure, key: str, roads: Segments, geography: Geography
+) -> list[Restriction]:
+    """One for a road or an area, and one for each time at which a hazard spreads further."""
+    start_s = int(closure.start.total_seconds()) if closure.start else 0
+    until_s = closure.until.total_seconds() if closure.until else math.inf
+    factor = closure.capacity_factor
+    if closure.road is not None or closure.osm_way is not None:
+        streets = select_streets(roads.streets, closure.road, closure.osm_way, key)
+        return [Restriction(streets, area=None, from_s=start_s, until_s=until_s, factor=factor)]
+
+    areas = _timed_areas(closure, key, geography)
+    if not areas:
+        areas = {start_s: read_area(closure, key, geography.downloader)}
+    return [
+        Restriction(
+            streets=(),
+            area=flat(area, geography.projection),
+            from_s=from_s,
+            until_s=until_s,
+            factor=factor,
+        )
+        for from_s, area in areas.items()
+        if from_s < until_s
+    ]
+
+
 def _timed_areas(closure: Closure, key: str, geography: Geography) -> dict[int, Shape]:
-    """For a file that gives each feature its own time: the area that is reached at each."""
+    """The area that closes at each time, if the closure's file gives each feature a time."""
     if closure.file is None or closure.start is not None or is_raster(closure.file):
         return {}
     with about(key_of(key, closure)):
@@ -119,8 +130,10 @@ def _timed_areas(closure: Closure, key: str, geography: Geography) -> dict[int, 
 
 
 def _seconds(cell: object, unit: str | None) -> int:
+    """A cell's time: a duration such as "15min", or a bare number in the closure's unit."""
     text = text_of(cell)
-    if not re.fullmatch(r"[0-9]{1,9}([.,][0-9]*)?", text) or text == "0":
+    is_bare_number = re.fullmatch(r"[0-9]{1,9}([.,][0-9]*)?", text)
+    if not is_bare_number or text == "0":
         return parse_duration(text, least=0)
     if unit is None:
         raise InputError(f'{text} has no unit. Set from_unit to "s", "min" or "h".')

@@ -23,30 +23,21 @@ class Batches(NamedTuple):
 
 
 def form_batches(departures: Departures, origins: Origins, geography: Geography) -> Batches:
+    """Divide the people of each origin over the intervals of the departure curve that it has."""
+    curve_of = _curve_of_origins(departures, origins, geography)
     curves: list[Curve] = [departures, *departures.areas]
-    curve_of = np.zeros(len(origins.node), int)
-    for number, area in enumerate(departures.areas, 1):
-        key = f"departures.areas[{number}]"
-        inside = shapely.intersects_xy(
-            flat(read_area(area, key, geography.downloader), geography.projection), origins.site
-        )
-        if not inside.any():
-            raise InputError(f"{key_of(key, area)}: holds none of the people. Check its place.")
-        geography.log.note("Departures", f"{key} holds {origins.people[inside].sum():,} people.")
-        curve_of[inside] = number
-
     parts = []
     for number, curve in enumerate(curves):
-        start = departures.start if curve.start is None else curve.start
-        shaped = curve if curve.shares else departures
-        shares = np.array(shaped.shares or [1]) / sum(shaped.shares or [1])
-        interval_s = shaped.interval.total_seconds() if shaped.interval else 0
-        ready_s = (start.total_seconds() if start else 0) + interval_s * np.arange(len(shares))
-        own = np.flatnonzero(curve_of == number)
-        people = _split(origins.people[own], shares)
-        origin, interval = np.nonzero(people)
-        parts.append((own[origin], people[origin, interval], ready_s[interval].astype(np.int64)))
-    batches = Batches._make(map(np.concatenate, zip(*parts, strict=True)))
+        shares, ready_s = _schedule(curve, departures)
+        members = np.flatnonzero(curve_of == number)
+        people = _split(origins.people[members], shares)
+        member, interval = np.nonzero(people)
+        parts.append(Batches(members[member], people[member, interval], ready_s[interval]))
+    batches = Batches(
+        origin=np.concatenate([part.origin for part in parts]),
+        people=np.concatenate([part.people for part in parts]),
+        ready_s=np.concatenate([part.ready_s for part in parts]),
+    )
     if last_s := int(batches.ready_s.max(initial=0)):
         geography.log.note(
             "Departures", f"The last people are ready to leave after {spell_duration(last_s)}."
@@ -54,10 +45,39 @@ def form_batches(departures: Departures, origins: Origins, geography: Geography)
     return batches
 
 
+def _curve_of_origins(departures: Departures, origins: Origins, geography: Geography) -> Ints:
+    """For each origin the number, from 1, of the last area that holds it, or 0 if none does."""
+    curve_of = np.zeros(len(origins.node), int)
+    for number, area in enumerate(departures.areas, 1):
+        key = f"departures.areas[{number}]"
+        shape = flat(read_area(area, key, geography.downloader), geography.projection)
+        inside = shapely.intersects_xy(shape, origins.site)
+        if not inside.any():
+            raise InputError(f"{key_of(key, area)}: holds none of the people. Check its place.")
+        geography.log.note("Departures", f"{key} holds {origins.people[inside].sum():,} people.")
+        curve_of[inside] = number
+    return curve_of
+
+
+def _schedule(curve: Curve, default: Curve) -> tuple[Floats, Ints]:
+    """Each interval's share of the people, and its start. `default` gives what is left out."""
+    start = default.start if curve.start is None else curve.start
+    start_s = start.total_seconds() if start else 0
+    with_shares = curve if curve.shares else default
+    weights = with_shares.shares or [1]
+    interval_s = with_shares.interval.total_seconds() if with_shares.interval else 0
+    ready_s = start_s + interval_s * np.arange(len(weights))
+    return np.array(weights) / sum(weights), ready_s.astype(np.int64)
+
+
 def _split(people: Ints, shares: Floats) -> Ints:
     """`[origin, interval]`. Each origin keeps its people, and each interval gets its share."""
-    parts, left, remaining = [], people.copy(), np.cumsum(shares[::-1])[::-1]
-    for share, rest in zip(shares, remaining, strict=True):
-        parts.append(np.minimum(whole_people(left * (share / rest if share else 0)), left))
-        left = left - parts[-1]
+    shares_to_come = np.cumsum(shares[::-1])[::-1]
+    waiting = people
+    parts = []
+    for share, to_come in zip(shares, shares_to_come, strict=True):
+        fraction = share / to_come if share else 0
+        leaving = np.minimum(whole_people(waiting * fraction), waiting)
+        parts.append(leaving)
+        waiting = waiting - leaving
     return np.column_stack(parts)

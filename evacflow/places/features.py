@@ -3,12 +3,13 @@
 import json
 import zlib
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from .. import cache
-from ..geodesy import Projection, Shape
+from ..geodesy import Bools, Projection, Shape
 from ..osm.download import Downloader
 from ..osm.elements import Elements, Tags, Wanted
 from ..roads.road_file import RoadFile
@@ -16,47 +17,58 @@ from ..roads.road_file import RoadFile
 BUILDINGS: Wanted = {"building": None}
 
 
+class TaggedShapes(NamedTuple):
+    tags: list[Tags]
+    shapes: Shape
+
+    def where(self, keep: Bools) -> "TaggedShapes":
+        return TaggedShapes([self.tags[n] for n in np.flatnonzero(keep)], self.shapes[keep])
+
+
 @dataclass(frozen=True)
 class Features:
-    """Those of the road file if it has any, and else those of a download."""
+    """Reads features from the road file, or downloads them if there is no such file."""
 
     file: RoadFile | None
     downloader: Downloader
     projection: Projection
-    seen: dict[str, tuple[list[Tags], Shape]] = field(default_factory=dict)
+    seen: dict[str, TaggedShapes] = field(default_factory=dict)
     """All that was read so far, under the name by which it was asked for."""
 
-    def within(self, area: Shape, what: str, wanted: Wanted) -> tuple[list[Tags], Shape]:
-        """The tags and shapes of what touches an area. All shapes are in metres."""
+    def within(self, area: Shape, what: str, wanted: Wanted) -> TaggedShapes:
+        """The wanted features that touch an area. All shapes are in metres."""
         if not self.file:
             extent = self.projection.to_degrees(area.convex_hull.buffer(50).simplify(25))
-            self.seen[what] = self._flat(*_listed(self.downloader.features(what, extent, wanted)))
+            elements = self.downloader.features(what, extent, wanted)
+            self.seen[what] = self._in_metres(_shapes_of(elements))
         elif what not in self.seen:
-            self.seen[what] = self._flat(*_prepared(self.file, wanted))
-        tags, shapes = self.seen[what]
+            self.seen[what] = self._in_metres(_read_cached(self.file, wanted))
+        features = self.seen[what]
         shapely.prepare(area)
-        touching = np.flatnonzero(shapely.intersects(area, shapes))
-        return [tags[number] for number in touching], shapes[touching]
+        return features.where(shapely.intersects(area, features.shapes))
 
-    def _flat(self, tags: list[Tags], in_degrees: Shape) -> tuple[list[Tags], Shape]:
-        shapes = self.projection.to_metres(in_degrees)
-        kept = np.flatnonzero(np.isfinite(shapely.bounds(shapes)).all(axis=1))
-        shapes, broken = shapes[kept], ~shapely.is_valid(shapes[kept])
+    def _in_metres(self, in_degrees: TaggedShapes) -> TaggedShapes:
+        """Projected and made valid, without those that are too far away to be projected."""
+        projected = TaggedShapes(in_degrees.tags, self.projection.to_metres(in_degrees.shapes))
+        tags, shapes = projected.where(np.isfinite(shapely.bounds(projected.shapes)).all(axis=1))
+        broken = ~shapely.is_valid(shapes)
         shapes[broken] = shapely.make_valid(shapes[broken], method="structure")
-        return [tags[number] for number in kept], shapes
+        return TaggedShapes(tags, shapes)
 
 
-def _listed(elements: Elements) -> tuple[list[Tags], Shape]:
+def _shapes_of(elements: Elements) -> TaggedShapes:
     found = list(elements.shapes())
-    return [tags for tags, _ in found], np.array([shape for _, shape in found], object)
+    return TaggedShapes(
+        tags=[tags for tags, _ in found], shapes=np.array([shape for _, shape in found], object)
+    )
 
 
-def _prepared(file: RoadFile, wanted: Wanted) -> tuple[list[Tags], Shape]:
+def _read_cached(file: RoadFile, wanted: Wanted) -> TaggedShapes:
     entry = cache.entry("features", file.digest, cache.code_digest(), wanted)
     if stored := cache.load(entry):
         tags, outlines = json.loads(zlib.decompress(stored))
-        return tags, shapely.from_wkb(np.array(outlines, object))
-    tags, shapes = _listed(file.osm.read(wanted) if file.osm else Elements())
-    text = json.dumps([tags, shapely.to_wkb(shapes, hex=True).tolist()])
+        return TaggedShapes(tags, shapely.from_wkb(np.array(outlines, object)))
+    features = _shapes_of(file.osm.read(wanted) if file.osm else Elements())
+    text = json.dumps([features.tags, shapely.to_wkb(features.shapes, hex=True).tolist()])
     cache.store(entry, zlib.compress(text.encode(), 1))
-    return tags, shapes
+    return features

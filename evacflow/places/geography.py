@@ -1,4 +1,4 @@
-"""A scenario's flat map, with its danger area and its roads."""
+"""A scenario's map projection, with its danger area and its roads."""
 
 from dataclasses import dataclass, replace
 
@@ -13,7 +13,7 @@ from ..roads.overrides import apply_conditions
 from ..roads.segments import Segments
 from ..run_log import RunLog
 from ..scenario import Scenario
-from .areas import flat, key_of, read_area, refuse_swapped
+from .areas import bounding_box, flat, key_of, read_area, refuse_swapped
 from .features import Features
 from .shelter_lists import listed_sites
 
@@ -22,15 +22,20 @@ MARGIN_M = 2000
 SHELTERS_WITHIN_M = 10_000
 """How far from the danger area a row of a shelter file may lie, and still widen a download."""
 WIDEST_M = 600_000
+"""The side of the square around the danger area outside which roads are dropped."""
 
 
 @dataclass(frozen=True)
 class Geography:
+    """What each step of placing exits, shelters, closures and people needs to know."""
+
     projection: Projection
     danger: Shape
     """In metres, as is every area from here on."""
     drawn_safe: Shape | None
+    """The safe area, if the scenario gives it as an area rather than by distance or points."""
     source: Roads
+    """The roads as they were read, in degrees."""
     features: Features
     is_mapped: bool
     """Whether the roads' source can also be asked for buildings and water."""
@@ -44,35 +49,52 @@ class Geography:
 
     @property
     def extent(self) -> Shape | None:
-        """The area whose roads were asked for."""
-        asked = self.source.extent
-        return asked and self.projection.to_metres(shapely.segmentize(asked, 0.005))
+        """The area whose roads were asked for, in metres."""
+        if not self.source.extent:
+            return None
+        return self.projection.to_metres(shapely.segmentize(self.source.extent, 0.005))
 
 
 def read_geography(scenario: Scenario, downloader: Downloader) -> Geography:
+    """Read the danger area and the safe area, and then the roads around them."""
     in_degrees = read_area(scenario.danger, "danger", downloader)
-    projection, safe, drawn = Projection.around(in_degrees), scenario.safe, None
+    projection = Projection.around(in_degrees)
     danger = flat(in_degrees, projection)
     downloader.log.note("Danger area", f"It covers {danger.area / 1e6:,.2f} km².")
+
+    safe = scenario.safe
+    drawn_safe = None
     if safe and safe.beyond_m is None and not safe.points and not safe.none:
-        drawn = flat(read_area(safe, "safe", downloader), projection)
+        drawn_safe = flat(read_area(safe, "safe", downloader), projection)
+
     downloads = scenario.network.file is None
-    around = _download_extent(scenario, danger, drawn, projection) if downloads else None
-    source = load_roads(scenario, around, downloader)
-    features, limit_m = Features(source.osm, downloader, projection), scenario.network.snap_limit_m
-    is_mapped = downloads or source.osm is not None
-    return Geography(projection, danger, drawn, source, features, is_mapped, limit_m, downloader)
+    extent = _download_extent(scenario, danger, drawn_safe, projection) if downloads else None
+    source = load_roads(scenario, extent, downloader)
+    return Geography(
+        projection=projection,
+        danger=danger,
+        drawn_safe=drawn_safe,
+        source=source,
+        features=Features(source.osm, downloader, projection),
+        is_mapped=downloads or source.osm is not None,
+        limit_m=scenario.network.snap_limit_m,
+        downloader=downloader,
+    )
 
 
 def _download_extent(
     scenario: Scenario, danger: Shape, drawn_safe: Shape | None, projection: Projection
 ) -> Shape:
-    safe, hull = scenario.safe, danger.convex_hull
+    """A box in degrees around the danger area and all the places to which people may go."""
+    safe = scenario.safe
+    hull = danger.convex_hull
     near = projection.to_degrees(hull.buffer(SHELTERS_WITHIN_M))
     lonlat = [site.lonlat for site in listed_sites(scenario.shelters, near, RunLog(quiet=True))]
-    lonlat += [(point.lon, point.lat) for point in (safe and safe.points) or ()]
-    parts = [hull.buffer((safe and safe.beyond_m) or 0)]
-    parts += list(shapely.points(projection.metres(np.array(lonlat).reshape(-1, 2))))
+    if safe and safe.points:
+        lonlat += [(point.lon, point.lat) for point in safe.points]
+    destinations = shapely.points(projection.metres(np.array(lonlat).reshape(-1, 2)))
+    beyond_m = safe.beyond_m if safe and safe.beyond_m else 0
+    parts = [hull.buffer(beyond_m), *destinations]
     if drawn_safe is not None:  # Only its near side matters.
         parts.append(drawn_safe.intersection(hull.buffer(hull.distance(drawn_safe) + MARGIN_M)))
     box = shapely.GeometryCollection(parts).envelope.buffer(MARGIN_M, join_style="mitre")
@@ -80,16 +102,17 @@ def _download_extent(
 
 
 def roads_in_metres(geography: Geography, scenario: Scenario) -> Segments:
-    """In the scenario's weather, and cut at the edge of the danger area, which must touch them."""
-    roads, danger, projection = geography.source.segments, geography.danger, geography.projection
-    covered = shapely.box(*roads.points.min(axis=0), *roads.points.max(axis=0))
-    roads = apply_conditions(roads, scenario.conditions)
+    """The roads in the scenario's weather, projected, and cut at the edge of the danger area."""
+    danger = geography.danger
+    projection = geography.projection
+    roads = apply_conditions(geography.source.segments, scenario.conditions)
     roads = replace(roads, points=projection.metres(roads.points))
-    near: Floats = np.abs(roads.points[roads.ends]).max(axis=(1, 2))
-    roads = roads.keep(near < WIDEST_M / 2)
+    off_centre_m: Floats = np.abs(roads.points[roads.ends]).max(axis=(1, 2))
+    roads = roads.keep(off_centre_m < WIDEST_M / 2)
     if len(roads.ends):
         roads = roads.cut_at_edge(danger)
     if not len(roads.ends) or not roads.inside(danger).any():
+        covered = bounding_box(geography.source.segments.points)
         with about(key_of("danger", scenario.danger)):
             refuse_swapped([projection.to_degrees(danger)], np.array([True]), covered)
             west, south, east, north = covered.bounds

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geodesy import Bools, Floats, Ints
-from ..roads.chains import trace_chains
+from ..roads.chains import Chains, trace_chains
 from ..roads.segments import Segments
 from .people import Homes
 from .snapping import Snaps
@@ -16,10 +16,14 @@ PIECE_M = 300
 """Homes on at most this length of one street start together."""
 CROWD = 200
 """So many people on one piece start in their own street, which may then hold them back."""
+_MARGIN = 1e-4
+"""The share of a length that keeps a new node off the nodes at its ends."""
 
 
 @dataclass(frozen=True)
 class Origins:
+    """The places at which people start. Each field has one entry for each."""
+
     node: Ints
     """-1 for people with no road within the limit."""
     people: Ints
@@ -34,66 +38,129 @@ class Origins:
 def gather(
     homes: Homes, is_shadow: Bools, snaps: Snaps, roads: Segments, stops: Ints, *, unlimited: bool
 ) -> tuple[Segments, Origins]:
-    """`roads` come back cut where an origin lies between junctions. Nobody is moved to a stop."""
-    on_road = snaps.segment >= 0
-    node, street = np.full(len(on_road), -1), roads.street[snaps.segment]
-    people = np.zeros(len(on_road)) if unlimited else homes.people
-    places = snaps.segment[on_road], snaps.share[on_road]
-    roads, node[on_road] = _starting_nodes(*places, people[on_road], roads, stops)
+    """The origins of these homes, and the roads cut where an origin lies between junctions.
 
+    `stops` are the nodes of exits, shelters and the edges of closures. Nobody is moved to one,
+    as that would carry them to safety or past a closure. If the number of people is `unlimited`,
+    each origin on a road gets one person, who only marks it.
+    """
+    on_road = snaps.segment >= 0
+    crowding = np.zeros(len(on_road)) if unlimited else homes.people
+    node = np.full(len(on_road), -1)
+    cut_roads, node[on_road] = _starting_nodes(
+        snaps.segment[on_road], snaps.share[on_road], crowding[on_road], roads, stops
+    )
+
+    # Homes at one node form an origin, and so do those with no road in one cell of a grid.
+    # The keys sort the origins of the shadow evacuation last.
     off_road_cell = np.where(on_road[:, None], 0, homes.points // PIECE_M)
     keys = np.column_stack([is_shadow, node, off_road_cell])
-    _, first, origin = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    weight = np.bincount(origin := origin.ravel(), homes.people).astype(float)
+    _, first_home, origin = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    origin = origin.ravel()
+
+    weight = np.bincount(origin, homes.people).astype(float)
     site = np.column_stack([np.bincount(origin, homes.people * x) / weight for x in homes.points.T])
-    whole = np.concatenate(
-        [whole_people(weight[is_shadow[first] == kind]) for kind in (False, True)]
+    if unlimited:
+        people = (node[first_home] >= 0).astype(np.int64)
+    else:  # The danger area and the shadow each keep their own total.
+        in_shadow = is_shadow[first_home]
+        people = np.concatenate([whole_people(weight[~in_shadow]), whole_people(weight[in_shadow])])
+    streets = _people_by_street(homes, origin, len(first_home), snaps, roads)
+
+    kept = people > 0
+    return cut_roads, Origins(
+        node=node[first_home[kept]],
+        people=people[kept],
+        site=site[kept],
+        streets=list(itertools.compress(streets, kept)),
+        is_shadow=is_shadow[first_home[kept]],
     )
-    whole = (node[first] >= 0).astype(np.int64) if unlimited else whole
-    first, kept = first[whole > 0], whole > 0
-    streets: list[Counter[str]] = [Counter() for _ in weight]
-    for number, own, count in zip(
-        *(a[on_road].tolist() for a in (origin, street, homes.people)), strict=True
-    ):
-        if name := roads.streets[own].name:
-            streets[number][name] += count
-    names = list(itertools.compress(streets, kept))
-    return roads, Origins(node[first], whole[kept], site[kept], names, is_shadow[first])
 
 
 def whole_people(people: Floats) -> Ints:
-    """Rounds the running total, which keeps the sum and favours neither large nor small."""
+    """Round to whole people by rounding the running total.
+
+    That keeps the sum, where rounding each number would lose all those below a half.
+    """
     return np.diff(np.floor(np.cumsum(people) + 0.5 + 1e-9), prepend=0).astype(np.int64)
+
+
+def _people_by_street(
+    homes: Homes, origin: Ints, origin_count: int, snaps: Snaps, roads: Segments
+) -> list[Counter[str]]:
+    """For each origin, the people in each named street. `origin` is that of each home."""
+    on_road = snaps.segment >= 0
+    origins = origin[on_road].tolist()
+    streets = roads.street[snaps.segment[on_road]].tolist()
+    counts = homes.people[on_road].tolist()
+    by_street: list[Counter[str]] = [Counter() for _ in range(origin_count)]
+    for number, street, people in zip(origins, streets, counts, strict=True):
+        if name := roads.streets[street].name:
+            by_street[number][name] += people
+    return by_street
 
 
 def _starting_nodes(
     segment: Ints, share: Floats, people: Floats, roads: Segments, stops: Ints
 ) -> tuple[Segments, Ints]:
-    """A junction where that is as good as the home's own place, and else a new node."""
+    """The node at which each home starts, and the roads with the new nodes among these.
+
+    Each chain of segments between two junctions is divided into pieces of at most `PIECE_M`.
+    Homes start at a junction if their chain is short, uncrowded and ends at no stop. Otherwise
+    those on one piece start at a new node in their middle.
+    """
     chains = trace_chains(roads, stops)
-    length_m = np.maximum(roads.length_m[chains.segment], 1e-3)
-    starts_m = np.cumsum(length_m) - length_m  # As if all chains were laid end to end.
-    entry = np.argsort(chains.segment)[segment]
-    chain = chains.chain[entry]
-    place_m = starts_m[entry] + length_m[entry] * np.where(chains.flipped[entry], 1 - share, share)
-    chain_m = np.add.reduceat(length_m, chains.first)[chain]
-    along = np.clip((place_m - starts_m[chains.first[chain]]) / chain_m, 1e-4, 1 - 1e-4)
+    ruler = _ChainRuler(chains, roads)
+    chain, along = ruler.to_chains(segment, share)
 
-    pieces = np.ceil(chain_m / PIECE_M)
-    keys = np.column_stack([chain, np.floor(along * pieces)])
+    piece_count = np.ceil(ruler.chain_m[chain] / PIECE_M)
+    keys = np.column_stack([chain, np.floor(along * piece_count)])
     piece = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
-    first = chains.first[chain]
-    onward = roads.is_open[chains.segment[first], chains.flipped[first].astype(int)]
-    back = roads.is_open[chains.segment[first], 1 - chains.flipped[first].astype(int)]
-    nodes = chains.ends[chain, ((along >= 0.5) & onward | ~back).astype(int)]
-    own = (pieces > 1) | (np.bincount(piece, people)[piece] >= CROWD)
-    own |= np.isin(chains.ends[chain], stops).any(axis=1)
+    is_crowded = np.bincount(piece, people)[piece] >= CROWD
+    ends_at_stop = np.isin(chains.ends[chain], stops).any(axis=1)
+    needs_node = (piece_count > 1) | is_crowded | ends_at_stop
 
-    weight = people + 1e-9
+    nodes = _nearest_junctions(chain, along, chains, roads)
+    weight = people + 1e-9  # A piece with nobody on it has a middle too.
     middle = (np.bincount(piece, weight * along) / np.bincount(piece, weight))[piece]
-    middle_m = (starts_m[first] + middle * chain_m)[own]
-    entry = np.searchsorted(starts_m, middle_m, side="right") - 1
-    share = np.clip((middle_m - starts_m[entry]) / length_m[entry], 1e-4, 1 - 1e-4)
-    share = np.where(chains.flipped[entry], 1 - share, share)
-    roads, nodes[own] = roads.cut(chains.segment[entry], share)
+    roads, nodes[needs_node] = roads.cut(*ruler.to_segments(chain[needs_node], middle[needs_node]))
     return roads, nodes
+
+
+def _nearest_junctions(chain: Ints, along: Floats, chains: Chains, roads: Segments) -> Ints:
+    """For each place, the nearer end of its chain, or on a one-way street the end ahead."""
+    first = chains.first[chain]
+    direction = chains.flipped[first].astype(int)
+    is_open_onward = roads.is_open[chains.segment[first], direction]
+    is_open_back = roads.is_open[chains.segment[first], 1 - direction]
+    goes_onward = ((along >= 0.5) & is_open_onward) | ~is_open_back
+    return np.asarray(chains.ends[chain, goes_onward.astype(int)])
+
+
+class _ChainRuler:
+    """Converts between a share of the way along a segment, and of the way along its chain.
+
+    It measures as if all chains were laid end to end on one line.
+    """
+
+    def __init__(self, chains: Chains, roads: Segments) -> None:
+        self._chains = chains
+        self._length_m = np.maximum(roads.length_m[chains.segment], 1e-3)
+        self._start_m = np.cumsum(self._length_m) - self._length_m
+        self._chain_start_m = self._start_m[chains.first]
+        self.chain_m = np.add.reduceat(self._length_m, chains.first)
+
+    def to_chains(self, segment: Ints, share: Floats) -> tuple[Ints, Floats]:
+        entry = np.argsort(self._chains.segment)[segment]
+        chain = self._chains.chain[entry]
+        share = np.where(self._chains.flipped[entry], 1 - share, share)
+        place_m = self._start_m[entry] + self._length_m[entry] * share
+        along = (place_m - self._chain_start_m[chain]) / self.chain_m[chain]
+        return chain, np.clip(along, _MARGIN, 1 - _MARGIN)
+
+    def to_segments(self, chain: Ints, along: Floats) -> tuple[Ints, Floats]:
+        place_m = self._chain_start_m[chain] + along * self.chain_m[chain]
+        entry = np.searchsorted(self._start_m, place_m, side="right") - 1
+        share = (place_m - self._start_m[entry]) / self._length_m[entry]
+        share = np.clip(share, _MARGIN, 1 - _MARGIN)
+        return self._chains.segment[entry], np.where(self._chains.flipped[entry], 1 - share, share)

@@ -24,7 +24,10 @@ from .geography import Geography
 
 _TOPIC = "People"
 _SAMPLE_M = 50
+"""The longest stretch of street for which one point stands."""
 _LARGEST_FLOOR_M2 = 2000
+_POINT_FLOOR_M2 = 100
+"""The floor area of a building that is mapped with no outline."""
 _FEW_PEOPLE = {"industrial", "warehouse", "manufacture", "retail", "church", "mosque", "temple"}
 _NOBODY = {"no", "garage", "garages", "carport", "shed", "roof", "greenhouse", "barn", "stable"}
 _NOBODY |= {"farm_auxiliary", "cowshed", "storage_tank", "silo", "service", "ruins", "parking"}
@@ -34,31 +37,35 @@ class Homes(NamedTuple):
     points: Floats
     """In metres."""
     people: Floats
+    """Until a total is spread over them, a weight: metres of street, or floor area."""
+
+    def where(self, keep: Bools) -> "Homes":
+        return Homes(self.points[keep], self.people[keep])
+
+
+def join_homes(*groups: Homes) -> Homes:
+    return Homes(
+        points=np.concatenate([group.points for group in groups]),
+        people=np.concatenate([group.people for group in groups]),
+    )
 
 
 def find_homes(population: Population, roads: Segments, geography: Geography) -> Homes:
-    danger, log, streets = geography.danger, geography.log, along_streets(roads, geography.danger)
+    """The people in the danger area: those of a file, or a total that is spread over it."""
+    streets = along_streets(roads, geography.danger)
     with about(key_of("population", population)):
-        if population.file is not None:
-            homes = _from_file(population, danger, streets, geography.projection, log)
-            if not 0.5 <= (total := homes.people.sum()) <= MAX_PEOPLE:
-                raise InputError(
-                    f"has {total:,.0f} people in the danger area. Check its place, crs and column."
-                )
-            log.note(_TOPIC, f"{total:,.0f} of them are in the danger area.")
-            return homes
-        homes, choice = streets, population.spread_over
-        if choice == "buildings" or (choice is None and geography.is_mapped and population.total):
-            buildings = _at_buildings(danger, geography.features)
-            if choice and not len(buildings.people):
-                raise InputError('no building is mapped in the danger area. Spread over "streets".')
-            if choice or _covers(buildings, streets):
-                homes = buildings
-        if not len(homes.people):
-            raise InputError("no street in the danger area can have homes on it. Widen the area.")
-    where = "along the streets" if homes is streets else f"over {len(homes.people):,} buildings"
-    log.note(_TOPIC, f"They are spread {where} in the danger area.")
-    return homes._replace(people=homes.people * (population.total or 1) / homes.people.sum())
+        if population.file is None:
+            return _spread_total(population, streets, geography)
+        homes = _from_file(
+            population, geography.danger, streets, geography.projection, geography.log
+        )
+        total = homes.people.sum()
+        if not 0.5 <= total <= MAX_PEOPLE:
+            raise InputError(
+                f"has {total:,.0f} people in the danger area. Check its place, crs and column."
+            )
+    geography.log.note(_TOPIC, f"{total:,.0f} of them are in the danger area.")
+    return homes
 
 
 def shadow_homes(
@@ -82,37 +89,71 @@ def shadow_homes(
         "Shadow", f"The ring holds {total:,.0f} people, {basis}; {shadow.share:.0%} leave."
     )
     people = homes.people * shadow.share * total / max(homes.people.sum(), 1e-9)
-    return Homes(homes.points[people > 0], people[people > 0])
+    return Homes(homes.points, people).where(people > 0)
 
 
 def along_streets(roads: Segments, area: Shape) -> Homes:
     """Points that each stand for a length of street. A divided road counts once."""
     chosen = np.flatnonzero(roads.frontage & roads.inside(area) & (roads.length_m > 0))
     parts = np.ceil(roads.length_m[chosen] / _SAMPLE_M).astype(int)
-    segment, count = np.repeat(chosen, parts), np.repeat(parts, parts)
-    place = np.arange(len(segment)) - np.repeat(np.cumsum(parts) - parts, parts)
-    halves = [s.highway in MAIN_CLASSES and not (s.forward and s.backward) for s in roads.streets]
-    weight = np.where(halves, 0.5, 1)[roads.street[segment]]
-    return Homes(roads.at(segment, (place + 0.5) / count), weight * roads.length_m[segment] / count)
+    # From here on there is one entry for each part of a segment.
+    segment = np.repeat(chosen, parts)
+    part_count = np.repeat(parts, parts)
+    part = np.arange(len(segment)) - np.repeat(np.cumsum(parts) - parts, parts)
+    is_divided = [
+        street.highway in MAIN_CLASSES and not (street.forward and street.backward)
+        for street in roads.streets
+    ]
+    weight = np.where(is_divided, 0.5, 1)[roads.street[segment]]
+    return Homes(
+        points=roads.at(segment, (part + 0.5) / part_count),
+        people=weight * roads.length_m[segment] / part_count,
+    )
+
+
+def _spread_total(population: Population, streets: Homes, geography: Geography) -> Homes:
+    """Over the buildings, if the scenario says so or enough are mapped, or else the streets."""
+    homes = streets
+    if population.spread_over == "buildings":
+        homes = _at_buildings(geography.danger, geography.features)
+        if not len(homes.people):
+            raise InputError('no building is mapped in the danger area. Spread over "streets".')
+    elif population.spread_over is None and geography.is_mapped and population.total:
+        buildings = _at_buildings(geography.danger, geography.features)
+        if _covers(buildings, streets):
+            homes = buildings
+    if not len(homes.people):
+        raise InputError("no street in the danger area can have homes on it. Widen the area.")
+    where = "along the streets" if homes is streets else f"over {len(homes.people):,} buildings"
+    geography.log.note(_TOPIC, f"They are spread {where} in the danger area.")
+    return Homes(homes.points, homes.people * (population.total or 1) / homes.people.sum())
 
 
 def _at_buildings(danger: Shape, features: Features) -> Homes:
+    """The buildings in the danger area, weighted by their use and the area of all their floors."""
     tags, shapes = features.within(danger, "buildings", BUILDINGS)
     centres = shapely.get_coordinates(shapely.centroid(shapes))
-    kinds = [t["building"] for t in tags]
-    use = np.array([0 if kind in _NOBODY else 0.1 if kind in _FEW_PEOPLE else 1 for kind in kinds])
+    occupancy = np.array([_occupancy(building) for building in tags])
     floor_m2 = np.minimum(shapely.area(shapes), _LARGEST_FLOOR_M2)
-    floor_m2[shapely.get_dimensions(shapes) < 2] = 100
-    levels = np.array(list(map(_levels, tags)), float)
-    usual = np.nanmedian(levels) if np.isfinite(levels).sum() > len(levels) / 2 else 1
-    weight = use * floor_m2 * np.nan_to_num(levels, nan=usual)
-    kept = (weight > 0) & shapely.intersects_xy(danger, centres)
-    return Homes(centres[kept], weight[kept])
+    floor_m2[shapely.get_dimensions(shapes) < 2] = _POINT_FLOOR_M2
+    levels = np.array([_levels(building) for building in tags], float)
+    most_have_levels = np.isfinite(levels).sum() > len(levels) / 2
+    usual_levels = np.nanmedian(levels) if most_have_levels else 1
+    weight = occupancy * floor_m2 * np.nan_to_num(levels, nan=usual_levels)
+    return Homes(centres, weight).where((weight > 0) & shapely.intersects_xy(danger, centres))
+
+
+def _occupancy(tags: Tags) -> float:
+    """How full a building is, compared with a dwelling of its size."""
+    if tags["building"] in _NOBODY:
+        return 0
+    return 0.1 if tags["building"] in _FEW_PEOPLE else 1
 
 
 def _levels(tags: Tags) -> float:
+    """A building's storeys, or NaN unless they are tagged as a number from 1 to 99."""
     text = tags.get("building:levels", "")
-    return int(text) if text.isdecimal() and len(text) < 3 and int(text) else np.nan
+    return int(text) if text.isdecimal() and len(text) < 3 and int(text) > 0 else np.nan
 
 
 def _covers(buildings: Homes, streets: Homes) -> bool:
@@ -124,9 +165,10 @@ def _covers(buildings: Homes, streets: Homes) -> bool:
 
 
 def _from_file(
-    population: Population, danger: Shape, streets: Homes, projection: Projection, log: RunLog
+    population: Population, area: Shape, streets: Homes, projection: Projection, log: RunLog
 ) -> Homes:
-    region = projection.to_degrees(danger)
+    """The people whom a raster or a table puts in an area, moved to the `streets` there."""
+    region = projection.to_degrees(area)
     shapely.prepare(region)
     if is_raster(population.file):
         shapes, people = cells_in(population, region, _TOPIC, log)
@@ -134,11 +176,11 @@ def _from_file(
         shapes, people = _rows_in(population, region, log)
     shapes = shapely.make_valid(projection.to_metres(shapes), method="structure")
     is_area = shapely.area(shapes) > 0
-    areas = _over_areas(shapes[is_area], people[is_area], danger, streets)
+    in_polygons = _over_polygons(shapes[is_area], people[is_area], area, streets)
     centres = shapely.get_coordinates(shapely.centroid(shapes[~is_area]))
-    spots = _around_points(Homes(centres, people[~is_area]), population.spread_m, streets, log)
-    homes = Homes(*map(np.concatenate, zip(areas, spots, strict=True)))
-    return Homes(*(column[homes.people > 0] for column in homes))
+    at_points = _around_points(Homes(centres, people[~is_area]), population.spread_m, streets, log)
+    homes = join_homes(in_polygons, at_points)
+    return homes.where(homes.people > 0)
 
 
 def _rows_in(population: Population, region: Shape, log: RunLog) -> tuple[Shape, Floats]:
@@ -153,23 +195,27 @@ def _rows_in(population: Population, region: Shape, log: RunLog) -> tuple[Shape,
     return table.shapes[inside], np.nan_to_num(people)
 
 
-def _over_areas(shapes: Shape, people: Floats, danger: Shape, streets: Homes) -> Homes:
-    """An area counts by the share of it that is in danger."""
-    shapely.prepare(danger)
-    parts, straddles = shapes.copy(), ~shapely.contains(danger, shapes)
-    parts[straddles] = shapely.intersection(shapes[straddles], danger)
-    share = shapely.area(parts) / shapely.area(shapes)
-    parts, people = parts[share > 0], (people * share)[share > 0]
+def _over_polygons(polygons: Shape, people: Floats, area: Shape, streets: Homes) -> Homes:
+    """Spread each polygon's people over its streets. It counts by its share in the area."""
+    shapely.prepare(area)
+    straddles = ~shapely.contains(area, polygons)
+    parts = polygons.copy()
+    parts[straddles] = shapely.intersection(polygons[straddles], area)
+    share = shapely.area(parts) / shapely.area(polygons)
+    parts = parts[share > 0]
+    people = (people * share)[share > 0]
     owner, sample = shapely.STRtree(shapely.points(streets.points)).query(parts, "intersects")
     centres = shapely.get_coordinates(shapely.point_on_surface(parts))
     return _shared_out(Homes(centres, people), owner, streets, sample)
 
 
 def _around_points(spots: Homes, spread_m: float | None, streets: Homes, log: RunLog) -> Homes:
-    """The centre of a cell stands for all of it, and would load a single street."""
-    if spread_m is None and len(distinct := np.unique(spots.points, axis=0)) >= 10:
-        spacing_m = float(np.median(KDTree(distinct).query(distinct, k=2)[0][:, 1]))
-        spread_m = min(spacing_m, 1000) if spacing_m > 2 * _SAMPLE_M else 0
+    """Spread each point's people over the streets that are nearer to it than to any other.
+
+    A point may be the centre of a census cell, all of whose people would else load one street.
+    """
+    if spread_m is None:
+        spread_m = _default_spread_m(spots.points)
     if not spread_m or not len(spots.people):
         return spots
     log.note(_TOPIC, f"Each point is spread over its own streets within {spread_m:,.0f} m.")
@@ -180,11 +226,21 @@ def _around_points(spots: Homes, spread_m: float | None, streets: Homes, log: Ru
     return _shared_out(merged, owner[near], streets, np.flatnonzero(near))
 
 
+def _default_spread_m(points: Floats) -> float:
+    """The usual distance between neighbours. 0 for a few points, or ones as dense as addresses."""
+    distinct = np.unique(points, axis=0)
+    if len(distinct) < 10:
+        return 0
+    distances_m, _ = KDTree(distinct).query(distinct, k=2)  # The nearest is the point itself.
+    spacing_m = float(np.median(distances_m[:, 1]))
+    return min(spacing_m, 1000) if spacing_m > 2 * _SAMPLE_M else 0
+
+
 def _shared_out(groups: Homes, owner: Ints, streets: Homes, sample: Ints) -> Homes:
-    """Each group goes to the street samples that it owns, or stays where it is if it owns none."""
+    """Share each group among its points of street, by length. One with none stays where it is.
+
+    The group `owner[i]` has the point `sample[i]` of `streets`.
+    """
     length_m = np.bincount(owner, streets.people[sample], len(groups.people))
-    shares = groups.people[owner] * streets.people[sample] / length_m[owner]
-    return Homes(
-        np.concatenate([streets.points[sample], groups.points[length_m == 0]]),
-        np.concatenate([shares, groups.people[length_m == 0]]),
-    )
+    people = groups.people[owner] * streets.people[sample] / length_m[owner]
+    return join_homes(Homes(streets.points[sample], people), groups.where(length_m == 0))

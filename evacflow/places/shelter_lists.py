@@ -8,6 +8,7 @@ import shapely
 
 from ..errors import about, listing
 from ..geodesy import Bools, Shape
+from ..osm.elements import Tags
 from ..run_log import RunLog
 from ..scenario.fields import MAX_PEOPLE, Corners
 from ..scenario.sections import Shelters
@@ -29,6 +30,8 @@ _KINDS = {
 
 @dataclass(frozen=True)
 class Site:
+    """A place that may serve as a shelter, before it is put on the roads."""
+
     name: str
     lonlat: tuple[float, float]
     capacity: Corners | None
@@ -42,10 +45,12 @@ def listed_sites(shelters: Shelters, region: Shape, log: RunLog) -> list[Site]:
     """The scenario's own, and the file's rows that lie in a region given in degrees."""
     sites = []
     for number, place in enumerate(shelters.places, 1):
-        key, lonlat = f"shelters.places[{number}]", (place.lon, place.lat)
+        key = f"shelters.places[{number}]"
+        lonlat = place.lon, place.lat
         with about(key):
             refuse_swapped([shapely.Point(lonlat)], np.array([True]), region)
-        sites.append(Site(place.name or f"Shelter {number}", lonlat, place.capacity, key))
+        name = place.name or f"Shelter {number}"
+        sites.append(Site(name, lonlat, capacity=place.capacity, key=key))
     if shelters.file is not None:
         with about(key_of("shelters", shelters)):
             table = read_table(shelters, TOPIC, log)
@@ -61,39 +66,51 @@ def listed_sites(shelters: Shelters, region: Shape, log: RunLog) -> list[Site]:
 
 
 def _rows(table: Table, near: Bools, shelters: Shelters, log: RunLog) -> list[Site]:
-    cells, count = table.cells[near], int(near.sum())
-    name = find_column(cells, "name_column", shelters.name_column, NAME)
-    room = find_column(cells, "capacity_column", shelters.capacity_column, CAPACITY)
-    order = find_column(cells, "priority", shelters.priority_column, ())
-    for what, key, column in ("names", "name", name), ("capacities", "capacity", room):
-        found = f"The {what} are in the column {column!r}."
-        missing = f"No column of {what} was found. Set {key}_column to one of {listing(cells, 25)}."
-        if column or key == "name":
-            log.note(TOPIC, found if column else missing)
-        else:
-            log.warn(f"{TOPIC}: {missing}")
-    names = [" ".join(text_of(cell).split()) for cell in cells[name]] if name else [""] * count
-    rooms = table.numbers(room, near, whole=True) if room else np.full(count, np.nan)
-    ranks = table.numbers(order, near) if order else np.full(count, np.nan)
+    cells = table.cells[near]
+    name_column = find_column(cells, "name_column", shelters.name_column, NAME)
+    capacity_column = find_column(cells, "capacity_column", shelters.capacity_column, CAPACITY)
+    rank_column = find_column(cells, "priority", shelters.priority_column, ())
+    _report_columns(name_column, capacity_column, listing(cells, 25), log)
+
+    names = [""] * len(cells)
+    if name_column:
+        names = [" ".join(text_of(cell).split()) for cell in cells[name_column]]
+    blank = np.full(len(cells), np.nan)
+    capacities = table.numbers(capacity_column, near, whole=True) if capacity_column else blank
+    ranks = table.numbers(rank_column, near) if rank_column else blank
     points = shapely.get_coordinates(shapely.point_on_surface(table.shapes[near])).tolist()
     return [
         Site(
-            name=text or f"Shelter in row {row}",
+            name=name or f"Shelter in row {row}",
             lonlat=(lon, lat),
-            capacity=None if np.isnan(people) else (int(min(people, MAX_PEOPLE)),) * 3,
+            capacity=None if np.isnan(capacity) else (int(min(capacity, MAX_PEOPLE)),) * 3,
             key=f"row {row}",
             rank=math.inf if np.isnan(rank) else rank,
         )
-        for row, text, (lon, lat), people, rank in zip(
-            cells.index, names, points, rooms, ranks, strict=True
+        for row, name, (lon, lat), capacity, rank in zip(
+            cells.index, names, points, capacities, ranks, strict=True
         )
     ]
+
+
+def _report_columns(names: str | None, capacities: str | None, choices: str, log: RunLog) -> None:
+    if names:
+        log.note(TOPIC, f"The names are in the column {names!r}.")
+    else:
+        log.note(TOPIC, f"No column of names was found. Set name_column to one of {choices}.")
+    if capacities:
+        log.note(TOPIC, f"The capacities are in the column {capacities!r}.")
+    else:
+        log.warn(
+            f"{TOPIC}: No column of capacities was found. Set capacity_column to one of {choices}."
+        )
 
 
 def mapped_sites(features: Features, area: Shape) -> list[Site]:
     """Schools, halls and assembly points. Those on the grounds of another are part of it."""
     tags, shapes = features.within(area, "schools, halls and assembly points", _KINDS)
-    centres, size = shapely.point_on_surface(shapes), shapely.area(shapes)
+    centres = shapely.point_on_surface(shapes)
+    size = shapely.area(shapes)
     outer, inner = shapely.STRtree(centres).query(shapes, "contains")
     is_smaller = (size[inner] < size[outer]) | ((size[inner] == size[outer]) & (inner > outer))
     names = [t.get("name", "") for t in tags]
@@ -102,9 +119,14 @@ def mapped_sites(features: Features, area: Shape) -> list[Site]:
     lonlat = features.projection.degrees(shapely.get_coordinates(centres)).tolist()
     sites = []
     for number in np.setdiff1d(np.arange(len(tags)), inner[is_smaller]):
-        key = next(key for key, values in _KINDS.items() if tags[number].get(key) in values)
-        kind = "evacuation centre" if key == "evacuation_center" else tags[number][key]
-        name = names[number] or f"Unnamed {kind.replace('_', ' ')}"
-        sites.append(Site(name, (lonlat[number][0], lonlat[number][1]), None, None))
+        name = names[number] or f"Unnamed {_kind(tags[number])}"
+        lon, lat = lonlat[number]
+        sites.append(Site(name, (lon, lat), capacity=None, key=None))
     features.downloader.log.note(TOPIC, f"OpenStreetMap offers {len(sites):,} nearby.")
     return sites
+
+
+def _kind(tags: Tags) -> str:
+    """Such as "school" or "sports hall"."""
+    key = next(key for key, values in _KINDS.items() if tags.get(key) in values)
+    return "evacuation centre" if key == "evacuation_center" else tags[key].replace("_", " ")

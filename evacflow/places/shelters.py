@@ -1,23 +1,31 @@
 """Shelters on the roads, in the order of their priority."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+
+from evacflow_solver.cases import LIKELY
 
 from ..errors import InputError, listing, suggestion
 from ..geodesy import Floats, Shape
 from ..roads.segments import Segments
 from ..run_log import RunLog
+from ..scenario.fields import Corners
 from ..scenario.sections import Shelters
+from .areas import bounding_box
 from .geography import Geography
 from .safety import Safety
 from .shelter_lists import TOPIC, Site, listed_sites, mapped_sites
-from .snapping import STUB_M, component_length_m, cut_at, describe_distances, snap
+from .snapping import STUB_M, Snaps, component_length_m, cut_at, describe_distances, snap
 
 DEFAULT_CAPACITY = 500
 MAX_SHELTERS = 5000
+
+_IN_DANGER = "inside the danger area"
 
 
 @dataclass(frozen=True)
@@ -36,108 +44,148 @@ class Shelter:
     """Why nobody can come."""
 
 
+class _Candidate(NamedTuple):
+    """A site, and the shelter that it would make."""
+
+    site: Site
+    shelter: Shelter
+
+    @property
+    def is_used(self) -> bool:
+        return not self.shelter.remark
+
+    @property
+    def is_kept(self) -> bool:
+        """One that the planner listed stays in the results though nobody can come to it."""
+        return self.is_used or (self.site.key is not None and self.shelter.remark != _IN_DANGER)
+
+
 def place_shelters(
     settings: Shelters, safety: Safety, roads: Segments, geography: Geography
 ) -> tuple[Segments, tuple[Shelter, ...]]:
-    """`roads` come back cut at each shelter. One that the planner listed stays, even if useless."""
-    danger, limit_m, log = geography.danger, geography.limit_m, geography.log
-    sites = _sites(settings, safety, roads, geography)
+    """The shelters in the order of their priority, and the roads cut at each."""
+    sites = _find_sites(settings, safety, roads, geography)
+    roads, candidates = _put_on_roads(sites, settings, safety, roads, geography)
+    kept = [candidate for candidate in candidates if candidate.is_kept]
+    if len(kept) > MAX_SHELTERS:
+        raise InputError(
+            f"shelters: there are {len(kept):,}, and the limit is {MAX_SHELTERS:,}. "
+            "Choose among them with `where`, or use a smaller area."
+        )
+    _report_unused(candidates, geography.log)
+    _report_capacities(kept, settings, geography.log)
+    return roads, _by_priority(kept, settings, known=[site.name for site in sites])
+
+
+def _find_sites(
+    settings: Shelters, safety: Safety, roads: Segments, geography: Geography
+) -> list[Site]:
+    covered = geography.extent or bounding_box(roads.points)
+    covered = shapely.segmentize(covered.buffer(geography.limit_m), 1000)
+    sites = listed_sites(settings, geography.projection.to_degrees(covered), geography.log)
+    if settings.osm:
+        sites += mapped_sites(geography.features, covered.difference(safety.area))
+    return sites
+
+
+def _put_on_roads(
+    sites: list[Site], settings: Shelters, safety: Safety, roads: Segments, geography: Geography
+) -> tuple[Segments, list[_Candidate]]:
+    """Give each site a node, or a remark that says why nobody can come to it."""
     points = geography.projection.metres(np.array([site.lonlat for site in sites]).reshape(-1, 2))
-    in_danger = shapely.intersects_xy(danger, points) & (not settings.allow_in_danger)
+    in_danger = shapely.intersects_xy(geography.danger, points) & (not settings.allow_in_danger)
     in_safety = shapely.intersects_xy(safety.area, points)
-    usable = roads.frontage & ~roads.inside(safety.area)
-    reached = np.isfinite(_seconds_from(danger, safety, roads))
-    connected = reached[roads.ends[:, 0]] & reached[roads.ends[:, 1]]
-    least_m = min(STUB_M, roads.length_m[connected].sum() / 2)  # A stub may lie in danger too.
-    connected &= component_length_m(roads, connected) >= least_m
-    snaps = snap(points, roads, usable, connected, limit_m)
+    snaps = _snap_to_reachable(points, safety, roads, geography)
     snaps.segment[in_danger | in_safety] = -1
     roads, nodes = cut_at(roads, snaps)
-    seconds = _seconds_from(danger, safety, roads)
+    seconds = _seconds_from(geography.danger, safety, roads)
 
-    ranked: list[tuple[Site, Shelter]] = []
-    remarks: dict[tuple[bool, str], list[str]] = {}
-    for n, site in enumerate(sites):
-        node = int(nodes[n])
-        if in_danger[n]:
-            remark = "inside the danger area"
-        elif in_safety[n] or node in safety.exits:
+    candidates = []
+    for number, site in enumerate(sites):
+        node = int(nodes[number])
+        if in_danger[number]:
+            remark = _IN_DANGER
+        elif in_safety[number] or node in safety.exits:
             remark = "inside the safe area"
         elif node < 0:
-            remark = f"more than {limit_m:,.0f} m from a road"
+            remark = f"more than {geography.limit_m:,.0f} m from a road"
             if site.key and site.key.startswith("shelters.places"):
                 raise InputError(
                     f"{site.key}: is {remark}. Check its position, or raise network.snap_limit_m."
                 )
+        elif not math.isfinite(seconds[node]):
+            remark = "cut off from the danger area"
         else:
-            remark = "" if math.isfinite(seconds[node]) else "cut off from the danger area"
-        if remark:
-            remarks.setdefault((site.key is not None, remark), []).append(site.name)
-        if not remark or (site.key and not in_danger[n]):
-            room = _capacity(site, settings)
-            node, time_s = (-1, math.inf) if remark else (node, float(seconds[node]))
-            distance_m = float(snaps.distance_m[n])
-            ranked.append(
-                (site, Shelter(site.name, points[n], room, node, distance_m, time_s, remark))
-            )
-    if len(ranked) > MAX_SHELTERS:
-        raise InputError(
-            f"shelters: there are {len(ranked):,}, and the limit is {MAX_SHELTERS:,}. "
-            "Choose among them with `where`, or use a smaller area."
+            remark = ""
+        shelter = Shelter(
+            name=site.name,
+            point=points[number],
+            capacity=_capacity(site.capacity, settings),
+            node=-1 if remark else node,
+            snap_m=float(snaps.distance_m[number]),
+            travel_time_s=math.inf if remark else float(seconds[node]),
+            remark=remark,
         )
-    _report(remarks, ranked, settings, log)
-    return roads, _by_priority(ranked, settings, [site.name for site in sites])
+        candidates.append(_Candidate(site, shelter))
+    return roads, candidates
 
 
-def _sites(settings: Shelters, safety: Safety, roads: Segments, geography: Geography) -> list[Site]:
-    covered = geography.extent or shapely.box(*roads.points.min(axis=0), *roads.points.max(axis=0))
-    covered = shapely.segmentize(covered.buffer(geography.limit_m), 1000)
-    listed = listed_sites(settings, geography.projection.to_degrees(covered), geography.log)
-    return listed + (
-        mapped_sites(geography.features, covered.difference(safety.area)) if settings.osm else []
-    )
-
-
-def _capacity(site: Site | None, settings: Shelters) -> tuple[int, int, int]:
-    low, likely, high = (
-        (site and site.capacity) or settings.default_capacity or [DEFAULT_CAPACITY] * 3
-    )
-    return int(low), int(likely), int(high)
+def _snap_to_reachable(
+    points: Floats, safety: Safety, roads: Segments, geography: Geography
+) -> Snaps:
+    """Join points to roads outside the safe area, preferring those reached from the danger area."""
+    usable = roads.frontage & ~roads.inside(safety.area)
+    is_reached = np.isfinite(_seconds_from(geography.danger, safety, roads))
+    connected = is_reached[roads.ends[:, 0]] & is_reached[roads.ends[:, 1]]
+    # A cut-off stub that lies in the danger area is reached too, so its length must rule it out.
+    least_m = min(STUB_M, roads.length_m[connected].sum() / 2)
+    connected &= component_length_m(roads, connected) >= least_m
+    return snap(points, roads, usable, connected, geography.limit_m)
 
 
 def _seconds_from(danger: Shape, safety: Safety, roads: Segments) -> Floats:
-    """Nobody drives on from an exit."""
+    """The travel time from the danger area to each node. Nobody drives on from an exit."""
     return roads.seconds_from(np.unique(roads.ends[roads.inside(danger)]), stops=safety.exits)
 
 
-def _report(
-    remarks: dict[tuple[bool, str], list[str]],
-    kept: list[tuple[Site, Shelter]],
-    settings: Shelters,
-    log: RunLog,
-) -> None:
-    for (is_listed, remark), names in remarks.items():
+def _capacity(given: Corners | None, settings: Shelters) -> tuple[int, int, int]:
+    low, likely, high = given or settings.default_capacity or [DEFAULT_CAPACITY] * 3
+    return int(low), int(likely), int(high)
+
+
+def _report_unused(candidates: list[_Candidate], log: RunLog) -> None:
+    """One line for each reason: a warning for the planner's own, a note for OpenStreetMap's."""
+    unused = defaultdict(list)
+    for site, shelter in candidates:
+        if shelter.remark:
+            is_listed = site.key is not None
+            unused[is_listed, shelter.remark].append(site.name)
+    for (is_listed, remark), names in unused.items():
         text = f"{len(names):,} {'is' if len(names) == 1 else 'are'} {remark}, and not used"
-        if not is_listed:
-            log.note(TOPIC, f"Of OpenStreetMap's, {text}.")
-        else:
-            remedy = (
-                " Set allow_in_danger to keep them." if remark.startswith("inside the d") else ""
-            )
+        if is_listed:
+            remedy = " Set allow_in_danger to keep them." if remark == _IN_DANGER else ""
             log.warn(f"{TOPIC}: {text}: {listing(names)}.{remedy}")
-    used = [(site, shelter) for site, shelter in kept if not shelter.remark]
+        else:
+            log.note(TOPIC, f"Of OpenStreetMap's, {text}.")
+
+
+def _report_capacities(kept: list[_Candidate], settings: Shelters, log: RunLog) -> None:
     if closed := [shelter.name for _, shelter in kept if shelter.capacity == (0, 0, 0)]:
         log.warn(f"{TOPIC}: those with the capacity 0 count as closed: {listing(closed)}.")
+    used = [candidate for candidate in kept if candidate.is_used]
+    # OpenStreetMap's never have a capacity, which is no news to a planner who set a default.
     unsized = [
-        s for site, s in used if not site.capacity and (site.key or not settings.default_capacity)
+        site.name
+        for site, _ in used
+        if not site.capacity and (site.key or not settings.default_capacity)
     ]
     if unsized:
         log.warn(
             f"{TOPIC}: those with no capacity ({len(unsized):,}) get the default_capacity of "
-            f"{_capacity(None, settings)[1]:,}: {listing(shelter.name for shelter in unsized)}."
+            f"{_capacity(None, settings)[LIKELY]:,}: {listing(unsized)}."
         )
     if used:
-        room = sum(_capacity(site, settings)[1] for site, _ in used)
+        room = sum(_capacity(site.capacity, settings)[LIKELY] for site, _ in used)
         log.note(
             TOPIC,
             f"{len(used):,} are used, with room for {room:,}. "
@@ -148,20 +196,23 @@ def _report(
 
 
 def _by_priority(
-    shelters: list[tuple[Site, Shelter]], settings: Shelters, known: list[str]
+    candidates: list[_Candidate], settings: Shelters, known: list[str]
 ) -> tuple[Shelter, ...]:
-    """Those that a list or a column leaves out follow, farthest first."""
-    first = () if isinstance(settings.priority, str) else settings.priority
-    for name in first:
+    """In the order of the scenario's list or column, and then of the travel time.
+
+    The farthest come first unless the priority is "nearest". Unusable shelters come last.
+    """
+    named = () if isinstance(settings.priority, str) else settings.priority
+    for name in named:
         if name not in known:
             raise InputError(
                 f"shelters.priority: no shelter is named {name!r}. {suggestion(name, known)}"
             )
     sign = 1 if settings.priority == "nearest" else -1
 
-    def rank(pair: tuple[Site, Shelter]) -> tuple[bool, float, float]:
-        site, shelter = pair
-        given = first.index(site.name) if site.name in first else site.rank
-        return shelter.node < 0, given, sign * shelter.travel_time_s
+    def rank(candidate: _Candidate) -> tuple[bool, float, float]:
+        site, shelter = candidate
+        given = named.index(site.name) if site.name in named else site.rank
+        return not candidate.is_used, given, sign * shelter.travel_time_s
 
-    return tuple(shelter for _, shelter in sorted(shelters, key=rank))
+    return tuple(candidate.shelter for candidate in sorted(candidates, key=rank))

@@ -1,5 +1,6 @@
 """Joins homes, shelters and exits to a road that can really be used."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,16 +19,31 @@ DETOUR_M = 100
 
 
 class Snaps(NamedTuple):
+    """For each of some points, the place on the roads to which it is joined."""
+
     segment: Ints
     """-1 where no road lies within the limit."""
     share: Floats
+    """Of the way along the segment."""
     distance_m: Floats
+
+
+def join_snaps(groups: Sequence[Snaps]) -> Snaps:
+    return Snaps(
+        segment=np.concatenate([group.segment for group in groups]),
+        share=np.concatenate([group.share for group in groups]),
+        distance_m=np.concatenate([group.distance_m for group in groups]),
+    )
 
 
 def snap(
     points: Floats, segments: Segments, allowed: Bools, connected: Bools, limit_m: float
 ) -> Snaps:
-    """The nearest place on an allowed segment. The `connected` ones lead where they must."""
+    """For each point, the nearest place on an `allowed` segment.
+
+    `connected` marks the segments that are joined to where people must go. A point whose nearest
+    road is a short stub of the others moves to a connected one, unless that is much farther.
+    """
     snaps = _nearest(points, segments, allowed, limit_m)
     on_stub = np.flatnonzero((snaps.segment >= 0) & _stubs(segments, ~connected)[snaps.segment])
     better = _nearest(points[on_stub], segments, allowed & connected, limit_m)
@@ -40,7 +56,8 @@ def snap(
 def cut_at(segments: Segments, snaps: Snaps) -> tuple[Segments, Ints]:
     """Give each place a node, or -1. One within a few metres of a node takes that node."""
     found = snaps.segment >= 0
-    segment, share = snaps.segment[found], snaps.share[found]
+    segment = snaps.segment[found]
+    share = snaps.share[found]
     to_end_m = np.minimum(share, 1 - share) * segments.length_m[segment]
     nodes = np.full(len(found), -1)
     segments, nodes[found] = segments.cut(segment, np.where(to_end_m < 3, share.round(), share))
@@ -53,8 +70,11 @@ def describe_distances(distances_m: ArrayLike) -> str:
 
 
 def _nearest(points: Floats, segments: Segments, allowed: Bools, limit_m: float) -> Snaps:
-    count, candidates = len(points), np.flatnonzero(allowed)
-    snaps = Snaps(np.full(count, -1), np.zeros(count), np.full(count, np.inf))
+    count = len(points)
+    candidates = np.flatnonzero(allowed)
+    snaps = Snaps(
+        segment=np.full(count, -1), share=np.zeros(count), distance_m=np.full(count, np.inf)
+    )
     if not count or not len(candidates):
         return snaps
     tree = shapely.STRtree(shapely.linestrings(segments.points[segments.ends[candidates]]))
@@ -63,11 +83,13 @@ def _nearest(points: Floats, segments: Segments, allowed: Bools, limit_m: float)
         shapely.points(points[finite]), return_distance=True, all_matches=False
     )
     near = distance_m <= limit_m
-    point, segment = finite[point[near]], candidates[line[near]]
+    point = finite[point[near]]
+    segment = candidates[line[near]]
     start = segments.at(segment, 0)
     along = segments.at(segment, 1) - start
     share = ((points[point] - start) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-9)
-    snaps.segment[point], snaps.share[point] = segment, share.clip(0, 1)
+    snaps.segment[point] = segment
+    snaps.share[point] = share.clip(0, 1)
     snaps.distance_m[point] = distance_m[near]
     return snaps
 
