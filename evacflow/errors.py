@@ -6,11 +6,23 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """Something that the user gave cannot be used. The message says where, why and what to do."""
+    """Raised when a scenario, or a file that it names, cannot be used as it is.
+
+    A key may be unknown or out of range, a file missing or malformed, or the parts may not fit
+    together, as when the danger area has no road. It is also raised when an offline run needs a
+    download that is not in the cache, and when the output folder cannot be written to.
+
+    The message names the file or the key, and says what to do. The command exits with 2.
+    """
 
 
 class DownloadError(RuntimeError):
-    """A server gave no complete answer."""
+    """Raised when an OpenStreetMap server (Overpass or Nominatim) gives no usable answer.
+
+    It may refuse the request, send something unexpected, or still fail after several tries. The
+    scenario may well be right: try again later, or give the roads as a file. The command exits
+    with 1.
+    """
 
 
 @contextmanager
@@ -23,6 +35,7 @@ def about(place: object) -> Iterator[None]:
 
 
 def counted(count: int, noun: str) -> str:
+    """Such as "1 place" or "1,200 places"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
