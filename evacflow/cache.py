@@ -10,20 +10,30 @@ from collections.abc import Iterator
 from contextvars import ContextVar
 from importlib.resources import files
 from pathlib import Path
+from typing import NamedTuple
 
 import platformdirs
 
-_held: ContextVar[tuple[dict[str, bytes], bool] | None] = ContextVar("held", default=None)
+_CHECKSUM_BYTES = 32
+"""Each file starts with the SHA-256 of the rest."""
+
+
+class _Storage(NamedTuple):
+    memory: dict[str, bytes]
+    uses_disk: bool
+
+
+_held: ContextVar[_Storage | None] = ContextVar("held", default=None)
 
 
 def entry(kind: str, *key: object) -> str:
-    """The name of the value that belongs to this key."""
+    """The name under which to `store` and `load` the value that belongs to this key."""
     return f"{kind}/{hashlib.sha256(json.dumps(key).encode()).hexdigest()}"
 
 
 @functools.cache
 def code_digest() -> str:
-    """Changes with the program, and so outdates all that an older one prepared."""
+    """A digest of evacflow's source. In a key, it outdates what another version prepared."""
     digest = hashlib.sha256()
     for package in ("evacflow", "evacflow_solver"):
         for path in sorted(Path(str(files(package))).rglob("*")):
@@ -34,8 +44,11 @@ def code_digest() -> str:
 
 @contextlib.contextmanager
 def held_in(entries: dict[str, bytes], *, disk: bool) -> Iterator[None]:
-    """Meanwhile all that is loaded or stored is also kept here, for a worker to take along."""
-    token = _held.set((entries, disk))
+    """Within the block, all that is loaded or stored is also kept in `entries`.
+
+    A study collects what its workers need in this way. They then load it with `disk` off.
+    """
+    token = _held.set(_Storage(memory=entries, uses_disk=disk))
     try:
         yield
     finally:
@@ -43,21 +56,25 @@ def held_in(entries: dict[str, bytes], *, disk: bool) -> Iterator[None]:
 
 
 def load(name: str, *, refresh: bool = False) -> bytes | None:
-    """What was stored, unless it is missing or damaged. `refresh` passes over the disk."""
-    entries, disk = _held.get() or ({}, True)
-    if name not in entries and disk and not refresh:
+    """What was stored, unless it is missing or damaged. `refresh` ignores what is on disk."""
+    storage = _storage()
+    if name not in storage.memory and storage.uses_disk and not refresh:
         with contextlib.suppress(OSError):
-            data = _path(name).read_bytes()
-            if hashlib.sha256(data[32:]).digest() == data[:32]:
-                entries[name] = data[32:]
-    return entries.get(name)
+            content = _path(name).read_bytes()
+            data = content[_CHECKSUM_BYTES:]
+            if hashlib.sha256(data).digest() == content[:_CHECKSUM_BYTES]:
+                storage.memory[name] = data
+    return storage.memory.get(name)
 
 
 def store(name: str, data: bytes, *, lasting: bool = True) -> None:
-    """A cache that cannot be written to costs time, and is no reason to fail."""
-    entries, disk = _held.get() or ({}, True)
-    entries[name] = data
-    if not (disk and lasting):
+    """Keep a value, on disk too if it is `lasting`.
+
+    A cache that cannot be written to only costs time, so that raises no error.
+    """
+    storage = _storage()
+    storage.memory[name] = data
+    if not (storage.uses_disk and lasting):
         return
     with contextlib.suppress(OSError):
         path = _path(name)
@@ -66,6 +83,10 @@ def store(name: str, data: bytes, *, lasting: bool = True) -> None:
             draft = Path(folder, "draft")
             draft.write_bytes(hashlib.sha256(data).digest() + data)
             draft.replace(path)
+
+
+def _storage() -> _Storage:
+    return _held.get() or _Storage(memory={}, uses_disk=True)
 
 
 def _path(name: str) -> Path:

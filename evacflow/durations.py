@@ -19,7 +19,8 @@ _PART = r"([0-9]{1,12}(?:\.[0-9]{1,9})?) *([a-z]+) *"
 def parse_duration(text: str, *, least: int = 1) -> int:
     """Whole seconds from text such as "90s", "1.5 h" or "1h30min"."""
     plain = text.strip().lower()
-    plain = "0s" if plain == "0" else plain
+    if plain == "0":  # The only number that needs no unit.
+        plain = "0s"
     parts = re.findall(_PART, plain) if re.fullmatch(f"(?:{_PART})+", plain) else []
     if not parts or any(unit not in _SECONDS for _, unit in parts):
         raise InputError(
@@ -33,5 +34,5 @@ def parse_duration(text: str, *, least: int = 1) -> int:
 
 def spell_duration(seconds: int) -> str:
     """Such as "1 h 5 min" or "12 min 30 s". Nothing is rounded."""
-    parts = (seconds // 3600, "h"), (seconds // 60 % 60, "min"), (seconds % 60, "s")
-    return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 s"
+    counts = {"h": seconds // 3600, "min": seconds // 60 % 60, "s": seconds % 60}
+    return " ".join(f"{count} {unit}" for unit, count in counts.items() if count) or "0 s"

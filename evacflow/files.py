@@ -8,7 +8,7 @@ from .errors import InputError, suggestion
 
 MAX_FILE_MB = 500
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -19,6 +19,7 @@ _MARKS = (
 
 def check_file(path: Path, *, most_mb: int = MAX_FILE_MB) -> None:
     """Refuse a file that is missing, unreadable, empty or too large."""
+    # Unlike `Path.is_dir`, this raises nothing for a name that is too long or may not be read.
     if os.path.isdir(path):  # noqa: PTH112
         raise InputError("is a folder. Name a file in it.")
     try:
@@ -41,11 +42,7 @@ def check_file(path: Path, *, most_mb: int = MAX_FILE_MB) -> None:
 
 def unicode_encoding(data: bytes) -> str | None:
     """The Unicode encoding that these bytes are in, if any."""
-    marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
-    if b"\0" in data[:2000].rstrip(b"\0"):  # UTF-16 with no mark: the zeros show the byte order.
-        little = data[1:2000:2].count(0) > data[0:2000:2].count(0)
-        marked.append("utf-16-le" if little else "utf-16-be")
-    encoding = marked[0] if marked else "utf-8"
+    encoding = _likely_encoding(data)
     try:
         data.decode(encoding)
     except UnicodeDecodeError:
@@ -53,14 +50,27 @@ def unicode_encoding(data: bytes) -> str | None:
     return encoding
 
 
+def _likely_encoding(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:2000]
+    if b"\0" not in start.rstrip(b"\0"):
+        return "utf-8"
+    # UTF-16 with no mark. The high byte of a Latin letter is zero, which shows the byte order.
+    is_little_endian = start[1::2].count(0) > start[0::2].count(0)
+    return "utf-16-le" if is_little_endian else "utf-16-be"
+
+
 def read_unicode(path: Path) -> str:
     """The text of a file in any Unicode encoding, with plain line ends."""
     data = path.read_bytes()
-    if (encoding := unicode_encoding(data)) is None:
+    encoding = unicode_encoding(data)
+    if encoding is None:
         raise InputError("is not Unicode text. Save it as UTF-8.")
     return plain_lines(data.decode(encoding))
 
 
 def plain_lines(text: str) -> str:
-    """Without the marks that editors leave at the start, the end and on each line."""
+    """The text with Unix line ends, and with no byte order mark or end-of-file padding."""
     return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")

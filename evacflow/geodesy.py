@@ -18,8 +18,8 @@ _EARTH = pyproj.Geod(ellps="WGS84")
 
 def distances_m(start: Floats, end: Floats) -> Floats:
     """Along the ellipsoid, between rows of longitude and latitude."""
-    lists = (*start.T.tolist(), *end.T.tolist())
-    return np.asarray(_EARTH.inv(*lists)[2], float)
+    _, _, distance_m = _EARTH.inv(*start.T.tolist(), *end.T.tolist())
+    return np.asarray(distance_m, float)
 
 
 def area_km2(shape: Shape) -> float:
@@ -28,7 +28,11 @@ def area_km2(shape: Shape) -> float:
 
 
 class Projection:
-    """A flat map in metres around a point. Areas are true, and lengths to 0.01% at 150 km."""
+    """A flat map in metres around a point: Lambert's azimuthal equal-area projection.
+
+    Areas are true, and lengths are true to 0.01% at 150 km. `metres` and `degrees` convert rows
+    of coordinates, and `to_metres` and `to_degrees` convert shapes.
+    """
 
     def __init__(self, lon: float, lat: float) -> None:
         self._proj = pyproj.Proj(proj="laea", lon_0=lon, lat_0=lat, ellps="WGS84")

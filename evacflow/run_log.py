@@ -9,7 +9,10 @@ _logger = logging.getLogger("evacflow")
 
 
 class RunLog:
-    """Keeps what is said, and passes it to `logging`. The command line shows it instead."""
+    """Collects warnings, notes and timings, and passes messages on to `logging`.
+
+    The command line has a subclass that shows them on the terminal instead.
+    """
 
     def __init__(self, *, quiet: bool = False) -> None:
         self._quiet = quiet
@@ -18,18 +21,18 @@ class RunLog:
         self.timings_s: dict[str, float] = {}
 
     def warn(self, text: str) -> None:
-        """Something that the reader of the result must know."""
+        """Record and show something that the reader of the result must know."""
         if text not in self.warnings:
             self.warnings.append(text)
             self.say(f"Warning: {text}")
 
     def note(self, topic: str, text: str) -> None:
-        """How an input was understood."""
+        """Record how an input was understood."""
         if (topic, text) not in self.notes:
             self.notes.append((topic, text))
 
     def say(self, text: str) -> None:
-        """Something for whoever is waiting."""
+        """Show a message to whoever is waiting. It is not recorded."""
         if not self._quiet:
             _logger.warning(text)
 
@@ -43,5 +46,6 @@ class RunLog:
 
     @contextmanager
     def progress(self, title: str) -> Iterator[Callable[[float], None]]:
+        """Announce a piece of work. Yields a function that takes the share that is done."""
         _logger.info(title)
         yield lambda _share: None
