@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+from evacflow.cli.terminal import print_table
+
 
 def files_in(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
@@ -13,11 +15,8 @@ def files_in(folder):
 def test_init_then_check_then_run(cli, tmp_path):
     assert cli("init", "mine").returncode == 0
     schema = json.loads((tmp_path / "mine/scenario.schema.json").read_text())
-    assert (
-        (tmp_path / "mine/scenario.toml")
-        .read_text("utf-8")
-        .startswith("#:schema ./scenario.schema.json")
-    )
+    scenario = (tmp_path / "mine/scenario.toml").read_text("utf-8")
+    assert scenario.startswith("#:schema ./scenario.schema.json")
     assert schema["required"] == ["danger", "population"]
 
     checked = cli("check", "mine/scenario.toml")
@@ -37,11 +36,9 @@ def test_init_then_check_then_run(cli, tmp_path):
     assert "best cases" in done.stdout
     assert "Warning" in done.stderr
     assert "Warning" not in done.stdout
-    assert {"report.html", "map.html", "summary.json", "plan.gpkg", "schedule.csv"} < set(
-        files_in(tmp_path / "maps/scenario")
-    )
-
     before = files_in(tmp_path / "maps/scenario")
+    assert {"report.html", "map.html", "summary.json", "plan.gpkg", "schedule.csv"} < set(before)
+
     failed = cli("run", "mine/scenario.toml", "--set", "shelters.file=shelter.csv")
     assert failed.returncode == 2
     assert failed.stderr.splitlines()[-1].replace("\\", "/") == (
@@ -100,28 +97,32 @@ def test_solve_prints_the_papers_tables(cli, configs):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGINT to send")
 def test_ctrl_c_ends_a_run_and_leaves_nothing(configs, tmp_path):
-    arguments = (
-        "run",
-        configs / "helsinki.toml",
-        "--out",
-        tmp_path,
-        "--set",
-        "step=1s",
-        "--set",
-        "population.total=40000",
-    )
+    slow = ["--set", "step=1s", "--set", "population.total=40000"]
+    arguments = ["run", configs / "helsinki.toml", "--out", tmp_path, *slow]
     with subprocess.Popen(
         [sys.executable, "-m", "evacflow", *arguments],
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(
-            signal.SIGINT, signal.SIG_DFL
-        ),  # A shell may have it ignored.
+        # A shell may have the signal ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         assert any("Finding the clearance" in line for line in process.stderr)
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.stderr.read()
     assert (process.returncode, files_in(tmp_path)) == (130, {})
+
+
+def test_a_table_is_plain_and_whole_on_any_terminal(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "20")
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    long_name = "a long name " * 20 + "ends"
+    print_table([["  [red]:car:\x1b", "1", ""], ["避難所", "1,000", "2"]])
+    print_table([[long_name, "3"]])
+    assert capsys.readouterr().out.splitlines() == [
+        "  [red]:car:        1",
+        "避難所          1,000   2",
+        f"{long_name}   3",
+    ]
 
 
 def test_help_imports_nothing_heavy():

@@ -1,5 +1,6 @@
 """Progress and warnings on standard error, and tables on standard output."""
 
+import io
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -7,11 +8,14 @@ from contextlib import contextmanager
 from typing import Any
 
 from numba.core import event
-from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
 
 from ..run_log import RunLog
+
+_UNLIMITED_WIDTH = 10**9
 
 
 def plain(text: str) -> str:
@@ -20,23 +24,34 @@ def plain(text: str) -> str:
 
 
 def print_table(rows: Iterable[Sequence[str]]) -> None:
-    """The first column to the left and the rest to the right. No cell is ever cut short."""
-    cells = [[plain(cell) for cell in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
-        print("   ".join([row[0] + gaps[0], *map(str.__add__, gaps[1:], row[1:])]).rstrip())
+    """Print rows with the first column aligned to the left, and the others to the right."""
+    table = Table.grid(padding=(0, 0, 0, 3))
+    for row in rows:
+        table.add_row(*(Text(plain(cell)) for cell in row))  # A `Text` is never read as markup.
+    for column in table.columns[1:]:
+        column.justify = "right"
+    # Rich would fit the table to the terminal, by wrapping cells or cutting them short.
+    text = io.StringIO()
+    Console(file=text, width=_UNLIMITED_WIDTH, force_terminal=False).print(table)
+    for line in text.getvalue().splitlines():
+        print(line.rstrip())
 
 
 class TerminalLog(RunLog):
+    """Shows messages and progress on standard error: as bars on a terminal, and else as lines."""
+
     def __init__(self) -> None:
         super().__init__()
         self._console = Console(
             stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True
         )
-        columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
         self._bars = Progress(
-            *columns, console=self._console, transient=True, redirect_stdout=False
+            TextColumn("{task.description}", markup=False),
+            BarColumn(),
+            TimeElapsedColumn(),
+            console=self._console,
+            transient=True,
+            redirect_stdout=False,
         )
         event.register("numba:compile", _CompileNotice(self))
 
@@ -60,10 +75,11 @@ class TerminalLog(RunLog):
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Numba tells of a compilation, and not of loading one from its cache."""
+    """Explains the wait when Numba first compiles. Loading from its cache sends no event."""
 
     def __init__(self, log: RunLog) -> None:
-        self._log, self._said = log, False
+        self._log = log
+        self._said = False
 
     def on_start(self, started: Any) -> None:
         if not self._said and started.data["dispatcher"].__module__.startswith("evacflow"):
