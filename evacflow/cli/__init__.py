@@ -12,6 +12,7 @@ import typer
 from ..errors import DownloadError, InputError
 
 _INTERRUPTED = 130
+"""The exit code after Ctrl-C."""
 
 app = typer.Typer(
     help="Exact city evacuation plans from OpenStreetMap roads with fuzzy capacities.",
@@ -135,7 +136,14 @@ def solve(
     """Run the solver alone on an instance file."""
     from .solve import solve_instance
 
-    solve_instance(instance, problem.value, method.value, bottleneck.value, each_step, as_json)
+    solve_instance(
+        instance,
+        problem=problem.value,
+        method=method.value,
+        bottleneck=bottleneck.value,
+        each_step=each_step,
+        as_json=as_json,
+    )
 
 
 @app.command()
@@ -172,7 +180,8 @@ def study(
 
     if workers and scheduler:
         raise InputError("--workers and --scheduler contradict each other. Give one.")
-    raise typer.Exit(run_study_file(Job(path, [], offline, refresh), out, workers, scheduler))
+    job = Job(path, overrides=[], offline=offline, refresh=refresh)
+    raise typer.Exit(run_study_file(job, out, workers, scheduler))
 
 
 def main() -> None:
@@ -183,28 +192,29 @@ def main() -> None:
     try:
         app(prog_name="evacflow")
     except SystemExit as end:
-        if end.code == _INTERRUPTED:  # All is cleaned up, and no solver thread is worth the wait.
+        if end.code == _INTERRUPTED:
+            # Files are cleaned up by now, and a normal exit would wait for the solver's threads.
             sys.stdout.flush()
             os._exit(_INTERRUPTED)
         raise
     except Exception as error:
-        if (failure := _explain(error)) is None:
+        message = _explain(error)
+        if message is None:
             raise
         from .terminal import plain
 
-        print(f"Error: {plain(failure[1])}", file=sys.stderr)
-        sys.exit(failure[0])
+        print(f"Error: {plain(message)}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
 
 
-def _explain(error: Exception) -> tuple[int, str] | None:
-    if isinstance(error, InputError):
-        return 2, str(error)
-    if isinstance(error, DownloadError | OSError):
-        return 1, str(error)
+def _explain(error: Exception) -> str | None:
+    """What to tell the user, or None for an unforeseen error, whose traceback should show."""
+    if isinstance(error, InputError | DownloadError | OSError):
+        return str(error)
     if isinstance(error, MemoryError):
-        return 1, "The memory is full. Use a longer step or a smaller area."
+        return "The memory is full. Use a longer step or a smaller area."
     from evacflow_solver import CheckError
 
     if isinstance(error, CheckError):
-        return 1, f"The checker rejected the plan, which is a fault in evacflow. {error}"
+        return f"The checker rejected the plan, which is a fault in evacflow. {error}"
     return None

@@ -13,8 +13,11 @@ from .terminal import TerminalLog
 
 @dataclass(frozen=True)
 class Job:
+    """A command's input file, with the options that say how to read it."""
+
     path: Path
     overrides: list[str]
+    """The `KEY=VALUE` of each `--set`."""
     offline: bool
     refresh: bool
 
@@ -27,6 +30,7 @@ class Job:
         return Downloader(TerminalLog(), self.offline, self.refresh)
 
     def folder(self, given: Path | None) -> Path:
+        """The output folder, checked before any long work begins."""
         folder = given or Path("maps", self.path.stem)
         check_folder(folder)
         return folder

@@ -1,17 +1,19 @@
 """`evacflow solve`: the solver alone."""
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from evacflow_solver import InstanceError, Solution, solve
+from evacflow_solver.cases import CASE_NAMES
 
 from ..errors import InputError
 from .terminal import TerminalLog, plain, print_table
 
 
 def solve_instance(
-    path: Path, problem: str, method: str, bottleneck: str, each_step: bool, as_json: bool
+    path: Path, *, problem: str, method: str, bottleneck: str, each_step: bool, as_json: bool
 ) -> None:
     log = TerminalLog()
     try:
@@ -25,7 +27,8 @@ def solve_instance(
                 each_step=each_step,
             )
     except InstanceError as error:
-        raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
+        message = str(error).removeprefix(f"{path}: ")  # Some already name the file.
+        raise InputError(f"{path}: {message}") from None
     for warning in solution.warnings:
         log.warn(warning)
     if as_json:
@@ -52,35 +55,32 @@ def _as_json(solution: Solution) -> dict[str, Any]:
 
 
 def _print(solution: Solution) -> None:
-    def three(amounts: Any) -> list[str]:
-        return [f"{amount:.15g}" for amount in amounts]
-
-    def with_total(loads: dict[str, list[float]]) -> list[list[str]]:
-        return [*map(three, loads.values()), three(map(sum, zip(*loads.values(), strict=True)))]
-
-    names = [*solution.loads, "total"]
-    if solution.excess is not None:
-        print_table(
-            [
-                ["Static excess", "low", "likely", "high"],
-                *([n, *three(e)] for n, e in solution.excess.items()),
-            ]
-        )
-        print(
-            "\nFlow-balancing paths",
-            *(plain(str(path)) for path in solution.paths or ()),
-            "",
-            sep="\n",
-        )
-    if solution.by_step:
-        rows = (
-            [str(step), *(f"({', '.join(cells)})" for cells in with_total(loads))]
-            for step, loads in enumerate(solution.by_step)
-        )
-        print_table([["Horizon", *names], *rows])
+    if solution.excess is not None:  # Only the paper's method has an excess, and paths.
+        rows = [[name, *_spell(excess)] for name, excess in solution.excess.items()]
+        print_table([["Static excess", *CASE_NAMES], *rows])
+        print("\nFlow-balancing paths")
+        for path in solution.paths or ():
+            print(plain(str(path)))
         print()
-    loads = ([name, *cells] for name, cells in zip(names, with_total(solution.loads), strict=True))
-    print_table([["Load", "low", "likely", "high"], *loads])
-    if any(solution.shortfall or ()):
-        print(f"\nNo step lies more than {', '.join(three(solution.shortfall))} below the best.")
+    if solution.by_step:
+        rows = [["Horizon", *solution.loads, "total"]]
+        for step, loads in enumerate(solution.by_step):
+            triangles = [f"({', '.join(_spell(load))})" for _, load in _with_total(loads)]
+            rows.append([str(step), *triangles])
+        print_table(rows)
+        print()
+    rows = [[name, *_spell(load)] for name, load in _with_total(solution.loads)]
+    print_table([["Load", *CASE_NAMES], *rows])
+    if solution.shortfall and any(solution.shortfall):
+        print(f"\nNo step lies more than {', '.join(_spell(solution.shortfall))} below the best.")
     print(f"\n{plain(solution.verdict)}")
+
+
+def _with_total(loads: dict[str, list[float]]) -> list[tuple[str, list[float]]]:
+    """Each terminal's name and its load in each case, and then their total."""
+    total = [sum(in_case) for in_case in zip(*loads.values(), strict=True)]
+    return [*loads.items(), ("total", total)]
+
+
+def _spell(amounts: Iterable[float]) -> list[str]:
+    return [f"{amount:.15g}" for amount in amounts]
