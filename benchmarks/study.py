@@ -13,25 +13,24 @@ STUDY = """base = '{}'
 """
 
 
+def evacflow(*arguments) -> float:
+    """Run a command, and return its wall time."""
+    _, seconds, _ = in_process("-m", "evacflow", *arguments)
+    return seconds
+
+
 def rows():
     yield "workers", "time", "against one"
+    base = DATA / "scenarios/kampen.toml"
     with tempfile.TemporaryDirectory() as scratch:
-        folder, base = Path(scratch), DATA / "scenarios/kampen.toml"
-        (folder / "study.toml").write_text(STUDY.format(base), "utf-8")
-        in_process("-m", "evacflow", "run", base, "--out", folder / "first")
-        times = []
-        for workers in "12":
-            times.append(
-                in_process(
-                    "-m",
-                    "evacflow",
-                    "study",
-                    folder / "study.toml",
-                    "--out",
-                    folder / workers,
-                    "--workers",
-                    workers,
-                )[1]
-            )
-            yield workers, f"{times[-1]:.0f} s", f"{times[0] / times[-1]:.2f} times as fast"
-        same(*((folder / workers / "study.csv").read_bytes() for workers in "12"))
+        folder = Path(scratch)
+        study = folder / "study.toml"
+        study.write_text(STUDY.format(base), "utf-8")
+        evacflow("run", base, "--out", folder / "first")  # Compiles, and fills the cache.
+        seconds = {}
+        for workers in ("1", "2"):
+            out = folder / workers
+            seconds[workers] = evacflow("study", study, "--out", out, "--workers", workers)
+            speedup = seconds["1"] / seconds[workers]
+            yield workers, f"{seconds[workers]:.0f} s", f"{speedup:.2f} times as fast"
+        same(*((folder / workers / "study.csv").read_bytes() for workers in seconds))
