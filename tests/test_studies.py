@@ -12,7 +12,11 @@ import pytest
 from distributed import LocalCluster
 
 from evacflow import InputError
-from evacflow.studies.file import load_study
+from evacflow.osm.download import Downloader
+from evacflow.studies.bundle import JobBundle
+from evacflow.studies.file import Variant, load_study
+from evacflow.studies.local_pool import local_pool
+from evacflow.studies.worker import WORKER_DIED, Task
 from towns import Town, box, one_road, write_scenario
 
 GRID = """base = "in/s.toml"
@@ -93,16 +97,17 @@ def test_a_failed_variant_stops_nothing_and_a_second_run_redoes_only_what_change
     assert done.returncode == 2
     assert "=typo <b>: closures[1]: no road is named" in done.stderr
     *good, failed = rows_in(tmp_path / "out")
-    assert (failed["variant"], failed["clearance_s_likely"], len(good)) == ("'=typo <b>", "", 6)
+    assert failed["variant"] == "'=typo <b>"
+    assert failed["clearance_s_likely"] == ""
+    assert len(good) == 6
     page = (tmp_path / "out/study.html").read_text("utf-8")
-    assert ("=typo &lt;b&gt;" in page, page.count("<polyline"), page.count("/report.html")) == (
-        True,
-        6,
-        6,
-    )
+    assert "=typo &lt;b&gt;" in page
+    assert page.count("<polyline") == 6
+    assert page.count("/report.html") == 6
 
     done = cli("study", study(), "--out", "out")
-    assert (done.returncode, "6 of 6 variants are already done" in done.stderr) == (0, True)
+    assert done.returncode == 0
+    assert "6 of 6 variants are already done" in done.stderr
     assert_right(tmp_path / "out")
     one_road(lanes=4)[0].save(tmp_path / "in")
     assert "already done" not in cli("study", study(), "--out", "out", "--workers", 1).stderr
@@ -127,16 +132,8 @@ def test_closing_each_bottleneck_ranks_the_roads(cli, tmp_path):
 @contextlib.contextmanager
 def midway(path, *options):
     """Starts the command, and hands it over once one variant is done."""
-    command = [
-        sys.executable,
-        "-m",
-        "evacflow",
-        "study",
-        path,
-        "--out",
-        path.parent / "out",
-        *options,
-    ]
+    out = path.parent / "out"
+    command = [sys.executable, "-m", "evacflow", "study", path, "--out", out, *options]
     with subprocess.Popen(
         command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
     ) as process:
@@ -161,6 +158,75 @@ def test_a_killed_worker_costs_no_variant(study, tmp_path):
     assert_right(tmp_path / "out")
 
 
+class Fatal:
+    """Ends the process that unpickles it, and counts how often it was sent to one."""
+
+    times_sent = 0
+
+    def __reduce__(self) -> tuple:
+        self.times_sent += 1
+        return os._exit, (1,)
+
+
+def test_a_variant_that_always_kills_its_worker_fails_alone(study, log):
+    variants = load_study(study()).variants[:2]
+    bundle = JobBundle()
+    bundle.add(variants, Downloader(log, offline=True))
+    fatal = Fatal()
+    tasks = [Task(variant, "") for variant in [Variant("fatal", {}, {"key": fatal}), *variants]]
+    outputs = {task.variant.name: output for task, output in local_pool(2, tasks, bundle)}
+    assert outputs.pop("fatal") == WORKER_DIED
+    assert fatal.times_sent == 3
+    assert len(outputs) == 2
+    assert all("report.html" in files for files in outputs.values())
+
+
+class TooLarge(JobBundle):
+    """Raises `MemoryError` in the process that unpickles it."""
+
+    def __reduce__(self) -> tuple:
+        return bytearray, (sys.maxsize // 2,)
+
+
+class Unreadable(JobBundle):
+    """Raises `OSError` in the process that unpickles it."""
+
+    def __reduce__(self) -> tuple:
+        return os.stat, ("",)
+
+
+@pytest.mark.parametrize(
+    ("bundle", "message"), [(TooLarge(), "for want of memory"), (Unreadable(), "FileNotFoundError")]
+)
+def test_a_worker_that_cannot_load_the_bundle_fails_its_variant_and_not_the_study(bundle, message):
+    tasks = [Task(Variant(name, {}, {}), "") for name in ("first", "second")]
+    outputs = list(local_pool(1, tasks, bundle))
+    assert [task for task, _ in outputs] == tasks
+    assert all(message in failure.error for _, failure in outputs)
+
+
+@pytest.fixture
+def ctrl_c_is_heard():
+    """A shell may have SIGINT ignored, which the commands that a test starts would inherit."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGINT to send")
+@pytest.mark.usefixtures("ctrl_c_is_heard")
+def test_ctrl_c_ends_a_study_without_waiting_for_its_worker(study):
+    with midway(study(), "--workers", "1") as process:
+        (worker,) = workers_of(process)
+        worker.suspend()  # It will never finish its variant.
+        process.send_signal(signal.SIGINT)
+        said = process.stderr.read()
+    assert process.returncode == 130
+    assert not worker.is_running()
+    assert "Traceback" not in said
+    assert "leaked" not in said
+
+
 def test_a_killed_study_leaves_no_worker_and_resumes(study, cli, tmp_path):
     with midway(study(), "--workers", "1") as process:
         (worker,) = workers_of(process)
@@ -169,10 +235,8 @@ def test_a_killed_study_leaves_no_worker_and_resumes(study, cli, tmp_path):
         while worker.status() != psutil.STATUS_ZOMBIE:
             time.sleep(0.05)
     assert not (tmp_path / "out/study.csv").exists()
-    assert (
-        "of 6 variants are already done"
-        in cli("study", study(), "--out", "out", "--workers", 1).stderr
-    )
+    resumed = cli("study", study(), "--out", "out", "--workers", 1)
+    assert "of 6 variants are already done" in resumed.stderr
     assert_right(tmp_path / "out")
 
 

@@ -1,8 +1,9 @@
-"""study.csv and study.html."""
+"""study.csv and study.html, which compare the variants."""
 
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from evacflow_solver.cases import CASE_NAMES
 
@@ -10,84 +11,119 @@ from ..output.charts import Axes
 from ..output.saving import replacing, write_text
 from ..output.spreadsheets import write_csv
 from ..output.templates import render
-from .file import shown
-from .runner import Row
+from .file import Variant, spell_value
+from .runner import VariantResult
 
 _PER_CASE = ("clearance_s", "t90_s", "safe_area", "sheltered", "left_behind", "unreachable")
-_PLAIN = ("population", "horizon_s", "step_s", "verified")
+_PER_RUN = ("population", "horizon_s", "step_s", "verified")
+_RESULT_COLUMNS = (
+    *(f"{key}_{case}" for key in _PER_CASE for case in CASE_NAMES),
+    *_PER_RUN,
+    "orders_clearance_s",
+)
 _MOST_SHELTERS = 12
 
 
-def write_comparison(name: str, rows: Sequence[Row], out: Path) -> None:
-    varied = list(dict.fromkeys(key for row in rows for key in row.variant.changes))
-    results = [
-        *(f"{key}_{case}" for key in _PER_CASE for case in CASE_NAMES),
-        *_PLAIN,
-        "orders_clearance_s",
-    ]
-    # A whole table may be varied, and one of them shares its name with a result.
-    header = [
-        "variant",
-        *(f"{key}.*" if key in results else key for key in varied),
-        *results,
-        "error",
-        "report",
-    ]
+class _ShelterId(NamedTuple):
+    """What makes a shelter the same one in two variants."""
+
+    name: str
+    lat: float
+    lon: float
+
+
+class _ShelterLoad(NamedTuple):
+    people: int = 0
+    capacity: int = 0
+
+
+def write_comparison(name: str, results: Sequence[VariantResult], out: Path) -> None:
+    varied = list(dict.fromkeys(key for result in results for key in result.variant.changes))
+    # A whole table may be varied, and the table `population` has the name of a result.
+    varied_columns = [f"{key}.*" if key in _RESULT_COLUMNS else key for key in varied]
+    header = ["variant", *varied_columns, *_RESULT_COLUMNS, "error", "report"]
     with replacing(out) as draft:
-        write_csv(draft / "study.csv", header, (_cells(row, varied) for row in rows))
-        write_text(draft / "study.html", _page(name, rows))
+        write_csv(draft / "study.csv", header, (_csv_row(result, varied) for result in results))
+        write_text(draft / "study.html", _page(name, results))
 
 
-def _cells(row: Row, varied: Sequence[str]) -> list[object]:
-    cells: list[object] = [row.variant.name, *(_setting(row, key) for key in varied)]
-    if (summary := row.summary) is None:
-        return [
-            *cells,
-            *[""] * (3 * len(_PER_CASE) + len(_PLAIN) + 1),
-            row.failure and row.failure.error,
-            "",
-        ]
-    cells += [summary["cases"][case][key] for key in _PER_CASE for case in CASE_NAMES]
+def _csv_row(result: VariantResult, varied: Sequence[str]) -> list[object]:
+    settings = [_setting(result.variant, key) for key in varied]
+    error = result.failure.error if result.failure else ""
+    report = f"{result.folder}/report.html" if result.summary else ""
+    return [result.variant.name, *settings, *_result_cells(result.summary), error, report]
+
+
+def _result_cells(summary: dict[str, Any] | None) -> list[object]:
+    if summary is None:
+        return [""] * len(_RESULT_COLUMNS)
     return [
-        *cells,
-        *(summary[key] for key in _PLAIN),
-        summary["orders"] and summary["orders"]["clearance_s"],
-        "",
-        f"{row.folder}/report.html",
+        *(summary["cases"][case][key] for key in _PER_CASE for case in CASE_NAMES),
+        *(summary[key] for key in _PER_RUN),
+        summary["orders"]["clearance_s"] if summary["orders"] else None,
     ]
 
 
-def _setting(row: Row, dotted: str) -> object:
+def _setting(variant: Variant, dotted: str) -> object:
     """What a variant has for a key, be it its own value or the base's."""
-    value: Any = row.variant.keys
+    value: Any = variant.keys
     for key in dotted.split("."):
         value = value.get(key, "") if isinstance(value, dict) else ""
-    value = row.variant.changes.get(dotted, value)
-    return value if type(value) in (int, float) else shown(value)
+    value = variant.changes.get(dotted, value)
+    return value if type(value) in (int, float) else spell_value(value)
 
 
-def _page(name: str, rows: Sequence[Row]) -> str:
-    done = [(row.summary, row.curve) for row in rows if row.summary]
-    times = [case["clearance_s"] or 0 for summary, _ in done for case in summary["cases"].values()]
-    end_s = max((len(curve) * summary["step_s"] for summary, curve in done), default=1)
-    most_in: dict[tuple[str, float, float], int] = {}
-    loads = []
-    for row in rows:
-        own: dict[tuple[str, float, float], list[int]] = {}
-        for shelter in row.summary["shelters"] if row.summary else ():
-            pair = own.setdefault(key := (shelter["name"], shelter["lat"], shelter["lon"]), [0, 0])
-            pair[0] += shelter["load"]["likely"]
-            pair[1] += shelter["capacity"]["likely"] or 0
-            most_in[key] = max(most_in.get(key, 0), pair[0])
-        loads.append(own)
-    used = sorted(filter(most_in.get, most_in), key=lambda key: -most_in[key])
+def _page(name: str, results: Sequence[VariantResult]) -> str:
+    loads = [_shelter_loads(result) for result in results]
+    shelters = _fullest_first(loads)
     return render(
         "study/page.html",
         name=name,
-        rows=rows,
-        longest_s=max([*times, 1]),
-        axes=Axes(end_s, max((curve[-1] for _, curve in done), default=1)),
-        shelters=used[:_MOST_SHELTERS],
-        more_shelters=len(used[_MOST_SHELTERS:]),
+        rows=results,
+        longest_s=_longest_clearance_s(results),
+        axes=_axes(results),
+        shelters=shelters[:_MOST_SHELTERS],
+        more_shelters=len(shelters[_MOST_SHELTERS:]),
         loads=loads,
     )
+
+
+def _longest_clearance_s(results: Sequence[VariantResult]) -> int:
+    """In any case of any variant. It is at least 1, as the page divides by it."""
+    longest_s = 1
+    for result in results:
+        if result.summary:
+            for case in result.summary["cases"].values():
+                longest_s = max(longest_s, case["clearance_s"] or 0)
+    return longest_s
+
+
+def _axes(results: Sequence[VariantResult]) -> Axes:
+    """Axes on which the curves of all variants fit."""
+    ends_s = [len(result.curve) * result.summary["step_s"] for result in results if result.summary]
+    people = [result.curve[-1] for result in results if result.summary]
+    return Axes(max(ends_s, default=1), max(people, default=1))
+
+
+def _shelter_loads(result: VariantResult) -> dict[_ShelterId, _ShelterLoad]:
+    """In the likely case. Shelters with the same name and place count as one."""
+    if not result.summary:
+        return {}
+    loads: dict[_ShelterId, _ShelterLoad] = {}
+    for shelter in result.summary["shelters"]:
+        key = _ShelterId(shelter["name"], shelter["lat"], shelter["lon"])
+        so_far = loads.get(key, _ShelterLoad())
+        loads[key] = _ShelterLoad(
+            people=so_far.people + shelter["load"]["likely"],
+            capacity=so_far.capacity + (shelter["capacity"]["likely"] or 0),
+        )
+    return loads
+
+
+def _fullest_first(loads: Sequence[dict[_ShelterId, _ShelterLoad]]) -> list[_ShelterId]:
+    """The shelters that any variant uses, by the most people that one puts in them."""
+    peak: Counter[_ShelterId] = Counter()
+    for variant_loads in loads:
+        for shelter, load in variant_loads.items():
+            peak[shelter] = max(peak[shelter], load.people)
+    return [shelter for shelter, people in peak.most_common() if people]

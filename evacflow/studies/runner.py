@@ -1,9 +1,9 @@
-"""Runs the variants that a folder does not already hold, and keeps each as it ends."""
+"""Runs the variants that a folder does not already hold, and saves each as it ends."""
 
 import hashlib
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,99 +11,130 @@ from typing import Any
 from ..osm.download import Downloader
 from ..output.saving import OPTIONAL_FILES, replacing
 from ..run_log import RunLog
+from .bundle import JobBundle
 from .file import Study, Variant
-from .parcel import Parcel
-from .pools import Pool
-from .worker import RECORD, Answer
+from .worker import RECORD, Failure, Output, Task
+
+Pool = Callable[[Sequence[Task], JobBundle], Iterator[tuple[Task, Output]]]
+"""Runs tasks somewhere, and yields each with its output as it ends."""
+
+_NEVER_S = 10**9
 
 
 @dataclass(frozen=True)
-class Row:
+class VariantResult:
+    """A variant with its summary and curve, or else with its failure."""
+
     variant: Variant
-    folder: str
-    """Relative to the study's."""
     summary: dict[str, Any] | None = None
     curve: Sequence[float] = ()
-    failure: Answer | None = None
+    """The people who are safe at each step, in the likely case."""
+    failure: Failure | None = None
+
+    @property
+    def folder(self) -> str:
+        return _folder(self.variant)
 
 
-def run_study(study: Study, out: Path, pool: Pool, downloader: Downloader) -> list[Row]:
-    parcel, log = Parcel(), downloader.log
-    bad = {
-        name: Answer(error=str(e), is_bad_input=True)
-        for name, e in parcel.add(study.variants, downloader).items()
-    }
-    rows = _run(study.variants, bad, parcel, out, pool, log)
-    if study.close_bottlenecks and (summary := rows[0].summary):
-        closing = [
-            _closing(study, rank, road) for rank, road in enumerate(summary["bottlenecks"], 1)
-        ]
-        closed = _run(closing[: study.close_bottlenecks], {}, parcel, out, pool, log)
-        rows[1:1] = sorted(closed, key=_harm, reverse=True)
-        if not closed:
-            log.warn("The base scenario has no bottleneck to close.")
-    return rows
+def run_study(study: Study, out: Path, pool: Pool, downloader: Downloader) -> list[VariantResult]:
+    """The result of each variant. Closed bottlenecks follow the base, the most harmful first."""
+    log = downloader.log
+    bundle = JobBundle()
+    errors = bundle.add(study.variants, downloader)
+    refused = {name: Failure(str(error), is_bad_input=True) for name, error in errors.items()}
+    results = _run_variants(study.variants, refused, bundle, out, pool, log)
+
+    base, *others = results
+    if not study.close_bottlenecks or not base.summary:
+        return results
+    bottlenecks = base.summary["bottlenecks"][: study.close_bottlenecks]
+    variants = [_with_closed(study, rank, road) for rank, road in enumerate(bottlenecks, 1)]
+    closed = _run_variants(variants, {}, bundle, out, pool, log)
+    if not closed:
+        log.warn("The base scenario has no bottleneck to close.")
+    return [base, *sorted(closed, key=_harm, reverse=True), *others]
 
 
-def _closing(study: Study, rank: int, road: dict[str, Any]) -> Variant:
+def _with_closed(study: Study, rank: int, road: dict[str, Any]) -> Variant:
     closure = {"osm_way": road["osm_way"]} if road["osm_way"] else {"road": road["name"]}
     closures = [*study.base.get("closures", ()), closure]
     return study.variant(f"B{rank}, {road['name']}, closed", {"closures": closures})
 
 
-def _harm(row: Row) -> tuple[float, int]:
-    """A closure that strands people may shorten the time for the rest, so they count too."""
-    likely = row.summary["cases"]["likely"] if row.summary else {}
-    stranded = (likely.get("unreachable") or 0) / ((row.summary or {}).get("population") or 1)
-    return round(stranded, 1), likely.get("clearance_s", 0) or 10**9
+def _harm(result: VariantResult) -> tuple[float, int]:
+    """The share of people who are cut off, in tenths, and then the clearance time.
+
+    The time alone would mislead: a closure that strands people may shorten it for the rest.
+    """
+    if not result.summary:
+        return 0, _NEVER_S
+    likely = result.summary["cases"]["likely"]
+    stranded = (likely["unreachable"] or 0) / (result.summary["population"] or 1)
+    return round(stranded, 1), likely["clearance_s"] or _NEVER_S
 
 
-def _run(
+def _run_variants(
     variants: Sequence[Variant],
-    bad: dict[str, Answer],
-    parcel: Parcel,
+    refused: dict[str, Failure],
+    bundle: JobBundle,
     out: Path,
     pool: Pool,
     log: RunLog,
-) -> list[Row]:
-    rows, prints = {}, {v.name: parcel.fingerprint(v) for v in variants if v.name not in bad}
+) -> list[VariantResult]:
+    """Run those that are neither `refused` nor saved already. Returns the results of all."""
+    results: dict[str, VariantResult] = {}
+    tasks = []
     for variant in variants:
-        if variant.name in bad:
-            rows[variant.name] = Row(variant, _folder(variant), failure=bad[variant.name])
-        elif row := _stored(variant, prints[variant.name], out):
-            rows[variant.name] = row
-    if kept := len(rows) - len(bad):
-        log.say(f"{kept:,} of {len(variants):,} variants are already done.")
-    tasks = [(variant, prints[variant.name]) for variant in variants if variant.name not in rows]
+        if variant.name in refused:
+            results[variant.name] = VariantResult(variant, failure=refused[variant.name])
+            continue
+        task = Task(variant, bundle.fingerprint(variant))
+        if saved := _load_if_current(task, out):
+            results[variant.name] = saved
+        else:
+            tasks.append(task)
+    if already_done := len(results) - len(refused):
+        log.say(f"{already_done:,} of {len(variants):,} variants are already done.")
+
     with log.progress(f"Running {len(tasks):,} variants") as progress:
-        for variant, answer in pool(tasks, parcel) if tasks else ():
-            if not answer.error:
-                with replacing(out / _folder(variant), outdated=OPTIONAL_FILES) as draft:
-                    for name, data in answer.files.items():
-                        (draft / Path(name).name).write_bytes(data)
-            stored = _stored(variant, prints[variant.name], out)
-            rows[variant.name] = stored or Row(variant, _folder(variant), failure=answer)
-            end = "done" if stored else "failed"
-            log.say(f"{len(rows):,} of {len(variants):,} {end}: {variant.name}")
-            progress(len(rows) / len(variants))
-    return [rows[variant.name] for variant in variants]
+        if tasks:
+            for task, output in pool(tasks, bundle):
+                name = task.variant.name
+                results[name] = _save(task.variant, output, out)
+                end = "failed" if results[name].failure else "done"
+                log.say(f"{len(results):,} of {len(variants):,} {end}: {name}")
+                progress(len(results) / len(variants))
+    return [results[variant.name] for variant in variants]
 
 
-def _stored(variant: Variant, fingerprint: str, out: Path) -> Row | None:
-    """The record is the last file to be put in place, so it vouches for the others."""
-    folder = _folder(variant)
+def _save(variant: Variant, output: Output, out: Path) -> VariantResult:
+    if isinstance(output, Failure):
+        return VariantResult(variant, failure=output)
+    with replacing(out / _folder(variant), outdated=OPTIONAL_FILES) as draft:
+        for name, data in output.items():
+            (draft / Path(name).name).write_bytes(data)
+    record = json.loads(output[RECORD])
+    return VariantResult(variant, json.loads(output["summary.json"]), record["curve"])
+
+
+def _load_if_current(task: Task, out: Path) -> VariantResult | None:
+    """What an earlier run saved, if it had the same inputs.
+
+    The record is the last file to be put in place, so the others are whole if it is there.
+    """
+    folder = out / _folder(task.variant)
     try:
-        record, summary = (
-            json.loads((out / folder / n).read_bytes()) for n in (RECORD, "summary.json")
-        )
-        is_current = (
-            record["fingerprint"] == fingerprint and (out / folder / "report.html").is_file()
-        )
+        record = json.loads((folder / RECORD).read_bytes())
+        summary = json.loads((folder / "summary.json").read_bytes())
+        if record["fingerprint"] != task.fingerprint or not (folder / "report.html").is_file():
+            return None
     except (OSError, ValueError, KeyError):
         return None
-    return Row(variant, folder, summary, record["curve"]) if is_current else None
+    return VariantResult(task.variant, summary, record["curve"])
 
 
 def _folder(variant: Variant) -> str:
+    """Relative to the study's. The digest tells apart names that have the same words."""
     words = "-".join(re.findall("[a-z0-9]+", variant.name.lower()))[:50]
-    return f"variants/{words or 'variant'}-{hashlib.sha256(variant.name.encode()).hexdigest()[:8]}"
+    digest = hashlib.sha256(variant.name.encode()).hexdigest()[:8]
+    return f"variants/{words or 'variant'}-{digest}"
