@@ -79,6 +79,26 @@ def test_a_feasible_flow_that_could_be_larger_is_rejected():
             check(instance, 1, flow)
 
 
+@pytest.mark.parametrize("check", [check_priorities, check_total, check_earliest])
+def test_a_proof_returns_the_capacity_of_the_cut_round_all_terminals(check):
+    arcs = [
+        {"from": "s", "to": "d", "capacity": 2, "transit": 1},
+        {"from": "s", "to": "z", "capacity": 3, "transit": 0},
+    ]
+    terminals = [{"node": "d"}, {"node": "z"}]
+    instance = parse_instance(
+        {"horizon": 2, "arcs": arcs, "sources": [{"node": "s"}], "terminals": terminals}
+    )
+    flow = Flow(
+        on_arcs=np.array([[2, 3], [2, 3], [0, 3]]),
+        departures=np.array([[5, 5, 3]]),
+        arrivals=np.array([[0, 2, 2], [3, 3, 3]]),
+    )
+    bound = check(instance, 1, flow)
+    assert bound == 2 * 2 + 3 * 3
+    assert type(bound) is int
+
+
 def test_a_flow_that_is_largest_but_late_is_no_earliest_arrival_flow():
     instance, flow = pipe(source={"supply": 2}), flow_of([0, 2, 0])
     check_total(instance, 1, flow)

@@ -19,30 +19,56 @@ _Labels = NDArray[np.int32]
 """`[step, node]`: the least rank for which the copy lies on the terminals' side of the cut."""
 
 
-def check_priorities(instance: Instance, case: int, flow: Flow) -> None:
-    """Prove that, for every k, the first k terminals hold the most that they can."""
+def check_priorities(instance: Instance, case: int, flow: Flow) -> int:
+    """Prove that, for every k, the first k terminals hold the most that they can.
+
+    Returns the capacity of the cut that bounds the total at all terminals at the horizon.
+    """
     rank = np.indices(flow.arrivals.shape)[0]
-    if (short := _first_unproved(instance, case, flow, rank)) is not None:
-        name = instance.names[instance.terminals.node[short]]
+    bounds = _bounds(instance, case, flow, rank)
+    terminal = _first_unproved(flow, rank, bounds)
+    if terminal is not None:
+        name = instance.names[instance.terminals.node[terminal]]
         raise CheckError(f"In the {CASE_NAMES[case]} case, more could reach {name}.")
+    return int(bounds[-1])
 
 
-def check_total(instance: Instance, case: int, flow: Flow) -> None:
-    """Prove that all terminals together hold the most that they can at the horizon."""
-    if _first_unproved(instance, case, flow, np.zeros(flow.arrivals.shape, np.int64)) is not None:
+def check_total(instance: Instance, case: int, flow: Flow) -> int:
+    """Prove that all terminals together hold the most that they can at the horizon.
+
+    Returns the capacity of the cut that bounds that total.
+    """
+    rank = np.zeros(flow.arrivals.shape, np.int64)
+    bounds = _bounds(instance, case, flow, rank)
+    if _first_unproved(flow, rank, bounds) is not None:
         raise CheckError(f"In the {CASE_NAMES[case]} case, more could arrive by the horizon.")
+    return int(bounds[-1])
 
 
-def check_earliest(instance: Instance, case: int, flow: Flow) -> None:
-    """Prove that at every step the terminals hold the most that unlimited ones could."""
+def check_earliest(instance: Instance, case: int, flow: Flow) -> int:
+    """Prove that at every step the terminals hold the most that unlimited ones could.
+
+    Returns the capacity of the cut that bounds the total at all terminals at the horizon.
+    """
     rank = np.indices(flow.arrivals.shape)[1]
-    if (short := _first_unproved(instance, case, flow, rank, with_room=True)) is not None:
-        raise CheckError(f"In the {CASE_NAMES[case]} case, more could arrive by step {short}.")
+    bounds = _bounds(instance, case, flow, rank, with_room=True)
+    step = _first_unproved(flow, rank, bounds)
+    if step is not None:
+        raise CheckError(f"In the {CASE_NAMES[case]} case, more could arrive by step {step}.")
+    return int(bounds[-1])
 
 
-def _first_unproved(
+def _first_unproved(flow: Flow, rank: Ints, bounds: Ints) -> int | None:
+    """The least rank up to which the arrivals differ from their bound, if there is one."""
+    arrived = np.zeros(len(bounds), np.int64)
+    np.add.at(arrived, rank, flow.arrivals)
+    unproved = np.cumsum(arrived) != bounds
+    return int(np.argmax(unproved)) if unproved.any() else None
+
+
+def _bounds(
     instance: Instance, case: int, flow: Flow, rank: Ints, *, with_room: bool = False
-) -> int | None:
+) -> Ints:
     arcs, sources, terminals = instance.arcs, instance.sources, instance.terminals
     ranks = int(rank.max()) + 1
     full = (flow.loads >= terminals.capacity[case]) & (not with_room)
@@ -63,10 +89,7 @@ def _first_unproved(
         np.ascontiguousarray(flow.arrivals),
         tuple(_by_node(n, nodes) for n in (arcs.head, arcs.tail, sources.node, terminals.node)),
     )
-    arrived = np.zeros(ranks, np.int64)
-    np.add.at(arrived, rank, flow.arrivals)
-    unproved = _cut_capacities(instance, case, labels, rank, ranks) != np.cumsum(arrived)
-    return int(np.argmax(unproved)) if unproved.any() else None
+    return _cut_capacities(instance, case, labels, rank, ranks)
 
 
 def _cut_capacities(instance: Instance, case: int, labels: _Labels, rank: Ints, ranks: int) -> Ints:
