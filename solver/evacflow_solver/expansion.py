@@ -6,13 +6,15 @@ from numpy.typing import ArrayLike
 from . import kernel
 from .adjacency import by_node
 from .errors import InstanceError
-from .instance import FOREVER, UNLIMITED, Flow, Instance, Ints
+from .instance import FOREVER, UNLIMITED, Arcs, Flow, Instance, Ints
 from .progress import Progress
 
 MAX_CELLS = 400_000_000
 """The most (arcs + nodes + sources + terminals) × steps: about 2 GB for each case being solved."""
 
-_VISITS_BETWEEN_TICKS = 2_000_000
+_VISITS_BETWEEN_REPORTS = 2_000_000
+"""After so many visits the kernel returns, and `progress` is called."""
+_LOG_ROWS_PER_NODE = 50
 
 
 def most_steps(instance: Instance) -> int:
@@ -22,7 +24,9 @@ def most_steps(instance: Instance) -> int:
 
 
 def check_steps(instance: Instance, steps: int) -> None:
-    if steps > (limit := most_steps(instance)):
+    """Raise an `InstanceError` if a flow over so many steps would take too much memory."""
+    limit = most_steps(instance)
+    if steps > limit:
         raise InstanceError(
             f"{steps:,} steps are too many for a network of {len(instance.arcs.tail):,} arcs, "
             f"whose limit is {limit:,}. Use longer steps, a shorter horizon or fewer arcs."
@@ -33,142 +37,190 @@ class Expansion:
     """A flow in the time-expanded network, which grows as terminals are served."""
 
     def __init__(self, instance: Instance, case: int) -> None:
-        self._instance, self._case = instance, case
-        self._net = _network(instance, case)
+        self._instance = instance
+        self._case = case
         self._sources = len(instance.sources.node)
-        hubs, nodes = len(self._net.hub_node), self._net.nodes
-        amounts = _amount_type(instance, case)
-        left = np.zeros(hubs, np.int64)
-        left[: self._sources] = instance.sources.supply[case]
-        self._res = kernel.Residual(
-            flow=np.zeros((0, len(instance.arcs.tail)), amounts),
-            through=np.zeros((hubs, 0), amounts),
-            used=np.tile(np.array([FOREVER, -1], np.int32), (hubs, 1)),
-            left=left,
-            marks=np.zeros(hubs, np.uint16),
-            distance=np.empty((2, nodes), np.int32),
-            nearest=np.empty((2, nodes), np.int32),
-            counters=np.array([0, 0, np.count_nonzero(left), 0, 0, 0, 0], np.int64),
-        )
-        self._logs = np.empty((2, 50 * nodes, 4), np.int32)
+        self._graph = _graph(instance, case)
+        self._residual = _residual_without_steps(instance, case)
+        log_rows = _LOG_ROWS_PER_NODE * self._graph.nodes
+        self._logs = np.empty((2, log_rows, len(kernel.MOVE_COLUMNS)), np.int32)
         self._reserve(instance.horizon + 1)
         self.extend(instance.horizon)
-        kernel.locate_goals(self._net, self._res, self._scratch, kernel.BACKWARD)
+        kernel.locate_goals(self._graph, self._residual, self._scratch, kernel.BACKWARD)
 
     @property
     def room(self) -> Ints:
         """What each opened terminal can still take."""
-        return self._res.left[self._sources :]
+        return self._residual.left[self._sources :]
 
     @property
     def sent(self) -> int:
         """All that has reached a terminal."""
         supply = self._instance.sources.supply[self._case]
-        return int((supply - self._res.left[: self._sources]).sum())
+        return int((supply - self._residual.left[: self._sources]).sum())
 
     def open(self, terminals: ArrayLike) -> None:
         """Give terminals their room. Until then they take nothing."""
         index = np.asarray(terminals)
         self.room[index] = self._instance.terminals.capacity[self._case, index]
-        self._res.marks[self._sources + index] = kernel.DEAD
-        kernel.locate_goals(self._net, self._res, self._scratch, kernel.FORWARD)
+        self._residual.marks[self._sources + index] = kernel.DEAD
+        kernel.locate_goals(self._graph, self._residual, self._scratch, kernel.FORWARD)
 
     def extend(self, horizon: int) -> None:
         """Let flow move up to this step. Each open terminal must be served in each new one."""
-        if horizon >= len(self._res.flow):
-            self._reserve(max(horizon + 1, min(2 * horizon + 64, most_steps(self._instance))))
-        self._res.counters[kernel.HORIZON] = horizon
+        if horizon >= len(self._residual.flow):
+            # Doubling keeps the copying cheap for a horizon that grows one step at a time.
+            doubled = min(2 * horizon + 64, most_steps(self._instance))
+            self._reserve(max(horizon + 1, doubled))
+        self._residual.counters[kernel.HORIZON] = horizon
 
     def serve(
         self, terminals: ArrayLike, steps: ArrayLike, *, exchange: bool, progress: Progress
     ) -> None:
-        """Send all that can be added to each terminal in its step, pair by pair."""
-        pairs = np.broadcast_arrays(np.add(terminals, self._sources), steps)
-        hubs, when = (np.array(column, np.int64).ravel() for column in pairs)
-        arrays = self._net, self._res, self._scratch
+        """Send all that can be added to each terminal in its step, pair by pair.
+
+        `terminals` and `steps` are broadcast against each other. `kernel.serve` has `exchange`.
+        """
+        hub_grid, step_grid = np.broadcast_arrays(np.add(terminals, self._sources), steps)
+        hubs = np.array(hub_grid, np.int64).ravel()
+        when = np.array(step_grid, np.int64).ravel()
         done = 0
         while done < len(hubs):
-            done += kernel.serve(*arrays, hubs[done:], when[done:], exchange, _VISITS_BETWEEN_TICKS)
+            done += kernel.serve(
+                self._graph,
+                self._residual,
+                self._scratch,
+                hubs=hubs[done:],
+                steps=when[done:],
+                exchange=exchange,
+                budget=_VISITS_BETWEEN_REPORTS,
+            )
             progress(done / len(hubs))
 
     def flow(self) -> Flow:
         """The flow so far, as a view that later work changes."""
-        steps = self._res.counters[kernel.HORIZON] + 1
-        through = self._res.through[:, :steps]
-        return Flow(self._res.flow[:steps], through[: self._sources], through[self._sources :])
+        through = self._residual.through[:, : self._steps]
+        return Flow(
+            on_arcs=self._residual.flow[: self._steps],
+            departures=through[: self._sources],
+            arrivals=through[self._sources :],
+        )
 
     def cut(self) -> Ints:
         """For each arc, the number of steps in which it leads from a live cell to a dead one."""
-        arcs, steps = self._instance.arcs, self._res.counters[kernel.HORIZON] + 1
-        dead = self._res.marks[len(self._res.left) :].reshape(-1, self._net.nodes) >= kernel.DEAD
+        arcs = self._instance.arcs
+        hubs = len(self._graph.hub_node)
+        is_dead = self._residual.marks[hubs:].reshape(-1, self._graph.nodes) >= kernel.DEAD
         counts = np.zeros(len(arcs.tail), np.int64)
-        for step in range(steps):
-            used = np.flatnonzero(self._res.flow[step])
-            counts[used] += (
-                dead[step + arcs.transit[used], arcs.head[used]] > dead[step, arcs.tail[used]]
-            )
+        for step in range(self._steps):
+            used = np.flatnonzero(self._residual.flow[step])  # An arc in the cut is full.
+            from_live = ~is_dead[step, arcs.tail[used]]
+            to_dead = is_dead[step + arcs.transit[used], arcs.head[used]]
+            counts[used] += from_live & to_dead
         return counts
 
+    @property
+    def _steps(self) -> int:
+        return int(self._residual.counters[kernel.HORIZON]) + 1
+
     def _reserve(self, steps: int) -> None:
+        """Move the flow into arrays that have room for so many steps."""
         check_steps(self._instance, steps)
-        old, hubs = self._res, len(self._res.left)
-        cells = hubs + steps * self._net.nodes
-        self._res = new = old._replace(
-            flow=np.zeros((steps, old.flow.shape[1]), old.flow.dtype),
+        old = self._residual
+        old_steps, arcs = old.flow.shape
+        hubs = len(self._graph.hub_node)
+        cells = hubs + steps * self._graph.nodes
+        new = old._replace(
+            flow=np.zeros((steps, arcs), old.flow.dtype),
             through=np.zeros((hubs, steps), old.flow.dtype),
             marks=np.zeros(cells, np.uint16),
         )
-        new.flow[: len(old.flow)] = old.flow
-        new.through[:, : len(old.flow)] = old.through
+        new.flow[:old_steps] = old.flow
+        new.through[:, :old_steps] = old.through
         new.marks[: len(old.marks)] = old.marks
+        self._residual = new
         self._scratch = kernel.Scratch(
-            visits=np.empty((cells, 5), np.int32),
-            heap=np.empty(cells + len(self._net.links), np.int64),
-            path=np.empty((cells + 1, 4), np.int32),
+            visits=np.empty((cells, len(kernel.VISIT_COLUMNS)), np.int32),
+            heap=np.empty(cells + len(self._graph.neighbours), np.int64),
+            path=np.empty((cells + 1, len(kernel.MOVE_COLUMNS)), np.int32),
             logs=self._logs,
         )
 
 
-def _network(instance: Instance, case: int) -> kernel.Network:
-    arcs, sources, terminals = instance.arcs, instance.sources, instance.terminals
+def _graph(instance: Instance, case: int) -> kernel.Graph:
+    arcs = instance.arcs
+    sources = instance.sources
+    terminals = instance.terminals
     nodes = len(instance.names)
     usable = np.flatnonzero(arcs.capacity[case] > 0)
-    seconds = np.clip(arcs.seconds, 1, kernel.FAR)
-    first_link, links = [], []
-    for offset, near, far in (0, arcs.head, arcs.tail), (len(usable), arcs.tail, arcs.head):
-        first, order = by_node(near[usable], nodes)
-        arc = usable[order]
-        columns = far, arcs.transit, seconds, arcs.opens, arcs.closes
-        links.append(np.column_stack([arc, *(column[arc] for column in columns)]))
-        first_link.append(offset + first)
+    first_in, order_in = by_node(arcs.head[usable], nodes)
+    first_out, order_out = by_node(arcs.tail[usable], nodes)
+    rows_in = _neighbour_rows(arcs, usable[order_in], far_end=arcs.tail)
+    rows_out = _neighbour_rows(arcs, usable[order_out], far_end=arcs.head)
     hub_node = np.concatenate([sources.node, terminals.node])
     first_hub, hubs_by_node = by_node(hub_node, nodes)
-    always = np.zeros(len(terminals.node), np.int64)
-    return kernel.Network(
+    terminal_opens = np.zeros_like(terminals.node)
+    terminal_closes = np.full(len(terminals.node), FOREVER)
+    return kernel.Graph(
         nodes=nodes,
         sources=len(sources.node),
-        first_link=np.array(first_link, np.int32),
-        links=np.concatenate(links).astype(np.int32),
+        first_neighbour=np.array([first_in, len(rows_in) + first_out], np.int32),
+        neighbours=np.concatenate([rows_in, rows_out]),
         capacity=np.array(arcs.capacity[case], np.int64),
         transit=arcs.transit.astype(np.int32),
         closes=arcs.closes.astype(np.int32),
         first_hub=first_hub.astype(np.int32),
         hubs_by_node=hubs_by_node.astype(np.int32),
         hub_node=hub_node.astype(np.int32),
-        hub_opens=np.concatenate([sources.opens, always]).astype(np.int32),
-        hub_closes=np.concatenate([sources.closes, always + FOREVER]).astype(np.int32),
+        hub_opens=np.concatenate([sources.opens, terminal_opens]).astype(np.int32),
+        hub_closes=np.concatenate([sources.closes, terminal_closes]).astype(np.int32),
+    )
+
+
+def _neighbour_rows(arcs: Arcs, chosen: Ints, far_end: Ints) -> kernel.Int32s:
+    rows = np.empty((len(chosen), len(kernel.NEIGHBOUR_COLUMNS)), np.int32)
+    rows[:, kernel.ARC] = chosen
+    rows[:, kernel.NEIGHBOUR] = far_end[chosen]
+    rows[:, kernel.TRANSIT] = arcs.transit[chosen]
+    rows[:, kernel.SECONDS] = np.clip(arcs.seconds[chosen], 1, kernel.FAR)
+    rows[:, kernel.OPENS] = arcs.opens[chosen]
+    rows[:, kernel.CLOSES] = arcs.closes[chosen]
+    return rows
+
+
+def _residual_without_steps(instance: Instance, case: int) -> kernel.Residual:
+    """No flow, all supply at the sources, and no terminal open."""
+    supply = instance.sources.supply[case]
+    hubs = len(supply) + len(instance.terminals.node)
+    left = np.zeros(hubs, np.int64)
+    left[: len(supply)] = supply
+    used = np.empty((hubs, 2), np.int32)
+    used[:, kernel.FIRST] = FOREVER
+    used[:, kernel.LAST] = -1
+    counters = np.zeros(len(kernel.COUNTERS), np.int64)
+    counters[kernel.SOURCES_LEFT] = np.count_nonzero(supply)
+    amount_type = _amount_type(instance, case)
+    by_direction = (len(kernel.DIRECTIONS), len(instance.names))
+    return kernel.Residual(
+        flow=np.zeros((0, len(instance.arcs.tail)), amount_type),
+        through=np.zeros((hubs, 0), amount_type),
+        used=used,
+        left=left,
+        marks=np.zeros(hubs, np.uint16),
+        distance=np.empty(by_direction, np.int32),
+        nearest=np.empty(by_direction, np.int32),
+        counters=counters,
     )
 
 
 def _amount_type(instance: Instance, case: int) -> type[np.signedinteger]:
     """32 bits, which halves the memory, unless what passes a node in a step might not fit."""
     arcs = instance.arcs
+    supply = instance.sources.supply[case]
+    room = instance.terminals.capacity[case]
     passing = np.zeros(len(instance.names))
-    for node in arcs.tail, arcs.head:
-        np.add.at(passing, node, arcs.capacity[case])
-    for node, amount in (
-        (instance.sources.node, instance.sources.supply[case]),
-        (instance.terminals.node, instance.terminals.capacity[case]),
-    ):
-        np.add.at(passing, node, np.where(amount == UNLIMITED, 0, amount))
+    np.add.at(passing, arcs.tail, arcs.capacity[case])
+    np.add.at(passing, arcs.head, arcs.capacity[case])
+    np.add.at(passing, instance.sources.node, np.where(supply == UNLIMITED, 0, supply))
+    np.add.at(passing, instance.terminals.node, np.where(room == UNLIMITED, 0, room))
     return np.int32 if passing.max(initial=0) < 2**31 else np.int64

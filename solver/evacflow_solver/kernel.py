@@ -1,15 +1,28 @@
 """Augmenting paths in a time-expanded network that is never built.
 
-A *cell* is a node of that network: the hub of a source, the hub of a terminal, or the copy of a
-node in one step. Hubs come first, and the copy `(node, step)` is `hubs + step * nodes + node`.
+Model
+-----
+A *cell* is a node of that network: the copy of a node in one step, or a *hub*. Each source has a
+hub that feeds the copies of its node, and each terminal has one that they feed. Hubs come first,
+and the copy `(node, step)` is the cell `hubs + step * nodes + node`.
 
 Everything rests on one invariant. Some cells are *dead*, and no residual arc leads from a live
 cell to a dead one. A source with supply left is live and a terminal with room is dead, so the flow
 is maximal and the dead cells are one side of a minimum cut. `serve` adds one arc, from a copy of a
 terminal's node to its hub, and restores the invariant.
 
+Cost
+----
+Memory grows as (arcs + nodes) × steps. A search visits each cell at most once, and each path adds
+at least one unit. In practice most paths repeat one of the step before and need no search, the
+searches head straight for their goal, and the cells that a failed one has seen are not seen again.
+
+Source
+------
+Ford and Fulkerson's augmenting paths, on their time-expanded network.
+
 The compiled functions stay in one file because numba does not notice, in its cache, a change to a
-function that is called from another file.
+function that is called from another file. `expansion` allocates the arrays that they work on.
 """
 
 from typing import NamedTuple
@@ -22,35 +35,76 @@ from .jit import jit_in_place
 
 Int32s = NDArray[np.int32]
 
-BACKWARD, FORWARD = 0, 1
-"""A backward search walks live cells to a source; a forward one walks dead cells to a terminal."""
+BACKWARD, FORWARD = DIRECTIONS = range(2)
+"""A backward search walks live cells to a source; a forward one walks dead cells to a terminal.
+
+The *goals* of the first are the sources with supply, and of the second the terminals with room.
+"""
 
 DEAD = 0x8000
-"""The top bit of a mark. The other bits count how often the cell led a search astray."""
+"""The top bit of a cell's mark."""
+ASTRAY = DEAD - 1
+"""The other bits. They count how often a search expanded the cell and then found another way."""
 FAR = 1 << 20
-"""The distance to a goal that no road leads to."""
+"""The distance, in seconds, to a goal that no arc leads to."""
+NONE = -1
+"""In place of a node, a hub or a visit."""
 
-# Any augmenting path is right, so these weights (in seconds) only decide the speed.
+# These weights set the order in which a search tries cells. The flow ends up maximal whichever
+# augmenting paths are found, so they affect the speed, and the choice among equally good flows.
 UNDO_COST = 5
+"""Seconds for taking flow back from an arc."""
 HUB_COST = 50
+"""Seconds for passing through a hub."""
 ASTRAY_COST = 600
+"""Seconds for each time that a cell led an earlier search astray."""
 GREED = 3
+"""How much more a second still to drive counts than a second already driven."""
 
-# Columns of `Network.links`, `Scratch.visits` and `Scratch.path`.
-ARC, NEIGHBOUR, TRANSIT, SECONDS, OPENS, CLOSES = range(6)
-CELL, STEP, PARENT, VIA, DRIVEN = range(5)
-ITEM, WHEN, SIGN, IS_HUB = range(4)
-WORK, HORIZON, SOURCES_LEFT, LOGGED_STEP, LOG, OLD_END, NEW_END = range(7)
+ARC, NEIGHBOUR, TRANSIT, SECONDS, OPENS, CLOSES = NEIGHBOUR_COLUMNS = range(6)
+"""A row of `Graph.neighbours`: an arc as seen from one end, with the node at the other."""
+
+FIRST, LAST = range(2)
+"""A row of `Residual.used`."""
+
+CELL, STEP, PARENT, VIA, DRIVEN = VISIT_COLUMNS = range(5)
+"""A row of `Scratch.visits`: the search came to CELL from the visit PARENT, after DRIVEN seconds.
+
+VIA is `arc` if that move adds flow to an arc, and `~arc` if it takes flow back.
+"""
+ADDS, UNDOES = 0, ~0
+"""VIA for a move into or out of a hub, where only the sign matters."""
+EXPANDED = -1
+"""DRIVEN, once the search has looked at all the moves from that visit."""
+
+ITEM, WHEN, SIGN, IS_HUB = MOVE_COLUMNS = range(4)
+"""A move of a path: the flow on the arc or hub ITEM in step WHEN rises (1) or falls (-1)."""
+
+TERMINAL, LENGTH, SOURCE, LATEST = range(4)
+"""The row before a path's moves in a log: its two hubs, its number of moves and its last step."""
+
+WORK, HORIZON, SOURCES_LEFT, LOGGED_STEP, NEW_LOG, OLD_END, NEW_END = COUNTERS = range(7)
+"""`Residual.counters`.
+
+WORK counts the visits in this call of `serve`, HORIZON is the last step in which flow may move,
+and SOURCES_LEFT counts the sources with supply. The paths found in LOGGED_STEP fill the log
+NEW_LOG up to the row NEW_END, and those of the step before fill the other log up to OLD_END.
+"""
+
+_ITEM_BITS = 31
+"""An entry of a heap is its key, followed by this many bits for its item."""
+_ITEM_MASK = (1 << _ITEM_BITS) - 1
 
 
-class Network(NamedTuple):
+class Graph(NamedTuple):
     """What never changes. Sources and terminals are both hubs, sources first."""
 
     nodes: int
     sources: int
-    first_link: Int32s
-    """`[direction, node]`: where the arcs into (BACKWARD) or out of a node start in `links`."""
-    links: Int32s
+    first_neighbour: Int32s
+    """`[direction, node]`: the first row for the arcs into (BACKWARD) or out of a node."""
+    neighbours: Int32s
+    """Two rows for each arc, so that a search finds all that it needs side by side in memory."""
     capacity: Ints
     transit: Int32s
     closes: Int32s
@@ -70,10 +124,11 @@ class Residual(NamedTuple):
     through: NDArray[np.signedinteger]
     """`[hub, step]`: departures and arrivals."""
     used: Int32s
-    """`[hub, 2]`: no flow passes the hub outside these steps."""
+    """For each hub: no flow passes it before the step FIRST or after the step LAST."""
     left: Ints
-    """Supply or room."""
+    """For each hub, its supply or room."""
     marks: NDArray[np.uint16]
+    """For each cell, the bit DEAD and the count ASTRAY."""
     distance: Int32s
     """`[direction, node]`: seconds to the nearest goal of a search in that direction."""
     nearest: Int32s
@@ -88,24 +143,30 @@ class Scratch(NamedTuple):
     heap: Ints
     path: Int32s
     logs: Int32s
-    """The paths of the last step and of this one, as far as they fit. Each is a row of its
-    terminal, length, source and latest step, and then its moves."""
+    """Two lists of paths, for the last step and for this one, as far as they fit."""
+
+
+# A heap in which each entry has four children, and is no larger than any of them.
 
 
 @jit_in_place
 def _push(heap: Ints, size: int, key: int, item: int) -> int:
-    entry = (key << 31) | item
+    """Add an item, and return the new size."""
+    entry = (key << _ITEM_BITS) | item
     at = size
-    while at > 0 and heap[(at - 1) >> 2] > entry:
-        heap[at] = heap[(at - 1) >> 2]
-        at = (at - 1) >> 2
+    while at > 0:
+        parent = (at - 1) >> 2
+        if heap[parent] <= entry:
+            break
+        heap[at] = heap[parent]
+        at = parent
     heap[at] = entry
     return size + 1
 
 
 @jit_in_place
 def _pop(heap: Ints, size: int) -> int:
-    """Take the item of least key from a 4-ary heap, whose size becomes `size - 1`."""
+    """Remove and return the item of least key. The size becomes `size - 1`."""
     top: int = heap[0]
     size -= 1
     entry = heap[size]
@@ -120,271 +181,377 @@ def _pop(heap: Ints, size: int) -> int:
         heap[at] = heap[least]
         at = least
     heap[at] = entry
-    return top & 0x7FFFFFFF
+    return top & _ITEM_MASK
+
+
+# Distances to the goals. They ignore time and flow, and only steer the searches.
 
 
 @jit_in_place
-def _is_goal_side(net: Network, hub: int, direction: int) -> bool:
-    return (hub < net.sources) == (direction == BACKWARD)
+def _is_goal_side(graph: Graph, hub: int, direction: int) -> bool:
+    """Whether a search in this direction looks for hubs of this kind."""
+    return (hub < graph.sources) == (direction == BACKWARD)
 
 
 @jit_in_place
-def _has_goal(net: Network, res: Residual, node: int, direction: int) -> bool:
-    for slot in range(net.first_hub[node], net.first_hub[node + 1]):
-        hub = net.hubs_by_node[slot]
-        if res.left[hub] > 0 and _is_goal_side(net, hub, direction):
+def _has_goal(graph: Graph, residual: Residual, node: int, direction: int) -> bool:
+    """Whether a search in this direction could end at a hub on this node."""
+    for slot in range(graph.first_hub[node], graph.first_hub[node + 1]):
+        hub = graph.hubs_by_node[slot]
+        if residual.left[hub] > 0 and _is_goal_side(graph, hub, direction):
             return True
     return False
 
 
 @jit_in_place
-def _spread(net: Network, res: Residual, heap: Ints, size: int, direction: int) -> None:
-    """Dijkstra's algorithm away from the goals, from the nodes on the heap."""
-    distance, nearest = res.distance[direction], res.nearest[direction]
-    first = net.first_link[1 - direction]
+def _spread(graph: Graph, residual: Residual, heap: Ints, size: int, direction: int) -> None:
+    """Dijkstra's algorithm away from the goals.
+
+    Every node that could lower a neighbour's distance is on the heap, so at the end none can.
+    """
+    distance = residual.distance[direction]
+    nearest = residual.nearest[direction]
+    away = graph.first_neighbour[1 - direction]
     while size > 0:
-        queued_at = heap[0] >> 31
+        queued_distance = heap[0] >> _ITEM_BITS
         node = _pop(heap, size)
         size -= 1
-        if queued_at > distance[node]:
+        if queued_distance > distance[node]:
             continue
-        for link in range(first[node], first[node + 1]):
-            other = net.links[link, NEIGHBOUR]
-            reach = distance[node] + net.links[link, SECONDS]
+        for row in range(away[node], away[node + 1]):
+            other = graph.neighbours[row, NEIGHBOUR]
+            reach = distance[node] + graph.neighbours[row, SECONDS]
             if reach < distance[other]:
-                distance[other], nearest[other] = reach, nearest[node]
+                distance[other] = reach
+                nearest[other] = nearest[node]
                 size = _push(heap, size, reach, other)
 
 
 @jit_in_place
-def locate_goals(net: Network, res: Residual, scratch: Scratch, direction: int) -> None:
+def locate_goals(graph: Graph, residual: Residual, scratch: Scratch, direction: int) -> None:
     """Measure every node's distance to the nearest source with supply, or terminal with room."""
     size = 0
-    for node in range(net.nodes):
-        res.distance[direction, node], res.nearest[direction, node] = FAR, -1
-        if _has_goal(net, res, node, direction):
-            res.distance[direction, node], res.nearest[direction, node] = 0, node
+    for node in range(graph.nodes):
+        if _has_goal(graph, residual, node, direction):
+            residual.distance[direction, node] = 0
+            residual.nearest[direction, node] = node
             size = _push(scratch.heap, size, 0, node)
-    _spread(net, res, scratch.heap, size, direction)
+        else:
+            residual.distance[direction, node] = FAR
+            residual.nearest[direction, node] = NONE
+    _spread(graph, residual, scratch.heap, size, direction)
 
 
 @jit_in_place
-def _retire_goal(net: Network, res: Residual, scratch: Scratch, hub: int) -> None:
-    """Measure again the nodes whose nearest goal was this hub, which has run out."""
-    direction = BACKWARD if hub < net.sources else FORWARD
-    goal = net.hub_node[hub]
-    if _has_goal(net, res, goal, direction):
+def _retire_goal(graph: Graph, residual: Residual, scratch: Scratch, hub: int) -> None:
+    """Correct the distances after a hub has run out.
+
+    Only those of its *orphans* change: the nodes whose nearest goal it was.
+    """
+    direction = BACKWARD if hub < graph.sources else FORWARD
+    goal = graph.hub_node[hub]
+    if _has_goal(graph, residual, goal, direction):
         return
-    distance, nearest = res.distance[direction], res.nearest[direction]
-    towards, away = net.first_link[direction], net.first_link[1 - direction]
+    distance = residual.distance[direction]
+    nearest = residual.nearest[direction]
+    towards = graph.first_neighbour[direction]
+    away = graph.first_neighbour[1 - direction]
+
+    # Each orphan is joined to the goal by other orphans, so a breadth-first walk finds them all.
     orphans = scratch.visits[:, CELL]
-    orphans[0], distance[goal], nearest[goal] = goal, FAR, -1
-    count, done = 1, 0
+    orphans[0] = goal
+    distance[goal] = FAR
+    nearest[goal] = NONE
+    count = 1
+    done = 0
     while done < count:
-        for link in range(away[orphans[done]], away[orphans[done] + 1]):
-            other = net.links[link, NEIGHBOUR]
+        for row in range(away[orphans[done]], away[orphans[done] + 1]):
+            other = graph.neighbours[row, NEIGHBOUR]
             if nearest[other] == goal:
-                orphans[count], distance[other], nearest[other] = other, FAR, -1
+                distance[other] = FAR
+                nearest[other] = NONE
+                orphans[count] = other
                 count += 1
         done += 1
+
+    # Each takes the best goal that a neighbour offers, and passes it on.
     size = 0
     for node in orphans[:count]:
-        for link in range(towards[node], towards[node + 1]):
-            other = net.links[link, NEIGHBOUR]
-            reach = distance[other] + net.links[link, SECONDS]
+        for row in range(towards[node], towards[node + 1]):
+            other = graph.neighbours[row, NEIGHBOUR]
+            reach = distance[other] + graph.neighbours[row, SECONDS]
             if reach < distance[node]:
-                distance[node], nearest[node] = reach, nearest[other]
+                distance[node] = reach
+                nearest[node] = nearest[other]
         if distance[node] < FAR:
             size = _push(scratch.heap, size, distance[node], node)
-    _spread(net, res, scratch.heap, size, direction)
+    _spread(graph, residual, scratch.heap, size, direction)
+
+
+# Finding a path, and sending flow along it.
 
 
 @jit_in_place
 def _search(
-    net: Network, res: Residual, scratch: Scratch, direction: int, start: int, start_step: int
+    graph: Graph, residual: Residual, scratch: Scratch, direction: int, start: int, start_step: int
 ) -> tuple[int, int]:
     """Search best first from a cell; return the visit that reached a goal, and the visits made.
 
-    Each visit flips its cell between live and dead. If no goal is reached (-1), the flips stand,
-    and that is what restores the invariant.
+    Each visit flips its cell between live and dead, so that it is not visited twice. If no goal is
+    reached (NONE), the search has seen all that lies behind the start. The flips then stand, and
+    that is what restores the invariant.
     """
-    links, flow, through, marks = net.links, res.flow, res.through, res.marks
-    visits, heap, distance = scratch.visits, scratch.heap, res.distance[direction]
-    along, against = net.first_link[direction], net.first_link[1 - direction]
-    hubs, nodes, horizon = len(res.left), net.nodes, res.counters[HORIZON]
+    neighbours = graph.neighbours
+    along = graph.first_neighbour[direction]
+    against = graph.first_neighbour[1 - direction]
+    nodes = graph.nodes
+    hubs = len(residual.left)
+    flow = residual.flow
+    through = residual.through
+    marks = residual.marks
+    distance = residual.distance[direction]
+    horizon = residual.counters[HORIZON]
+    visits = scratch.visits
+    heap = scratch.heap
     unseen = 0 if direction == BACKWARD else DEAD
     clock = -1 if direction == BACKWARD else 1
 
     def visit(
         count: int, size: int, cell: int, step: int, parent: int, via: int, driven: int, node: int
     ) -> tuple[int, int]:
+        """Queue a cell if it is unseen. Returns the new number of visits and size of the heap."""
         mark = marks[cell]
         if mark & DEAD != unseen:
             return count, size
         marks[cell] = mark ^ DEAD
-        visits[count, CELL], visits[count, STEP] = cell, step
-        visits[count, PARENT], visits[count, VIA], visits[count, DRIVEN] = parent, via, driven
-        key = driven + GREED * distance[node] + ASTRAY_COST * (mark & (DEAD - 1))
+        visits[count, CELL] = cell
+        visits[count, STEP] = step
+        visits[count, PARENT] = parent
+        visits[count, VIA] = via
+        visits[count, DRIVEN] = driven
+        key = driven + GREED * distance[node] + ASTRAY_COST * (mark & ASTRAY)
         return count + 1, _push(heap, size, key, count)
 
-    count, size = visit(0, 0, start, start_step, -1, 0, 0, 0)
+    # The start is alone on the heap, so its key, and the node that sets it, do not matter.
+    count, size = visit(0, 0, start, start_step, NONE, ADDS, 0, 0)
     while size > 0:
         here = _pop(heap, size)
         size -= 1
-        cell, step = visits[here, CELL], visits[here, STEP]
+        cell = visits[here, CELL]
+        step = visits[here, STEP]
         driven = min(visits[here, DRIVEN], FAR)
-        visits[here, DRIVEN] = -1  # Expanded.
+        visits[here, DRIVEN] = EXPANDED
 
+        # From a hub to copies of its node. A goal that has run out can only trade what has passed
+        # it in another step. A hub of the other kind can be used in any step in which it is open.
         if cell < hubs:
-            node = net.hub_node[cell]
-            undoes = _is_goal_side(net, cell, direction)
-            first = res.used[cell, 0] if undoes else net.hub_opens[cell]
-            last = res.used[cell, 1] if undoes else min(net.hub_closes[cell], horizon)
+            node = graph.hub_node[cell]
+            undoes = _is_goal_side(graph, cell, direction)
+            if undoes:
+                first = residual.used[cell, FIRST]
+                last = residual.used[cell, LAST]
+            else:
+                first = graph.hub_opens[cell]
+                last = min(graph.hub_closes[cell], horizon)
+            via = UNDOES if undoes else ADDS
             for then in range(first, last + 1):
                 if not undoes or through[cell, then] > 0:
-                    copy, via = hubs + then * nodes + node, -1 if undoes else 0
+                    copy = hubs + then * nodes + node
                     count, size = visit(count, size, copy, then, here, via, driven, node)
             continue
 
+        # From a copy to the hubs on its node.
         node = cell - hubs - step * nodes
-        for slot in range(net.first_hub[node], net.first_hub[node + 1]):
-            hub = net.hubs_by_node[slot]
-            if not _is_goal_side(net, hub, direction):
+        for slot in range(graph.first_hub[node], graph.first_hub[node + 1]):
+            hub = graph.hubs_by_node[slot]
+            further = driven + HUB_COST
+            if not _is_goal_side(graph, hub, direction):
                 if through[hub, step] > 0:
-                    count, size = visit(count, size, hub, step, here, -1, driven + HUB_COST, node)
-            elif net.hub_opens[hub] <= step <= net.hub_closes[hub]:
-                count, size = visit(count, size, hub, step, here, 0, driven + HUB_COST, node)
-                if res.left[hub] > 0:
+                    count, size = visit(count, size, hub, step, here, UNDOES, further, node)
+            elif graph.hub_opens[hub] <= step <= graph.hub_closes[hub]:
+                count, size = visit(count, size, hub, step, here, ADDS, further, node)
+                if residual.left[hub] > 0:
                     return count - 1, count
-        for link in range(along[node], along[node + 1]):
-            arc, then = links[link, ARC], step + clock * links[link, TRANSIT]
+
+        # Over the arcs that have room.
+        for row in range(along[node], along[node + 1]):
+            arc = neighbours[row, ARC]
+            then = step + clock * neighbours[row, TRANSIT]
             entry = min(step, then)
-            is_open = links[link, OPENS] <= entry <= links[link, CLOSES] and then <= horizon
-            if is_open and flow[entry, arc] < net.capacity[arc]:
-                other, further = links[link, NEIGHBOUR], driven + links[link, SECONDS]
+            is_open = neighbours[row, OPENS] <= entry <= neighbours[row, CLOSES] and then <= horizon
+            if is_open and flow[entry, arc] < graph.capacity[arc]:
+                other = neighbours[row, NEIGHBOUR]
                 copy = hubs + then * nodes + other
+                further = driven + neighbours[row, SECONDS]
                 count, size = visit(count, size, copy, then, here, arc, further, other)
-        for link in range(against[node], against[node + 1]):
-            arc, then = links[link, ARC], step - clock * links[link, TRANSIT]
+
+        # The other way over the arcs that carry flow, which takes it back.
+        for row in range(against[node], against[node + 1]):
+            arc = neighbours[row, ARC]
+            then = step - clock * neighbours[row, TRANSIT]
             if 0 <= then <= horizon and flow[min(step, then), arc] > 0:
-                other = links[link, NEIGHBOUR]
+                other = neighbours[row, NEIGHBOUR]
                 copy = hubs + then * nodes + other
                 count, size = visit(count, size, copy, then, here, ~arc, driven + UNDO_COST, other)
-    return -1, count
+    return NONE, count
 
 
 @jit_in_place
 def _extend_path(
-    net: Network,
-    res: Residual,
+    graph: Graph,
+    residual: Residual,
     scratch: Scratch,
     direction: int,
     start: int,
     step: int,
     length: int,
 ) -> tuple[int, int]:
-    """Append a path from a cell to a goal; return the goal's hub, or -1, and the new length."""
-    visits, path, marks, hubs = scratch.visits, scratch.path, res.marks, len(res.left)
-    here, count = _search(net, res, scratch, direction, start, step)
-    res.counters[WORK] += count
-    if here < 0:
-        return -1, length
+    """Append the moves between a cell and a goal; return the goal's hub, or NONE, and the length.
+
+    If there is a goal, every cell is left as live or as dead as it was.
+    """
+    visits = scratch.visits
+    path = scratch.path
+    marks = residual.marks
+    here, count = _search(graph, residual, scratch, direction, start, step)
+    residual.counters[WORK] += count
+    if here == NONE:
+        return NONE, length
+
     goal = visits[here, CELL]
     while here > 0:
-        parent, via = visits[here, PARENT], visits[here, VIA]
-        hub = min(visits[here, CELL], visits[parent, CELL])
-        if hub < hubs:
-            path[length, ITEM], path[length, WHEN] = hub, visits[here, STEP]
+        parent = visits[here, PARENT]
+        via = visits[here, VIA]
+        lower_cell = min(visits[here, CELL], visits[parent, CELL])
+        is_hub = lower_cell < len(residual.left)
+        if is_hub:
+            path[length, ITEM] = lower_cell
+            path[length, WHEN] = visits[here, STEP]
         else:
             path[length, ITEM] = via if via >= 0 else ~via
             path[length, WHEN] = min(visits[here, STEP], visits[parent, STEP])
-        path[length, SIGN], path[length, IS_HUB] = 1 if via >= 0 else -1, hub < hubs
+        path[length, SIGN] = 1 if via >= 0 else -1
+        path[length, IS_HUB] = is_hub
         length += 1
-        visits[parent, DRIVEN] = 0
+        visits[parent, DRIVEN] = 0  # It lies on the path, so it is not counted as astray below.
         here = parent
-    for here in range(count):
-        cell = visits[here, CELL]
+
+    for visit in range(count):
+        cell = visits[visit, CELL]
         marks[cell] ^= DEAD
-        if visits[here, DRIVEN] < 0 and marks[cell] & (DEAD - 1) < DEAD - 1:
+        if visits[visit, DRIVEN] == EXPANDED and marks[cell] & ASTRAY < ASTRAY:
             marks[cell] += 1
     return goal, length
 
 
 @jit_in_place
 def _augment(
-    net: Network, res: Residual, scratch: Scratch, path: Int32s, source: int, terminal: int
+    graph: Graph, residual: Residual, scratch: Scratch, path: Int32s, source: int, terminal: int
 ) -> bool:
-    """Send all that fits along the path, and say whether anything did."""
-    amount = min(res.left[source], res.left[terminal])
+    """Send all that fits along the path, and say whether anything did.
+
+    The flow stays feasible, and the distances lead only to hubs with something left.
+    """
+    amount = min(residual.left[source], residual.left[terminal])
     for move in range(len(path)):
-        item, when = path[move, ITEM], path[move, WHEN]
+        item = path[move, ITEM]
+        when = path[move, WHEN]
+        is_hub = path[move, IS_HUB]
         if path[move, SIGN] < 0:
-            present = res.through[item, when] if path[move, IS_HUB] else res.flow[when, item]
+            present = residual.through[item, when] if is_hub else residual.flow[when, item]
             amount = min(amount, present)
-        elif not path[move, IS_HUB]:
-            amount = min(amount, net.capacity[item] - res.flow[when, item])
+        elif not is_hub:
+            amount = min(amount, graph.capacity[item] - residual.flow[when, item])
         if amount == 0:
             return False
+
     for move in range(len(path)):
-        item, when = path[move, ITEM], path[move, WHEN]
+        item = path[move, ITEM]
+        when = path[move, WHEN]
         if path[move, IS_HUB]:
-            res.through[item, when] += path[move, SIGN] * amount
-            res.used[item, 0] = min(res.used[item, 0], when)
-            res.used[item, 1] = max(res.used[item, 1], when)
+            residual.through[item, when] += path[move, SIGN] * amount
+            residual.used[item, FIRST] = min(residual.used[item, FIRST], when)
+            residual.used[item, LAST] = max(residual.used[item, LAST], when)
         else:
-            res.flow[when, item] += path[move, SIGN] * amount
-    for hub in (np.int64(source), np.int64(terminal)):
-        res.left[hub] -= amount
-        if res.left[hub] == 0:
-            _retire_goal(net, res, scratch, int(hub))
-            res.counters[SOURCES_LEFT] -= hub == source
+            residual.flow[when, item] += path[move, SIGN] * amount
+
+    for hub in (np.int64(source), np.int64(terminal)):  # Numba loops over a tuple of one type.
+        residual.left[hub] -= amount
+        if residual.left[hub] == 0:
+            _retire_goal(graph, residual, scratch, int(hub))
+            if hub == source:
+                residual.counters[SOURCES_LEFT] -= 1
     return True
+
+
+# What brought flow to a terminal one step ago mostly does so again, and then needs no search.
 
 
 @jit_in_place
 def _log(
-    net: Network, res: Residual, scratch: Scratch, path: Int32s, source: int, terminal: int
+    graph: Graph, residual: Residual, scratch: Scratch, path: Int32s, source: int, terminal: int
 ) -> None:
-    """Keep a path for the next step, if all of it is open then."""
-    log, start = scratch.logs[res.counters[LOG]], res.counters[NEW_END] + 1
-    if start + len(path) > len(log):
+    """Keep a path for the next step, with each move one step later.
+
+    A path is kept only if all of it is open then, so that `_augment` need only look at amounts.
+    """
+    log = scratch.logs[residual.counters[NEW_LOG]]
+    header = residual.counters[NEW_END]
+    end = header + 1 + len(path)
+    if end > len(log):
         return
     latest = 0
     for move in range(len(path)):
-        item, when, is_hub = path[move, ITEM], path[move, WHEN] + 1, path[move, IS_HUB]
-        if when > (net.hub_closes[item] if is_hub else net.closes[item]):
+        item = path[move, ITEM]
+        when = path[move, WHEN] + 1
+        is_hub = path[move, IS_HUB]
+        if when > (graph.hub_closes[item] if is_hub else graph.closes[item]):
             return
-        if is_hub and item >= net.sources and item != terminal:
+        if is_hub and item >= graph.sources and item != terminal:
             return  # A full terminal may be dead by then, and only a search would notice.
-        latest = max(latest, when if is_hub else when + net.transit[item])
-        row = log[start + move]
-        row[ITEM], row[WHEN], row[SIGN], row[IS_HUB] = item, when, path[move, SIGN], is_hub
-    head = log[start - 1]
-    head[0], head[1], head[2], head[3] = terminal, len(path), source, latest
-    res.counters[NEW_END] = start + len(path)
+        latest = max(latest, when if is_hub else when + graph.transit[item])
+        row = header + 1 + move
+        log[row, ITEM] = item
+        log[row, WHEN] = when
+        log[row, SIGN] = path[move, SIGN]
+        log[row, IS_HUB] = is_hub
+    log[header, TERMINAL] = terminal
+    log[header, LENGTH] = len(path)
+    log[header, SOURCE] = source
+    log[header, LATEST] = latest
+    residual.counters[NEW_END] = end
 
 
 @jit_in_place
-def _repeat_last_step(net: Network, res: Residual, scratch: Scratch, hub: int, step: int) -> None:
-    """What brought flow to a terminal one step ago mostly does so again, and needs no search."""
-    counters = res.counters
+def _repeat_last_step(
+    graph: Graph, residual: Residual, scratch: Scratch, hub: int, step: int
+) -> None:
+    """Send flow along the paths that reached this terminal in the step before.
+
+    The old log holds the paths of exactly that step, or none.
+    """
+    counters = residual.counters
     if step != counters[LOGGED_STEP]:
         counters[OLD_END] = counters[NEW_END] if step == counters[LOGGED_STEP] + 1 else 0
-        counters[LOGGED_STEP], counters[LOG], counters[NEW_END] = step, 1 - counters[LOG], 0
-    log, at = scratch.logs[1 - counters[LOG]], 0
-    while at < counters[OLD_END]:
-        terminal, length, source, latest = log[at, 0], log[at, 1], log[at, 2], log[at, 3]
-        if terminal == hub and latest <= counters[HORIZON]:
-            path = log[at + 1 : at + 1 + length]
-            if _augment(net, res, scratch, path, source, hub):
-                _log(net, res, scratch, path, source, hub)
-        at += 1 + length
+        counters[LOGGED_STEP] = step
+        counters[NEW_LOG] = 1 - counters[NEW_LOG]
+        counters[NEW_END] = 0
+    log = scratch.logs[1 - counters[NEW_LOG]]
+    header = 0
+    while header < counters[OLD_END]:
+        end = header + 1 + log[header, LENGTH]
+        if log[header, TERMINAL] == hub and log[header, LATEST] <= counters[HORIZON]:
+            path = log[header + 1 : end]
+            source = log[header, SOURCE]
+            if _augment(graph, residual, scratch, path, source, hub):
+                _log(graph, residual, scratch, path, source, hub)
+        header = end
 
 
 @jit_in_place
 def serve(
-    net: Network,
-    res: Residual,
+    graph: Graph,
+    residual: Residual,
     scratch: Scratch,
     hubs: Ints,
     steps: Ints,
@@ -393,31 +560,47 @@ def serve(
 ) -> int:
     """Let the terminals `hubs` take arrivals in `steps`, pair by pair; return the pairs finished.
 
+    A pair is finished when its new arc no longer leads from a live copy to a dead hub, so that the
+    invariant holds again.
+
     A full terminal can still help: a new arrival takes the place of another, who goes on to a
     terminal with room. Without `exchange` such pairs are passed over, and may be served later.
     Control returns after about `budget` visits, so that the caller can be interrupted.
     """
-    res.counters[WORK] = 0
+    marks = residual.marks
+    residual.counters[WORK] = 0
     for pair in range(len(hubs)):
-        hub, step = hubs[pair], steps[pair]
-        copy = len(res.left) + step * net.nodes + net.hub_node[hub]
-        if res.left[hub] > 0 and not res.marks[copy] & DEAD:
-            _repeat_last_step(net, res, scratch, hub, step)
-        while res.marks[hub] & DEAD and not res.marks[copy] & DEAD:
-            if res.counters[SOURCES_LEFT] == 0:
-                return len(hubs)  # The cut that held back the last to leave stays as it is.
-            if res.left[hub] == 0 and not exchange:
+        hub = hubs[pair]
+        step = steps[pair]
+        copy = len(residual.left) + step * graph.nodes + graph.hub_node[hub]
+        if residual.left[hub] > 0 and not marks[copy] & DEAD:
+            _repeat_last_step(graph, residual, scratch, hub, step)
+        while marks[hub] & DEAD and not marks[copy] & DEAD:
+            if residual.counters[SOURCES_LEFT] == 0:
+                # All have left. A search would only mark more cells dead, and so lose the cut
+                # that held back the last of them.
+                return len(hubs)
+            if residual.left[hub] == 0 and not exchange:
                 break
-            if res.counters[WORK] > budget:
+            if residual.counters[WORK] > budget:
                 return pair
-            arrival = scratch.path[0]
-            arrival[ITEM], arrival[WHEN], arrival[SIGN], arrival[IS_HUB] = hub, step, 1, True
-            source, length = _extend_path(net, res, scratch, BACKWARD, copy, step, 1)
+
+            # The path is the new arc, a way to it from a source and, if the terminal is full, a
+            # way on to one with room. The order of its moves does not matter.
+            new_arc = scratch.path[0]
+            new_arc[ITEM] = hub
+            new_arc[WHEN] = step
+            new_arc[SIGN] = 1
+            new_arc[IS_HUB] = True
+            source, length = _extend_path(graph, residual, scratch, BACKWARD, copy, step, 1)
             terminal = hub
-            if source >= 0 and res.left[hub] == 0:
-                terminal, length = _extend_path(net, res, scratch, FORWARD, hub, step, length)
-            if source >= 0 and terminal >= 0:
-                _augment(net, res, scratch, scratch.path[:length], source, terminal)
+            if source != NONE and residual.left[hub] == 0:
+                terminal, length = _extend_path(
+                    graph, residual, scratch, FORWARD, hub, step, length
+                )
+            if source != NONE and terminal != NONE:
+                path = scratch.path[:length]
+                _augment(graph, residual, scratch, path, source, terminal)
                 if terminal == hub:
-                    _log(net, res, scratch, scratch.path[:length], source, hub)
+                    _log(graph, residual, scratch, path, source, hub)
     return len(hubs)
