@@ -14,35 +14,43 @@ T = TypeVar("T")
 MOST_THREADS = ContextVar("threads", default=3)
 """Three cases end sooner on two cores if they share them. A study's workers lower it."""
 
+_REPORT_EVERY_S = 0.1
+
 
 class _StoppedError(Exception):
-    pass
+    """Ends a job whose result nobody waits for any more."""
 
 
 def in_parallel(
     jobs: Sequence[Callable[[Progress], T]], progress: Progress = no_progress
 ) -> list[T]:
-    """An error in one job, or Ctrl-C, is raised at once. The others stop at their next tick."""
-    shares, stop = [0.0] * len(jobs), threading.Event()
+    """Run the jobs, each with a `Progress` of its own, and return their results in order.
+
+    An error in one job, or Ctrl-C, is raised at once. The others stop when they next report
+    progress. `progress` hears their mean share, in the caller's thread.
+    """
+    shares = [0.0] * len(jobs)
+    stop = threading.Event()
 
     def run(number: int) -> T:
-        def hear(share: float) -> None:
+        def report(share: float) -> None:
             if stop.is_set():
                 raise _StoppedError
             shares[number] = share
 
-        hear(0)
-        result = jobs[number](hear)
+        report(0)
+        result = jobs[number](report)
         shares[number] = 1
         return result
 
-    pool = ThreadPoolExecutor(MOST_THREADS.get() if (os.cpu_count() or 1) > 1 else 1)
+    cores = os.cpu_count() or 1
+    pool = ThreadPoolExecutor(max_workers=MOST_THREADS.get() if cores > 1 else 1)
     try:
         futures = [pool.submit(run, number) for number in range(len(jobs))]
         while True:
-            done, running = wait(futures, 0.1, FIRST_EXCEPTION)
+            done, running = wait(futures, timeout=_REPORT_EVERY_S, return_when=FIRST_EXCEPTION)
             for future in done:
-                future.result()
+                future.result()  # Raises the job's error, if it had one.
             if not running:
                 return [future.result() for future in futures]
             progress(sum(shares) / len(jobs))
