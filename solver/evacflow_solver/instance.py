@@ -12,11 +12,17 @@ UNLIMITED = 2**62
 """A supply or a terminal's capacity that never runs out."""
 FOREVER = 2**30
 """The last step of a window that never closes, and the largest number of steps in any field."""
+SINK = 0
+"""The terminal of the highest priority."""
 
 
 @dataclass(frozen=True)
 class Arcs:
-    """Flow that enters in step `t`, with `opens <= t <= closes`, arrives in `t + transit`."""
+    """Flow that enters in step `t`, with `opens <= t <= closes`, arrives in `t + transit`.
+
+    Flow does not wait at a node on its way. An arc from a node to itself with a transit of 1 is a
+    place to queue, whose capacity is the most that can wait there from one step to the next.
+    """
 
     tail: Ints
     head: Ints
@@ -42,7 +48,7 @@ class Sources:
 
 @dataclass(frozen=True)
 class Terminals:
-    """Where flow may stay, in priority order. The first is the sink."""
+    """Where flow may stay, in priority order. The first is the `SINK`."""
 
     node: Ints
     capacity: Ints
@@ -61,6 +67,15 @@ class Instance:
     horizon: int
     scale: int = 1
     """Amounts are held in fixed point: this many units make one."""
+
+    @property
+    def terminal_names(self) -> list[str]:
+        """In priority order."""
+        return [self.names[node] for node in self.terminals.node]
+
+    def arc_name(self, arc: int) -> str:
+        """How a message calls an arc."""
+        return f"{self.names[self.arcs.tail[arc]]} → {self.names[self.arcs.head[arc]]}"
 
     def until(self, horizon: int) -> Self:
         """The same network with another horizon."""

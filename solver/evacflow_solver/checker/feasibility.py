@@ -8,6 +8,9 @@ from ..cases import CASE_NAMES
 from ..errors import CheckError
 from ..instance import Flow, Instance, Ints
 
+_CELLS_PER_BLOCK = 200_000
+"""Enough for numpy to be quick, and few enough for the processor's cache."""
+
 
 def check_feasible(instance: Instance, case: int, flow: Flow) -> None:
     """Raise a `CheckError` that names the first rule that the flow breaks."""
@@ -37,58 +40,68 @@ def _shape_fault(instance: Instance, flow: Flow) -> str | None:
 
 def _arc_fault(instance: Instance, case: int, flow: Flow) -> str | None:
     arcs = instance.arcs
-    for step, used, amounts in _entries(flow):
-        for broken, fault in (
-            (amounts > arcs.capacity[case, used], "carries more than its capacity"),
-            ((step < arcs.opens[used]) | (step > arcs.closes[used]), "is used while closed"),
-            (step + arcs.transit[used] > instance.horizon, "takes flow that arrives too late"),
-        ):
-            for when, arc in zip(step[broken], used[broken], strict=True):
-                tail, head = instance.names[arcs.tail[arc]], instance.names[arcs.head[arc]]
-                return f"the arc {tail} → {head} {fault} in step {when}"
+    for step, arc, amount in _entries(flow):
+        faults = {
+            "carries more than its capacity": amount > arcs.capacity[case, arc],
+            "is used while closed": (step < arcs.opens[arc]) | (step > arcs.closes[arc]),
+            "takes flow that arrives too late": step + arcs.transit[arc] > instance.horizon,
+        }
+        for fault, is_at_fault in faults.items():
+            if is_at_fault.any():
+                first = is_at_fault.argmax()
+                return f"the arc {instance.arc_name(arc[first])} {fault} in step {step[first]}"
     return None
 
 
 def _total_fault(instance: Instance, case: int, flow: Flow) -> str | None:
-    sources, terminals = instance.sources, instance.terminals
+    sources = instance.sources
+    terminals = instance.terminals
     steps = np.arange(instance.horizon + 1)
-    closed = (steps < sources.opens[:, None]) | (steps > sources.closes[:, None])
+    is_closed = (steps < sources.opens[:, np.newaxis]) | (steps > sources.closes[:, np.newaxis])
     sent = flow.departures.sum(axis=1, dtype=np.int64)
-    for nodes, fault in (
-        (sources.node[(closed & (flow.departures > 0)).any(axis=1)], "sends flow while closed"),
-        (sources.node[sent > sources.supply[case]], "sends more than its supply"),
-        (terminals.node[flow.loads > terminals.capacity[case]], "holds more than its capacity"),
-    ):
-        for node in nodes:
-            return f"{instance.names[node]} {fault}"
+    faults = {
+        "sends flow while closed": sources.node[(is_closed & (flow.departures > 0)).any(axis=1)],
+        "sends more than its supply": sources.node[sent > sources.supply[case]],
+        "holds more than its capacity": terminals.node[flow.loads > terminals.capacity[case]],
+    }
+    for fault, nodes in faults.items():
+        if len(nodes):
+            return f"{instance.names[nodes[0]]} {fault}"
     return None
 
 
 def _conservation_fault(instance: Instance, flow: Flow) -> str | None:
+    """Nothing waits on the way: all that reaches a node in a step goes on or stays for good."""
     arcs = instance.arcs
     surplus = np.zeros((instance.horizon + 1, len(instance.names)), np.int64)
-    for step, used, amounts in _entries(flow):
-        np.subtract.at(surplus, (step, arcs.tail[used]), amounts)
-        np.add.at(surplus, (step + arcs.transit[used], arcs.head[used]), amounts)
-    for nodes, through, sign in (
-        (instance.sources.node, flow.departures, 1),
-        (instance.terminals.node, flow.arrivals, -1),
-    ):
-        hub, when = np.nonzero(through)
-        np.add.at(surplus, (when, nodes[hub]), sign * through[hub, when].astype(np.int64))
-    for when, node in np.argwhere(surplus):
-        return f"flow is not conserved at {instance.names[node]} in step {when}"
-    return None
+    for step, arc, amount in _entries(flow):
+        np.subtract.at(surplus, (step, arcs.tail[arc]), amount)
+        np.add.at(surplus, (step + arcs.transit[arc], arcs.head[arc]), amount)
+
+    source, step = np.nonzero(flow.departures)
+    departing = flow.departures[source, step].astype(np.int64)
+    np.add.at(surplus, (step, instance.sources.node[source]), departing)
+
+    terminal, step = np.nonzero(flow.arrivals)
+    arriving = flow.arrivals[terminal, step].astype(np.int64)
+    np.subtract.at(surplus, (step, instance.terminals.node[terminal]), arriving)
+
+    if not surplus.any():
+        return None
+    step, node = np.argwhere(surplus)[0]
+    return f"flow is not conserved at {instance.names[node]} in step {step}"
 
 
 def _entries(flow: Flow) -> Iterator[tuple[Ints, Ints, Ints]]:
     """The step, the arc and the amount of all that enters an arc, a block of steps at a time."""
     for block in step_blocks(*flow.on_arcs.shape):
-        step, arc = np.nonzero(flow.on_arcs[block])
-        yield block.start + step, arc, flow.on_arcs[block][step, arc].astype(np.int64)
+        entering = flow.on_arcs[block]
+        row, arc = np.nonzero(entering)
+        yield block.start + row, arc, entering[row, arc].astype(np.int64)
 
 
 def step_blocks(steps: int, width: int) -> Iterator[slice]:
-    """Runs of steps that are long enough for numpy to be quick, and short enough for the cache."""
-    length = max(1, 200_000 // max(width, 1))
-    return (slice(first, min(first + length, steps)) for first in range(0, steps, length))
+    """Divide the steps into runs, for work on `width` cells in each step."""
+    length = max(1, _CELLS_PER_BLOCK // max(width, 1))
+    for first in range(0, steps, length):
+        yield slice(first, min(first + length, steps))

@@ -2,8 +2,10 @@
 
 Every claim has the same form. Each (terminal, step) is given a *rank*, and for every rank the
 arrivals up to it are claimed to be the most possible. The copies of nodes from which more could
-reach those arrivals form one side of a cut. No flow exceeds any cut, so the proof holds however
-the sides were found: only `_cut_capacities` has to be right.
+reach those arrivals form the terminals' side of a cut in the time-expanded network.
+
+No flow exceeds any cut (Ford and Fulkerson), so the proof holds however `sides` found the sides:
+only this file has to be right. All ranks together cost about one pass over arcs × steps.
 """
 
 import numpy as np
@@ -12,11 +14,11 @@ from numpy.typing import NDArray
 from ..cases import CASE_NAMES
 from ..errors import CheckError
 from ..instance import UNLIMITED, Flow, Instance, Ints
-from ..jit import jit
 from .feasibility import step_blocks
+from .sides import Labels, label_sides
 
-_Labels = NDArray[np.int32]
-"""`[step, node]`: the least rank for which the copy lies on the terminals' side of the cut."""
+_NO_BOUND = -1
+"""The capacity of a cut that something unlimited crosses. No total equals it."""
 
 
 def check_priorities(instance: Instance, case: int, flow: Flow) -> int:
@@ -24,11 +26,12 @@ def check_priorities(instance: Instance, case: int, flow: Flow) -> int:
 
     Returns the capacity of the cut that bounds the total at all terminals at the horizon.
     """
-    rank = np.indices(flow.arrivals.shape)[0]
-    bounds = _bounds(instance, case, flow, rank)
+    terminals, steps = flow.arrivals.shape
+    rank = np.broadcast_to(np.arange(terminals)[:, np.newaxis], (terminals, steps))
+    bounds = _bounds(instance, case, flow, rank, _is_full(instance, case, flow))
     terminal = _first_unproved(flow, rank, bounds)
     if terminal is not None:
-        name = instance.names[instance.terminals.node[terminal]]
+        name = instance.terminal_names[terminal]
         raise CheckError(f"In the {CASE_NAMES[case]} case, more could reach {name}.")
     return int(bounds[-1])
 
@@ -39,7 +42,7 @@ def check_total(instance: Instance, case: int, flow: Flow) -> int:
     Returns the capacity of the cut that bounds that total.
     """
     rank = np.zeros(flow.arrivals.shape, np.int64)
-    bounds = _bounds(instance, case, flow, rank)
+    bounds = _bounds(instance, case, flow, rank, _is_full(instance, case, flow))
     if _first_unproved(flow, rank, bounds) is not None:
         raise CheckError(f"In the {CASE_NAMES[case]} case, more could arrive by the horizon.")
     return int(bounds[-1])
@@ -50,12 +53,27 @@ def check_earliest(instance: Instance, case: int, flow: Flow) -> int:
 
     Returns the capacity of the cut that bounds the total at all terminals at the horizon.
     """
-    rank = np.indices(flow.arrivals.shape)[1]
-    bounds = _bounds(instance, case, flow, rank, with_room=True)
+    terminals, steps = flow.arrivals.shape
+    rank = np.broadcast_to(np.arange(steps), (terminals, steps))
+    none_is_full = np.zeros(terminals, np.bool_)
+    bounds = _bounds(instance, case, flow, rank, none_is_full)
     step = _first_unproved(flow, rank, bounds)
     if step is not None:
         raise CheckError(f"In the {CASE_NAMES[case]} case, more could arrive by step {step}.")
     return int(bounds[-1])
+
+
+def _is_full(instance: Instance, case: int, flow: Flow) -> NDArray[np.bool_]:
+    return np.asarray(flow.loads >= instance.terminals.capacity[case])
+
+
+def _bounds(
+    instance: Instance, case: int, flow: Flow, rank: Ints, is_full: NDArray[np.bool_]
+) -> Ints:
+    """For each rank, the capacity of the cut that the flow suggests."""
+    ranks = int(rank.max()) + 1
+    labels = label_sides(instance, case, flow, rank=rank, ranks=ranks, is_full=is_full)
+    return _cut_capacities(instance, case, labels, rank, ranks)
 
 
 def _first_unproved(flow: Flow, rank: Ints, bounds: Ints) -> int | None:
@@ -66,127 +84,78 @@ def _first_unproved(flow: Flow, rank: Ints, bounds: Ints) -> int | None:
     return int(np.argmax(unproved)) if unproved.any() else None
 
 
-def _bounds(
-    instance: Instance, case: int, flow: Flow, rank: Ints, *, with_room: bool = False
-) -> Ints:
-    arcs, sources, terminals = instance.arcs, instance.sources, instance.terminals
-    ranks = int(rank.max()) + 1
-    full = (flow.loads >= terminals.capacity[case]) & (not with_room)
-    terminal, step = np.nonzero(np.broadcast_to(~full[:, None], rank.shape))
-    seeds = np.column_stack([rank[terminal, step], step, terminals.node[terminal]])
-    nodes = len(instance.names)
-    labels = np.full((instance.horizon + 1, nodes), ranks, np.int32)
-    _label(
-        labels,
-        np.ascontiguousarray(seeds[np.argsort(seeds[:, 0], kind="stable")]),
-        np.column_stack(
-            [arcs.tail, arcs.head, arcs.transit, arcs.opens, arcs.closes, arcs.capacity[case]]
-        ),
-        np.column_stack([sources.opens, sources.closes]),
-        np.where(full, rank[:, 0], ranks),
-        np.ascontiguousarray(flow.on_arcs),
-        np.ascontiguousarray(flow.departures),
-        np.ascontiguousarray(flow.arrivals),
-        tuple(_by_node(n, nodes) for n in (arcs.head, arcs.tail, sources.node, terminals.node)),
-    )
-    return _cut_capacities(instance, case, labels, rank, ranks)
+def _cut_capacities(instance: Instance, case: int, labels: Labels, rank: Ints, ranks: int) -> Ints:
+    """For each rank, an upper bound on the arrivals up to it in any flow, whatever the labels."""
+    cuts = _Cuts(ranks)
+    _count_arcs(cuts, instance, case, labels)
+    _count_sources(cuts, instance, case, labels)
+    _count_terminals(cuts, instance, case, labels, rank)
+    return cuts.capacities()
 
 
-def _cut_capacities(instance: Instance, case: int, labels: _Labels, rank: Ints, ranks: int) -> Ints:
-    """For each rank, an upper bound on its arrivals in any flow; -1 where the cut gives none."""
-    arcs, sources, terminals = instance.arcs, instance.sources, instance.terminals
-    change, unbounded = np.zeros(ranks + 1, np.int64), np.zeros(ranks + 1, np.int64)
+class _Cuts:
+    """One cut for each rank, held as the change from each to the next."""
 
-    def cut(first: NDArray[np.integer], end: NDArray[np.integer], capacity: Ints) -> None:
+    def __init__(self, ranks: int) -> None:
+        self.ranks = ranks
+        self._capacity = np.zeros(ranks + 1, np.int64)
+        self._unlimited_items = np.zeros(ranks + 1, np.int64)
+
+    def count(self, capacity: Ints, first: NDArray[np.integer], end: NDArray[np.integer]) -> None:
         """Count each capacity in the cuts from `first` up to, but not including, `end`."""
-        crossing, endless = first < end, capacity == UNLIMITED
-        for total, amount in (change, np.where(endless, 0, capacity)), (unbounded, endless * 1):
-            np.add.at(total, first[crossing], amount[crossing])
-            np.subtract.at(total, end[crossing], amount[crossing])
+        limited = (first < end) & (capacity != UNLIMITED)
+        np.add.at(self._capacity, first[limited], capacity[limited])
+        np.subtract.at(self._capacity, end[limited], capacity[limited])
+        unlimited = (first < end) & (capacity == UNLIMITED)
+        np.add.at(self._unlimited_items, first[unlimited], 1)
+        np.subtract.at(self._unlimited_items, end[unlimited], 1)
 
-    source_label = np.full(len(sources.node), ranks)
-    for block in step_blocks(len(labels), len(arcs.tail) + len(sources.node)):
-        step = np.arange(block.start, block.stop)[:, None]
-        arrival = np.minimum(step + arcs.transit, instance.horizon)
-        heads, tails = labels[arrival, arcs.head], labels[block][:, arcs.tail]
-        row, arc = np.nonzero(heads < tails)
-        when = block.start + row
-        exists = (arcs.opens[arc] <= when) & (when <= arcs.closes[arc])
-        exists &= when + arcs.transit[arc] <= instance.horizon
-        row, arc = row[exists], arc[exists]
-        cut(heads[row, arc], tails[row, arc], arcs.capacity[case, arc])
-        is_open = (sources.opens <= step) & (step <= sources.closes)
-        least = np.where(is_open, labels[block][:, sources.node], ranks).min(axis=0)
-        source_label = np.minimum(source_label, least)
-    cut(source_label, np.full_like(source_label, ranks), sources.supply[case])
-
-    at_terminal = labels[:, terminals.node].T
-    outside = at_terminal > rank
-    first = np.where(outside, rank, ranks).min(axis=1)
-    cut(first, np.where(outside, at_terminal, 0).max(axis=1), terminals.capacity[case])
-    return np.where(np.cumsum(unbounded) > 0, -1, np.cumsum(change))[:ranks]
+    def capacities(self) -> Ints:
+        is_unlimited = np.cumsum(self._unlimited_items) > 0
+        return np.where(is_unlimited, _NO_BOUND, np.cumsum(self._capacity))[: self.ranks]
 
 
-def _by_node(node_of_item: Ints, nodes: int) -> tuple[Ints, Ints]:
-    """Items `order[start[v] : start[v + 1]]` are those on node `v`."""
-    start = np.concatenate([[0], np.cumsum(np.bincount(node_of_item, minlength=nodes))])
-    return start, np.argsort(node_of_item)
+def _count_arcs(cuts: _Cuts, instance: Instance, case: int, labels: Labels) -> None:
+    """The copy of an arc is cut while its head is on the terminals' side and its tail is not."""
+    arcs = instance.arcs
+    for block in step_blocks(len(labels), len(arcs.tail)):
+        steps = np.arange(block.start, block.stop)[:, np.newaxis]
+        arrival = np.minimum(steps + arcs.transit, instance.horizon)  # Late copies go below.
+        at_head = labels[arrival, arcs.head]
+        at_tail = labels[block][:, arcs.tail]
+        row, arc = np.nonzero(at_head < at_tail)
+        step = block.start + row
+        is_open = (arcs.opens[arc] <= step) & (step <= arcs.closes[arc])
+        exists = is_open & (step + arcs.transit[arc] <= instance.horizon)
+        row = row[exists]
+        arc = arc[exists]
+        cuts.count(arcs.capacity[case, arc], first=at_head[row, arc], end=at_tail[row, arc])
 
 
-@jit
-def _label(
-    labels: _Labels,
-    seeds: Ints,
-    arcs: Ints,
-    source_windows: Ints,
-    full_from_rank: Ints,
-    on_arcs: NDArray[np.signedinteger],
-    departures: NDArray[np.signedinteger],
-    arrivals: NDArray[np.signedinteger],
-    on_node: tuple[tuple[Ints, Ints], ...],
+def _count_sources(cuts: _Cuts, instance: Instance, case: int, labels: Labels) -> None:
+    """A supply is cut once its node is on the terminals' side in a step in which it may leave."""
+    sources = instance.sources
+    never = np.full(len(sources.node), cuts.ranks)
+    first = never
+    for block in step_blocks(len(labels), len(sources.node)):
+        steps = np.arange(block.start, block.stop)[:, np.newaxis]
+        is_open = (sources.opens <= steps) & (steps <= sources.closes)
+        while_open = np.where(is_open, labels[block][:, sources.node], cuts.ranks)
+        first = np.minimum(first, while_open.min(axis=0))
+    cuts.count(sources.supply[case], first=first, end=never)
+
+
+def _count_terminals(
+    cuts: _Cuts, instance: Instance, case: int, labels: Labels, rank: Ints
 ) -> None:
-    """Spread each seed's rank to every copy that can reach it in the residual network."""
-    steps, nodes = labels.shape
-    stack = np.empty(labels.size, np.int32)
-    source_seen = np.zeros(len(departures), np.bool_)
-    terminal_seen = np.zeros(len(arrivals), np.bool_)
-    (in_start, arcs_in), (out_start, arcs_out) = on_node[0], on_node[1]
-    (source_start, sources), (terminal_start, terminals) = on_node[2], on_node[3]
+    """A terminal's room is cut while an arrival that counts could come from the sources' side.
 
-    def reach(size: int, step: int, node: int, rank: int) -> int:
-        if labels[step, node] <= rank:
-            return size
-        labels[step, node] = rank
-        stack[size] = step * nodes + node
-        return size + 1
-
-    for seed in range(len(seeds)):
-        rank = seeds[seed, 0]
-        size = reach(0, seeds[seed, 1], seeds[seed, 2], rank)
-        while size > 0:
-            size -= 1
-            step, node = divmod(stack[size], nodes)
-            for slot in range(in_start[node], in_start[node + 1]):
-                arc = arcs_in[slot]
-                entry = step - arcs[arc, 2]
-                if arcs[arc, 3] <= entry <= arcs[arc, 4] and on_arcs[entry, arc] < arcs[arc, 5]:
-                    size = reach(size, entry, arcs[arc, 0], rank)
-            for slot in range(out_start[node], out_start[node + 1]):
-                arc = arcs_out[slot]
-                if on_arcs[step, arc] > 0:
-                    size = reach(size, step + arcs[arc, 2], arcs[arc, 1], rank)
-            for slot in range(source_start[node], source_start[node + 1]):
-                source = sources[slot]
-                is_open = source_windows[source, 0] <= step <= source_windows[source, 1]
-                if is_open and not source_seen[source]:
-                    source_seen[source] = True
-                    for other in range(steps):
-                        if departures[source, other] > 0:
-                            size = reach(size, other, node, rank)
-            for slot in range(terminal_start[node], terminal_start[node + 1]):
-                terminal = terminals[slot]
-                is_full = full_from_rank[terminal] <= rank
-                if is_full and arrivals[terminal, step] > 0 and not terminal_seen[terminal]:
-                    terminal_seen[terminal] = True
-                    for other in range(steps):
-                        size = reach(size, other, node, rank)
+    For one step, that is from the rank of the arrival up to the label of the copy. The room is
+    counted over one span that covers all such steps, which can only make the bound larger.
+    """
+    terminals = instance.terminals
+    label = labels[:, terminals.node].T
+    is_outside = label > rank
+    first = np.where(is_outside, rank, cuts.ranks).min(axis=1)
+    end = np.where(is_outside, label, 0).max(axis=1)
+    cuts.count(terminals.capacity[case], first=first, end=end)
