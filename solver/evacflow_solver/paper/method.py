@@ -1,27 +1,25 @@
-"""Routine I, Routine II and Eq. 10 in a row, which is also Algorithm 3; and a verdict on them."""
+"""Routine I, Routine II and Eq. 10 in a row, which is also Algorithm 3."""
 
-import itertools
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..cases import CASE_NAMES
+from ..cases import CASE_NAMES, CASES
 from ..checker import check_feasible, check_static
 from ..errors import CheckError
 from ..instance import FOREVER, UNLIMITED, Flow, Instance
-from ..triangle import Triangle
-from ..unlimited import limits, shortest_chains, total_by
+from ..triangle import Triangle, corner
 from .bottleneck import RULES
-from .repeated_flow import repeated_flow, static_flow, stored_by
+from .caveats import doubt_about, warnings_about
+from .repeated_flow import flow_per_step, repeated_flow, stored_by
 from .routine_one import excess_flow_network
 from .routine_two import BalancingPath, flow_balancing_paths
-from .series_parallel import is_series_parallel
-
-_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
 class PaperResult:
+    """The method's answer in all three cases, in the instance's fixed-point units."""
+
     assumed: Instance
     """The instance without the limits that the method ignores."""
     excess: list[Triangle]
@@ -34,8 +32,9 @@ class PaperResult:
     warnings: list[str]
 
     def flow(self, case: int) -> Flow:
+        """The paths used in every step. It is checked, unless it is known to have a `fault`."""
         flow = repeated_flow(self.assumed, self.paths, case)
-        if flow.loads.tolist() != [[*load][case] for load in self.loads]:
+        if flow.loads.tolist() != [corner(load, case) for load in self.loads]:
             raise CheckError(f"In the {CASE_NAMES[case]} case, Eq. 10 and its own flow disagree.")
         if self.fault is None:
             check_feasible(self.assumed, case, flow)
@@ -43,88 +42,53 @@ class PaperResult:
 
 
 def paper_method(instance: Instance, problem: str, bottleneck: str) -> PaperResult:
-    assumed, count = without_limits(instance), len(instance.terminals.node)
-    network = excess_flow_network(assumed, RULES[bottleneck])
-    paths = flow_balancing_paths(assumed, network, RULES[bottleneck])
-    loads = stored_by(paths, count, instance.horizon)
+    """Solve as the paper does, with a rule from `RULES`, and say how far the answer holds."""
+    assumed = without_limits(instance)
+    rule = RULES[bottleneck]
+    network = excess_flow_network(assumed, rule)
+    paths = flow_balancing_paths(assumed, network, rule)
+    loads = stored_by(paths, len(instance.terminals.node), instance.horizon)
     fault = None
     try:
-        for case, on_arcs in enumerate(static_flow(assumed, paths)):
-            check_static(assumed, case, count, on_arcs)
+        _check_paths(assumed, paths)
     except CheckError as error:
         if bottleneck != "rank":
             raise
         fault = str(error)
-
-    warnings = _warnings(instance, problem, loads)
-    if fault:
-        doubt: str | None = f"Not feasible. {fault}"
-    elif ignored := limits(instance):
-        doubt = f"Within every arc's capacity, but blind to {' and '.join(ignored)}."
-    else:
-        doubt = _shortfall(assumed, loads)
-    verdict = doubt or "Feasible, and proved to be the best at the horizon."
-    return PaperResult(assumed, network.excess, paths, loads, fault, not doubt, verdict, warnings)
+    doubt = doubt_about(instance, loads, fault)
+    return PaperResult(
+        assumed=assumed,
+        excess=network.excess,
+        paths=paths,
+        loads=loads,
+        fault=fault,
+        verified=doubt is None,
+        verdict=doubt or "Feasible, and proved to be the best at the horizon.",
+        warnings=warnings_about(instance, problem, loads),
+    )
 
 
 def without_limits(instance: Instance) -> Instance:
-    arcs, sources, terminals = instance.arcs, instance.sources, instance.terminals
+    """The same network, always open, with unlimited supply and storage."""
+    arcs = instance.arcs
+    sources = instance.sources
+    terminals = instance.terminals
     return replace(
         instance,
-        arcs=replace(arcs, opens=0 * arcs.opens, closes=np.full_like(arcs.closes, FOREVER)),
+        arcs=replace(
+            arcs, opens=np.zeros_like(arcs.opens), closes=np.full_like(arcs.closes, FOREVER)
+        ),
         sources=replace(
             sources,
             supply=np.full_like(sources.supply, UNLIMITED),
-            opens=0 * sources.opens,
+            opens=np.zeros_like(sources.opens),
             closes=np.full_like(sources.closes, FOREVER),
         ),
         terminals=replace(terminals, capacity=np.full_like(terminals.capacity, UNLIMITED)),
     )
 
 
-def _shortfall(instance: Instance, loads: list[Triangle]) -> str | None:
-    """The first terminal at which the exact method holds more."""
-    for count, total in enumerate(itertools.accumulate(loads), 1):
-        for case in (1, 0, 2):
-            best = total_by(shortest_chains(instance, case, count), instance.horizon)
-            if short := best - [*total][case]:
-                name = instance.names[instance.terminals.node[count - 1]]
-                return (
-                    f"Feasible, but not the best: in the {CASE_NAMES[case]} case, "
-                    f"{short / instance.scale:,.7g} more could reach {name}."
-                )
-    return None
-
-
-def _warnings(instance: Instance, problem: str, loads: list[Triangle]) -> list[str]:
-    terminals, warnings = instance.terminals, []
-    names = [instance.names[node] for node in terminals.node]
-    if ignored := limits(instance):
-        warnings.append(f"The paper's method ignores {' and '.join(ignored)}.")
-    held = np.array([[*load] for load in loads], float).T
-    over = [
-        f"{names[t]} ({held[c, t] / instance.scale:,.0f} for room of "
-        f"{terminals.capacity[c, t] / instance.scale:,.0f} in the {CASE_NAMES[c]} case)"
-        for t in np.flatnonzero((held > terminals.capacity).any(axis=0))
-        for c in [next(c for c in (1, 2, 0) if held[c, t] > terminals.capacity[c, t])]
-    ]
-    if over:
-        warnings.append(f"These loads exceed their room: {'; '.join(over)}.")
-    supply = instance.sources.supply[1].sum(dtype=float)
-    if held[1].sum() > supply:
-        warnings.append(
-            f"The likely loads add up to {held[1].sum() / instance.scale:,.0f}, "
-            f"though the supply is only {supply / instance.scale:,.0f}."
-        )
-    if at_source := [
-        names[t] for t in np.flatnonzero(np.isin(terminals.node, instance.sources.node))
-    ]:
-        warnings.append(
-            f"The paper's method stores nothing at a source: {', '.join(at_source[:_MOST_NAMED])}."
-        )
-    if problem == "feafis" and not is_series_parallel(instance):
-        warnings.append(
-            "The network is not series-parallel, so Algorithm 3 need not give an earliest arrival "
-            "flow. The exact method does on any network."
-        )
-    return warnings
+def _check_paths(instance: Instance, paths: list[BalancingPath]) -> None:
+    on_arcs = flow_per_step(instance, paths)
+    for case in CASES:
+        check_static(instance, case, len(instance.terminals.node), on_arcs[case])
