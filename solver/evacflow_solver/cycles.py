@@ -3,53 +3,70 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from .adjacency import by_node
 from .instance import Flow, Instance, Ints
 from .jit import jit
 
-_NEW, _ON_WALK, _DONE = 0, 1, 2
+_NEW, _ON_WALK, _DONE = range(3)
+"""The states of a node."""
 
 
 def cancel_cycles(instance: Instance, flow: Flow) -> None:
-    """Cancel them in place. No departure or arrival changes."""
+    """Cancel every cycle of arcs with transit 0, in place. No departure or arrival changes.
+
+    A cycle that takes time, such as a place to queue, delays its flow and is left as it is.
+    """
     arcs = instance.arcs
     instant = np.flatnonzero(arcs.transit == 0)
-    instant = instant[np.argsort(arcs.tail[instant], kind="stable")]
-    start = np.searchsorted(arcs.tail[instant], np.arange(len(instance.names) + 1))
-    head = arcs.head[instant]
+    first_out, order = by_node(arcs.tail[instant], len(instance.names))
+    arcs_out = instant[order]
+    heads = arcs.head[arcs_out]
     for entering in flow.on_arcs:
-        _cancel_in_step(entering, start, instant, head)
+        _cancel_in_step(entering, first_out, arcs_out, heads)
 
 
 @jit
 def _cancel_in_step(
-    entering: NDArray[np.signedinteger], start: Ints, arcs: Ints, head: Ints
+    entering: NDArray[np.signedinteger], first_out: Ints, arcs_out: Ints, heads: Ints
 ) -> None:
-    """Walk depth first along the flow; a node on the walk leaves it by the arc `slot[node]`."""
-    nodes = len(start) - 1
-    state, slot = np.zeros(nodes, np.int8), start[:-1].copy()
+    """Walk depth first along the flow, and cancel a cycle whenever the walk meets itself.
+
+    A node on the walk leaves it by the arc `arcs_out[slot[node]]`. Its earlier arcs are empty or
+    lead to a node that is done, and no cycle passes through a node that is done.
+    """
+    nodes = len(first_out) - 1
+    state = np.full(nodes, _NEW, np.int8)
+    slot = first_out[:-1].copy()
     walk = np.empty(nodes, np.int64)
     for root in range(nodes):
         if state[root] != _NEW:
             continue
-        walk[0], state[root], depth = root, _ON_WALK, 0
+        depth = 0
+        walk[depth] = root
+        state[root] = _ON_WALK
         while depth >= 0:
             node = walk[depth]
-            if slot[node] == start[node + 1]:
+            if slot[node] == first_out[node + 1]:
                 state[node] = _DONE
                 depth -= 1
                 continue
-            ahead = head[slot[node]]
-            if entering[arcs[slot[node]]] == 0 or state[ahead] == _DONE:
+            arc = arcs_out[slot[node]]
+            ahead = heads[slot[node]]
+            if entering[arc] == 0 or state[ahead] == _DONE:
                 slot[node] += 1
             elif state[ahead] == _NEW:
                 depth += 1
-                walk[depth], state[ahead] = ahead, _ON_WALK
+                walk[depth] = ahead
+                state[ahead] = _ON_WALK
             else:
-                first, amount = depth, entering[arcs[slot[node]]]
-                while walk[first] != ahead:
-                    first -= 1
-                    amount = min(amount, entering[arcs[slot[walk[first]]]])
-                for place in range(first, depth + 1):
-                    entering[arcs[slot[walk[place]]]] -= amount
+                # The walk from `ahead` onwards is a cycle. Take its least flow off all of it.
+                start = depth
+                amount = entering[arc]
+                while walk[start] != ahead:
+                    start -= 1
+                    amount = min(amount, entering[arcs_out[slot[walk[start]]]])
+                for place in range(start, depth + 1):
+                    entering[arcs_out[slot[walk[place]]]] -= amount
                     state[walk[place]] = _NEW
-                state[ahead], depth = _ON_WALK, first
+                state[ahead] = _ON_WALK
+                depth = start

@@ -1,7 +1,12 @@
 """Exact flows for one case, with any sources, supplies, terminals and windows.
 
-Each function is an order in which terminals are served: a maximum flow never has to take back what
-an earlier turn has gained, so the order decides what comes first.
+Each function is an order in which the pairs of a terminal and a step are served by the `kernel`.
+An augmenting path may reroute flow, but it never lowers what an earlier turn has gained. So the
+order of the turns is the order of priority: terminal by terminal for FMDFIS, and step by step for
+FEAFIS. These are the lexicographic maximum flows of Minieka and of Megiddo.
+
+All turns share one residual network, so the whole order costs about as much as one maximum flow.
+Nothing here is checked: `proved` does that.
 """
 
 import numpy as np
@@ -19,7 +24,8 @@ def maximum_flow(instance: Instance, case: int, progress: Progress = no_progress
     expansion = Expansion(instance, case)
     steps = np.arange(instance.horizon + 1)
     count = len(instance.terminals.node)
-    shares = [0, *np.linspace(1, 0.5, count)[::-1]]  # The sink's turn is about half of the work.
+    # The sink's turn is about half of the work, and the other terminals share the rest.
+    shares = [0, *np.linspace(1, 0.5, count)[::-1]]
     for terminal in range(count):
         expansion.open([terminal])
         share = portion(progress, shares[terminal], shares[terminal + 1])
@@ -36,6 +42,7 @@ def earliest_arrival_flow(instance: Instance, case: int, progress: Progress = no
     terminals = np.arange(len(instance.terminals.node))
     steps = np.arange(instance.horizon + 1)[:, np.newaxis]
     expansion.open(terminals)
+    # An exchange at a full terminal can delay an earlier arrival, so exchanges come last.
     expansion.serve(terminals, steps, exchange=False, progress=portion(progress, 0, 0.8))
     expansion.serve(terminals, steps, exchange=True, progress=portion(progress, 0.8, 1))
     return expansion.flow()
@@ -57,14 +64,16 @@ def best_totals(
     expansion = Expansion(instance.until(0), case)
     expansion.open(np.arange(len(instance.terminals.node)))
     totals: list[int] = []
-    done, goal = 0, instance.horizon + 1 if until_amount is None else until_amount
+    # `done` and `goal` are in steps, or else in amounts if `until_amount` is given.
+    goal = instance.horizon + 1 if until_amount is None else until_amount
+    done = 0
     while done < goal or not totals:
-        step, share = len(totals), done / max(goal, 1)
+        step = len(totals)
+        share = done / max(goal, 1)
+        report = portion(progress, share, share)
         expansion.extend(step)
         with_room_first = np.argsort(expansion.room == 0, kind="stable")
-        expansion.serve(
-            with_room_first, step, exchange=True, progress=portion(progress, share, share)
-        )
+        expansion.serve(with_room_first, step, exchange=True, progress=report)
         totals.append(expansion.sent)
         if step >= patience and totals[-1] == totals[-1 - patience]:
             break

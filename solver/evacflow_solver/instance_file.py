@@ -10,14 +10,21 @@ from typing import Any
 
 import numpy as np
 
+from .cases import CASES, HIGH
 from .errors import InstanceError
 from .instance import FOREVER, UNLIMITED, Arcs, Instance, Ints, Sources, Terminals
 
 MAX_DECIMALS = 6
 MAX_AMOUNT = 10**15
 
+# A file gives no seconds, but the kernel steers its searches by them. These are typical of roads.
+_NOMINAL_STEP_S = 30
+_NOMINAL_ARC_S = 5
+
 _Amount = tuple[Decimal, ...] | None
 """Low, likely and high, or None for no limit."""
+_Records = Mapping[str, Mapping[str, Any]]
+"""The objects in a list, each under the place by which an error calls it, such as `arcs[3]`."""
 
 
 def read_instance(path: str | PathLike[str]) -> Instance:
@@ -34,28 +41,43 @@ def read_instance(path: str | PathLike[str]) -> Instance:
 
 def parse_instance(data: object) -> Instance:
     """Build an instance from the dictionary that an instance file holds."""
-    top = _record(data, "the instance", ("horizon", "arcs", "sources", "terminals"))
-    arcs = _records(top, "arcs", ("from", "to", "capacity", "transit"), ("open",))
-    sources = _records(top, "sources", ("node",), ("supply", "open"))
-    terminals = _records(top, "terminals", ("node",), ("capacity",))
+    top = _record(data, "the instance", required=("horizon", "arcs", "sources", "terminals"))
+    arcs = _records(top, "arcs", required=("from", "to", "capacity", "transit"), optional=("open",))
+    sources = _records(top, "sources", required=("node",), optional=("supply", "open"))
+    terminals = _records(top, "terminals", required=("node",), optional=("capacity",))
     if not terminals:
         raise InstanceError("terminals: is empty. List the sink first, then the shelters.")
 
     index: dict[str, int] = {}
-    tail, head = _nodes(arcs, "from", index), _nodes(arcs, "to", index)
-    source_nodes, terminal_nodes = _nodes(sources, "node", index), _nodes(terminals, "node", index)
+    tail = _nodes(arcs, "from", index)
+    head = _nodes(arcs, "to", index)
+    source_nodes = _nodes(sources, "node", index)
+    terminal_nodes = _nodes(terminals, "node", index)
     transit = np.array([_steps(arc["transit"], f"{at}.transit") for at, arc in arcs.items()], int)
-    amounts = [
-        [_amount(record.get(key), f"{at}.{key}") for at, record in records.items()]
-        for records, key in ((arcs, "capacity"), (sources, "supply"), (terminals, "capacity"))
-    ]
-    scale = _scale([amount for column in amounts for amount in column])
-    capacity, supply, room = (_units(column, scale) for column in amounts)
+    capacity = _amounts(arcs, "capacity")
+    supply = _amounts(sources, "supply")
+    room = _amounts(terminals, "capacity")
+    scale = _scale([*capacity, *supply, *room])
+    arc_opens, arc_closes = _windows(arcs)
+    source_opens, source_closes = _windows(sources)
     instance = Instance(
         names=tuple(index),
-        arcs=Arcs(tail, head, capacity, transit, *_windows(arcs), seconds=30 * transit + 5),
-        sources=Sources(source_nodes, supply, *_windows(sources)),
-        terminals=Terminals(terminal_nodes, room),
+        arcs=Arcs(
+            tail=tail,
+            head=head,
+            capacity=_units(capacity, scale),
+            transit=transit,
+            opens=arc_opens,
+            closes=arc_closes,
+            seconds=_NOMINAL_STEP_S * transit + _NOMINAL_ARC_S,
+        ),
+        sources=Sources(
+            node=source_nodes,
+            supply=_units(supply, scale),
+            opens=source_opens,
+            closes=source_closes,
+        ),
+        terminals=Terminals(node=terminal_nodes, capacity=_units(room, scale)),
         horizon=_steps(top["horizon"], "horizon"),
         scale=scale,
     )
@@ -67,6 +89,7 @@ def parse_instance(data: object) -> Instance:
 def _record(
     value: object, at: str, required: Sequence[str], optional: Sequence[str] = ()
 ) -> Mapping[str, Any]:
+    """The value, if it is an object with the right keys. `at` is its place, for errors."""
     if not isinstance(value, Mapping):
         raise InstanceError(f"{at}: must be an object with the keys {', '.join(required)}.")
     known = [*required, *optional]
@@ -83,22 +106,29 @@ def _record(
 
 def _records(
     top: Mapping[str, Any], key: str, required: Sequence[str], optional: Sequence[str]
-) -> dict[str, Mapping[str, Any]]:
-    """The objects in a list, each under the name by which an error calls it."""
+) -> _Records:
     if not isinstance(top[key], list | tuple):
         raise InstanceError(f"{key}: must be a list.")
-    places = ((f"{key}[{number}]", item) for number, item in enumerate(top[key]))
-    return {at: _record(item, at, required, optional) for at, item in places}
+    records = {}
+    for number, item in enumerate(top[key]):
+        at = f"{key}[{number}]"
+        records[at] = _record(item, at, required, optional)
+    return records
 
 
-def _nodes(records: Mapping[str, Mapping[str, Any]], key: str, index: dict[str, int]) -> Ints:
+def _nodes(records: _Records, key: str, index: dict[str, int]) -> Ints:
+    """The number of each record's node. A name that is new is added to the `index`."""
+    nodes = []
     for at, record in records.items():
-        if isinstance(record[key], bool) or not isinstance(record[key], str | int):
-            raise InstanceError(f"{at}.{key}: {record[key]!r} is no node. Use a name or a number.")
-    return np.array([index.setdefault(str(r[key]), len(index)) for r in records.values()], int)
+        name = record[key]
+        if isinstance(name, bool) or not isinstance(name, str | int):
+            raise InstanceError(f"{at}.{key}: {name!r} is no node. Use a name or a number.")
+        nodes.append(index.setdefault(str(name), len(index)))
+    return np.array(nodes, int)
 
 
 def _number(value: object) -> Decimal | None:
+    """The value as it was written, or None unless it is a finite number of at least 0."""
     if isinstance(value, bool) or not isinstance(value, int | float | np.number):
         return None
     number = Decimal(str(value))
@@ -112,24 +142,35 @@ def _steps(value: object, at: str) -> int:
     return int(number)
 
 
-def _windows(records: Mapping[str, Mapping[str, Any]]) -> tuple[Ints, Ints]:
-    windows = np.tile([0, FOREVER], (len(records), 1))
-    for row, (at, record) in zip(windows, records.items(), strict=True):
-        if (window := record.get("open")) is not None:
-            if not isinstance(window, list | tuple) or len(window) != 2:
-                raise InstanceError(f"{at}.open: is {window!r}. Give [first step, last step].")
-            row[:] = [_steps(step, f"{at}.open") for step in window]
-            if row[0] > row[1]:
-                raise InstanceError(f"{at}.open: {window!r} ends before it starts. Swap the two.")
-    return windows[:, 0], windows[:, 1]
+def _windows(records: _Records) -> tuple[Ints, Ints]:
+    """The first and the last step in which each is open."""
+    opens = np.zeros(len(records), np.int64)
+    closes = np.full(len(records), FOREVER)
+    for number, (at, record) in enumerate(records.items()):
+        window = record.get("open")
+        if window is None:
+            continue
+        if not isinstance(window, list | tuple) or len(window) != 2:
+            raise InstanceError(f"{at}.open: is {window!r}. Give [first step, last step].")
+        first, last = (_steps(step, f"{at}.open") for step in window)
+        if first > last:
+            raise InstanceError(f"{at}.open: {window!r} ends before it starts. Swap the two.")
+        opens[number] = first
+        closes[number] = last
+    return opens, closes
+
+
+def _amounts(records: _Records, key: str) -> list[_Amount]:
+    return [_amount(record.get(key), f"{at}.{key}") for at, record in records.items()]
 
 
 def _amount(value: object, at: str) -> _Amount:
     if value is None:
         return None
-    corners = value if isinstance(value, list | tuple) else [value] * 3
+    corners = value if isinstance(value, list | tuple) else [value] * len(CASES)
     numbers = [number for number in map(_number, corners) if number is not None]
-    if len(numbers) != 3 or len(corners) != 3 or max(numbers) > MAX_AMOUNT:
+    is_three_numbers = len(numbers) == len(corners) == len(CASES)
+    if not is_three_numbers or max(numbers) > MAX_AMOUNT:
         raise InstanceError(
             f"{at}: is {value!r}. Give a number from 0 to {MAX_AMOUNT:.0e}, or [low, likely, high]."
         )
@@ -152,27 +193,29 @@ def _scale(amounts: list[_Amount]) -> int:
 
 
 def _units(amounts: list[_Amount], scale: int) -> Ints:
-    rows = [
-        [min(int(number * scale), UNLIMITED - 1) for number in amount]
-        if amount
-        else [UNLIMITED] * 3
-        for amount in amounts
-    ]
-    return np.array(rows, np.int64).reshape(-1, 3).T.copy()
+    """The amounts in fixed point, as `[case, item]`. `_check_size` refuses any that is capped."""
+    units = np.full((len(CASES), len(amounts)), UNLIMITED, np.int64)
+    for item, amount in enumerate(amounts):
+        if amount is not None:
+            units[:, item] = [min(int(number * scale), UNLIMITED - 1) for number in amount]
+    return units
 
 
 def _check_terminals(instance: Instance) -> None:
-    sources, terminals = instance.sources, instance.terminals
-    endless = set(sources.node[sources.supply[2] == UNLIMITED])
+    """Each terminal has a node of its own, and a load that is finite."""
+    sources = instance.sources
+    terminals = instance.terminals
+    endless = set(sources.node[sources.supply[HIGH] == UNLIMITED])
     seen = set()
     for number, node in enumerate(terminals.node):
-        at, name = f"terminals[{number}]", instance.names[node]
+        at = f"terminals[{number}]"
+        name = instance.names[node]
         if node in seen:
             raise InstanceError(
                 f"{at}: {name!r} is listed twice. Give the second a node of its own, "
                 "joined by an arc with transit 0."
             )
-        if node in endless and terminals.capacity[2, number] == UNLIMITED:
+        if node in endless and terminals.capacity[HIGH, number] == UNLIMITED:
             raise InstanceError(
                 f"{at}: {name!r} is also a source, and neither has a limit, so its load has none. "
                 "Give a supply or a capacity."
@@ -182,9 +225,13 @@ def _check_terminals(instance: Instance) -> None:
 
 def _check_size(instance: Instance) -> None:
     """No sum that a solver or the checker forms may come near the end of 64 bits."""
-    limited = instance.sources.supply[2], instance.terminals.capacity[2]
-    total = sum(amount[amount < UNLIMITED].sum(dtype=float) for amount in limited)
-    total += instance.arcs.capacity[2].sum(dtype=float) * (instance.horizon + 1)
+    supply = instance.sources.supply[HIGH]
+    room = instance.terminals.capacity[HIGH]
+    total = (
+        supply[supply < UNLIMITED].sum(dtype=float)
+        + room[room < UNLIMITED].sum(dtype=float)
+        + instance.arcs.capacity[HIGH].sum(dtype=float) * (instance.horizon + 1)
+    )
     if total >= UNLIMITED / 2:
         raise InstanceError(
             "capacity: the amounts over all steps add up to more than can be counted exactly. "

@@ -36,6 +36,7 @@ def _temporary_cache() -> str:
         folder = Path(tempfile.gettempdir()) / f"evacflow-numba-{os.getuid()}"
         folder.mkdir(mode=0o700, exist_ok=True)
         status = folder.lstat()
-        if status.st_uid == os.getuid() and not status.st_mode & 0o077:
+        is_open_to_others = status.st_mode & 0o077
+        if status.st_uid == os.getuid() and not is_open_to_others:
             return str(folder)
     return tempfile.mkdtemp(prefix="evacflow-numba-")

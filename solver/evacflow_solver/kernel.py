@@ -72,8 +72,10 @@ CELL, STEP, PARENT, VIA, DRIVEN = VISIT_COLUMNS = range(5)
 
 VIA is `arc` if that move adds flow to an arc, and `~arc` if it takes flow back.
 """
-ADDS, UNDOES = 0, ~0
-"""VIA for a move into or out of a hub, where only the sign matters."""
+ADDS = 0
+"""VIA for a move that adds flow into or out of a hub, where only the sign matters."""
+UNDOES = ~ADDS
+"""VIA for a move that takes such flow back."""
 EXPANDED = -1
 """DRIVEN, once the search has looked at all the moves from that visit."""
 
