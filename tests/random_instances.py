@@ -41,3 +41,20 @@ def random_instance(seed, *, limited=True, windows=True):
             sources.append({"node": rng.choice([node for node in nodes if node not in places])})
         sometimes_shut(sources[-1])
     return {"horizon": horizon, "arcs": arcs, "sources": sources, "terminals": terminals}
+
+
+def random_instance_with_queues(seed):
+    """The same with places to queue, and sources that close early so that the queues are needed."""
+    data = random_instance(seed)
+    rng = random.Random(f"queues {seed}")
+    for source in data["sources"]:
+        if rng.random() < 0.7:
+            source["open"] = [0, rng.randint(0, 2)]
+    for node in sorted({arc["from"] for arc in data["arcs"]}):
+        if rng.random() < 0.8:
+            capacity = sorted(rng.randint(0, 20) for _ in range(3))
+            queue = {"from": node, "to": node, "capacity": capacity, "transit": 1}
+            if rng.random() < 0.2:
+                queue["open"] = sorted(rng.randint(0, data["horizon"]) for _ in range(2))
+            data["arcs"].append(queue)
+    return data

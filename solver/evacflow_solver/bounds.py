@@ -26,7 +26,7 @@ def most_ever(instance: Instance, case: int, settled: int, progress: Progress) -
     most = _reachable(instance, case, open_until=0)
     if least == most:
         return most
-    relaxed = _without_queues_from(instance, case, settled)
+    relaxed = _without_delays_from(instance, case, settled)
     flow = earliest_arrival_flow(relaxed, case, progress)
     check_feasible(relaxed, case, flow)
     check_total(relaxed, case, flow)
@@ -41,7 +41,7 @@ def last_change(instance: Instance) -> int:
     return int(changes.max(initial=0, where=changes <= FOREVER))
 
 
-def _without_queues_from(instance: Instance, case: int, step: int) -> Instance:
+def _without_delays_from(instance: Instance, case: int, step: int) -> Instance:
     """From this step, each arc that never closes has a twin that takes everyone in no time."""
     arcs = instance.arcs
     lasting = np.flatnonzero((arcs.closes >= FOREVER) & (arcs.capacity[case] > 0))

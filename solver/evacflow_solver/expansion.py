@@ -153,10 +153,12 @@ def _graph(instance: Instance, case: int) -> kernel.Graph:
     terminals = instance.terminals
     nodes = len(instance.names)
     usable = np.flatnonzero(arcs.capacity[case] > 0)
-    first_in, order_in = by_node(arcs.head[usable], nodes)
-    first_out, order_out = by_node(arcs.tail[usable], nodes)
-    rows_in = _neighbour_rows(arcs, usable[order_in], far_end=arcs.tail)
-    rows_out = _neighbour_rows(arcs, usable[order_out], far_end=arcs.head)
+    ways_in = _into_dead_end_terminals(instance, case, usable)
+    tail = np.append(arcs.tail[usable], arcs.head[ways_in])
+    head = np.append(arcs.head[usable], arcs.tail[ways_in])
+    rows = np.concatenate([_neighbour_rows(arcs, usable), _signposts(arcs, ways_in)])
+    first_in, rows_in = _by_near_end(rows, near=head, far=tail, nodes=nodes)
+    first_out, rows_out = _by_near_end(rows, near=tail, far=head, nodes=nodes)
     hub_node = np.concatenate([sources.node, terminals.node])
     first_hub, hubs_by_node = by_node(hub_node, nodes)
     terminal_opens = np.zeros_like(terminals.node)
@@ -177,10 +179,39 @@ def _graph(instance: Instance, case: int) -> kernel.Graph:
     )
 
 
-def _neighbour_rows(arcs: Arcs, chosen: Ints, far_end: Ints) -> kernel.Int32s:
+def _into_dead_end_terminals(instance: Instance, case: int, usable: Ints) -> Ints:
+    """The arcs that end at a terminal which can fill, and from which no arc leads on."""
+    arcs = instance.arcs
+    terminals = instance.terminals
+    can_fill = terminals.node[terminals.capacity[case] < UNLIMITED]
+    dead_ends = np.setdiff1d(can_fill, arcs.tail[usable])
+    return usable[np.isin(arcs.head[usable], dead_ends)]
+
+
+def _signposts(arcs: Arcs, chosen: Ints) -> kernel.Int32s:
+    """Rows against these arcs that count for the kernel's distances, and that nothing can take.
+
+    A path can pass a full terminal in a dead end, by taking back what arrived in another step. If
+    its distance to the goals were infinite, a search would try everything else first.
+    """
+    rows = _neighbour_rows(arcs, chosen)
+    rows[:, kernel.TRANSIT] = FOREVER
+    return rows
+
+
+def _by_near_end(
+    rows: kernel.Int32s, *, near: Ints, far: Ints, nodes: int
+) -> tuple[Ints, kernel.Int32s]:
+    """Where each node's rows start, and the rows in that order, each with its other end."""
+    first, order = by_node(near, nodes)
+    ordered = rows[order]
+    ordered[:, kernel.NEIGHBOUR] = far[order]
+    return first, ordered
+
+
+def _neighbour_rows(arcs: Arcs, chosen: Ints) -> kernel.Int32s:
     rows = np.empty((len(chosen), len(kernel.NEIGHBOUR_COLUMNS)), np.int32)
     rows[:, kernel.ARC] = chosen
-    rows[:, kernel.NEIGHBOUR] = far_end[chosen]
     rows[:, kernel.TRANSIT] = arcs.transit[chosen]
     rows[:, kernel.SECONDS] = np.clip(arcs.seconds[chosen], 1, kernel.FAR)
     rows[:, kernel.OPENS] = arcs.opens[chosen]

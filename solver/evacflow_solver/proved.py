@@ -28,15 +28,16 @@ class Curve:
 def best_flow(
     instance: Instance, case: int, problem: str, progress: Progress = no_progress
 ) -> Flow:
-    flow = (maximum_flow if problem == "fmdfis" else earliest_arrival_flow)(
-        instance, case, progress
-    )
+    """The answer to "fmdfis" or "feafis" at the instance's horizon."""
+    solve = maximum_flow if problem == "fmdfis" else earliest_arrival_flow
+    flow = solve(instance, case, progress)
     cancel_cycles(instance, flow)
     check_best(instance, case, problem, flow)
     return flow
 
 
 def check_best(instance: Instance, case: int, problem: str, flow: Flow) -> None:
+    """Raise a `CheckError` unless the flow is feasible, and proved to answer the problem."""
     check_feasible(instance, case, flow)
     if problem == "fmdfis":
         check_priorities(instance, case, flow)
@@ -51,8 +52,9 @@ def clearance_curve(instance: Instance, case: int, progress: Progress = no_progr
     has_limits = (instance.terminals.capacity[case] < UNLIMITED).any()
     split = 0.6 if has_limits else 1
     totals, expansion = _until_most(instance, case, portion(progress, 0, split))
-    flow, cut = expansion.flow(), expansion.cut()
-    del expansion
+    flow = expansion.flow()
+    cut = expansion.cut()
+    del expansion  # Its tables are large, and the proofs need as much again.
     until = instance.until(len(totals) - 1)
     cancel_cycles(until, flow)
     check_feasible(until, case, flow)
@@ -66,14 +68,15 @@ def clearance_curve(instance: Instance, case: int, progress: Progress = no_progr
             if not has_limits:  # A full terminal spoils this proof, and leaves the one below.
                 raise
     if len(totals) > 1:
-        before = best_flow(
-            instance.until(len(totals) - 2), case, "feafis", portion(progress, split, 1)
-        )
-        if before.loads.sum() != totals[-2]:
-            raise CheckError(
-                f"In the {CASE_NAMES[case]} case, two methods disagree on the clearance."
-            )
+        _check_step_before(instance, case, totals, portion(progress, split, 1))
     return Curve(totals, None, cut)
+
+
+def _check_step_before(instance: Instance, case: int, totals: Ints, progress: Progress) -> None:
+    """A second solve proves the total of the last step but one, so the last step is needed."""
+    before = best_flow(instance.until(len(totals) - 2), case, "feafis", progress)
+    if before.loads.sum() != totals[-2]:
+        raise CheckError(f"In the {CASE_NAMES[case]} case, two methods disagree on the clearance.")
 
 
 def _until_most(instance: Instance, case: int, progress: Progress) -> tuple[Ints, Expansion]:
@@ -93,14 +96,16 @@ def _until_most(instance: Instance, case: int, progress: Progress) -> tuple[Ints
 def horizon_curve(instance: Instance, case: int, progress: Progress = no_progress) -> Curve:
     """Up to the horizon, for supplies that never run out. Its last total is proved."""
     totals, expansion = best_totals(instance, case, progress)
-    check_feasible(instance, case, expansion.flow())
-    check_total(instance, case, expansion.flow())
+    flow = expansion.flow()
+    check_feasible(instance, case, flow)
+    check_total(instance, case, flow)
     return Curve(totals, None, expansion.cut())
 
 
 def totals_by_priority(instance: Instance, case: int) -> Ints:
     """`[k, step]`: the most that the first k + 1 terminals could hold, were that the horizon."""
-    terminals, curves = instance.terminals, []
+    terminals = instance.terminals
+    curves = []
     for count in range(1, len(terminals.node) + 1):
         first = replace(
             terminals, node=terminals.node[:count], capacity=terminals.capacity[:, :count]

@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from typing import TypeVar
 
 from .progress import Progress, no_progress
@@ -46,7 +46,7 @@ def in_parallel(
     cores = os.cpu_count() or 1
     pool = ThreadPoolExecutor(max_workers=MOST_THREADS.get() if cores > 1 else 1)
     try:
-        futures = [pool.submit(run, number) for number in range(len(jobs))]
+        futures = [pool.submit(copy_context().run, run, number) for number in range(len(jobs))]
         while True:
             done, running = wait(futures, timeout=_REPORT_EVERY_S, return_when=FIRST_EXCEPTION)
             for future in done:

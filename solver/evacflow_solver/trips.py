@@ -50,7 +50,7 @@ class Trips(NamedTuple):
     arrives: Ints
     amount: Ints
     route: Ints
-    """A number that trips over the same arcs share."""
+    """A number that trips over the same arcs share, however long they queue."""
     first: Ints
     """Trip `n` takes `arcs[first[n] : first[n + 1]]`."""
     arcs: Ints
@@ -63,6 +63,7 @@ class _Roads(NamedTuple):
     closes: Ints
     capacity: Ints
     seconds: _Floats
+    is_avoided: NDArray[np.bool_]
 
 
 class _Sources(NamedTuple):
@@ -101,10 +102,12 @@ def trace_trips(
     seconds: _Floats,
     *,
     tidy: bool,
+    avoid: Ints | Sequence[int] = (),
 ) -> Iterator[Trips]:
     """The trips of each group of neighbouring sources. With `tidy`, the flow changes to match.
 
-    The flow must be feasible, and free of cycles within a step. `seconds` is for each arc.
+    The flow must be feasible, and free of cycles within a step. `seconds` is for each arc. A trip
+    over one of the arcs to `avoid` is always tried again, however direct it is.
     """
     arcs = instance.arcs
     nodes = len(instance.names)
@@ -116,6 +119,7 @@ def trace_trips(
         closes=arcs.closes.copy(),
         capacity=arcs.capacity[case].copy(),
         seconds=seconds.copy(),
+        is_avoided=np.isin(np.arange(len(seconds)), avoid),
     )
     sources = _Sources(
         node=instance.sources.node.copy(),
@@ -185,7 +189,8 @@ def _trace(
 
                 route = 0  # A hash of the arcs, in 63 bits.
                 for arc in path:
-                    route = (route * 1_000_003 + arc + 1) & 0x7FFF_FFFF_FFFF_FFFF
+                    if roads.graph.tail[arc] != roads.graph.head[arc]:
+                        route = (route * 1_000_003 + arc + 1) & 0x7FFF_FFFF_FFFF_FFFF
                 rows.extend([source, terminal, departs, arrives, amount, route, len(path)])
                 taken.extend(path)
     return np.array(rows).reshape(-1, _COLUMNS), np.array(taken)
@@ -212,9 +217,12 @@ def _seconds_from(roads: _Roads, nodes: Ints) -> _Floats:
 
 @jit
 def _is_detour(roads: _Roads, from_group: _Floats, path: list[int]) -> bool:
-    """Whether the path comes to its last arc much later than it could on empty roads."""
+    """Whether the path takes an arc to avoid, or comes to its last one much later than it could."""
     if len(path) == 0:
         return False
+    for arc in path:
+        if roads.is_avoided[arc]:
+            return True
     driven = 0.0
     for place in range(len(path) - 1):
         driven += roads.seconds[path[place]]
