@@ -1,6 +1,6 @@
 """The paper's method against the exact one: one hour, with no limit on people or room."""
 
-from evacflow.model.stepped import UNITS
+from evacflow.model.network import UNITS
 from evacflow_solver.paper.bottleneck import RULES
 from evacflow_solver.paper.method import paper_method, without_limits
 from evacflow_solver.paper.repeated_flow import stored_by

@@ -59,6 +59,7 @@ def _run_stages(scenario: Scenario, downloader: Downloader) -> Result:
         places=places,
         step_s=stepped.step_s,
         cases=solved.cases,
+        audit_fault=solved.audit_fault,
         verified=solved.verified,
         verdict=solved.verdict,
         alpha_cuts=alpha_cuts(scenario, places, solved, log),

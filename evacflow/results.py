@@ -73,9 +73,13 @@ class CaseResult:
     The paper's method leaves it empty."""
     best_times: Times
     """The least possible, whatever the horizon."""
+    plan_times: Times
+    """Those of the `movement`, which may aim at something else, and ends at the horizon."""
     mean_travel_s: float
     shortest_travel_s: float
     """The mean if everyone had the roads to themselves, on the way to the same terminal."""
+    entering_danger: float
+    """The people whose way leads into the danger area from outside it."""
 
     @property
     def curve(self) -> Floats:
@@ -146,11 +150,14 @@ class Order:
 class Stream(NamedTuple):
     """People who set out along one path, evenly over a span of time."""
 
+    source: int
+    terminal: int
     path: Ints
-    """Arcs of the network. Only traffic models read them."""
+    """Arcs of the network. Only traffic models read these first three fields."""
     people: float
     from_s: float
     until_s: float
+    """Both times are at the node where the path starts."""
 
 
 @dataclass(frozen=True)
@@ -161,6 +168,8 @@ class Replay:
     arrived: Floats
     """The people who are safe at the end of each step."""
     times: Times
+    given_up_s: int | None = None
+    """When the replay had to stop, if it was too long to be held in memory."""
 
 
 @dataclass(frozen=True)
@@ -179,6 +188,8 @@ class Simulation:
 @dataclass(frozen=True)
 class OrdersResult:
     orders: list[Order]
+    streams: list[Stream]
+    """The same orders, as traffic models take them."""
     movement: Movement
     """On the likely case's roads, until the last arrives."""
     times: Times
@@ -193,7 +204,10 @@ class Result:
     places: Places
     step_s: int
     cases: ByCase[CaseResult]
+    audit_fault: str | None
+    """What the audit has found wrong with the plan, which is a fault in evacflow."""
     verified: bool
+    """Whether the checker has proved the plan to be the best, and the audit has passed it."""
     verdict: str
     alpha_cuts: list[AlphaCut]
     bottlenecks: list[Bottleneck]

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from .geodesy import Bools, Ints
+from .geodesy import Bools, Floats, Ints
 
 
 def round_table(row: Ints, column: Ints, units: Ints, per_person: int) -> Ints:
@@ -54,14 +54,14 @@ def _ones_with_sums(row: Ints, column: Ints, allowed: Bools, in_row: Ints, in_co
     return np.asarray(csgraph.maximum_flow(graph, source, sink).flow[row, column_node[column]])
 
 
-def share_out(group: Ints, weights: Ints, totals: Ints) -> Ints:
+def share_out(group: Ints, weights: Ints | Floats, totals: Ints) -> Ints:
     """Split each group's total in proportion to the weights. A group's entries must be adjacent."""
     is_first = np.diff(group, prepend=-1) != 0
     running = np.cumsum(weights)
     running = running - np.maximum.accumulate(np.where(is_first, running - weights, 0))
     share = running / np.bincount(group, weights)[group]
     reached = np.floor(share * totals[group] + 0.5).astype(np.int64)
-    return np.where(is_first, reached, np.diff(reached, prepend=0))
+    return np.asarray(np.where(is_first, reached, np.diff(reached, prepend=0)))
 
 
 def share_out_rows(weights: Ints, totals: Ints) -> Ints:

@@ -20,10 +20,10 @@ class RunLog:
         self.notes: list[tuple[str, str]] = []
         self.timings_s: dict[str, float] = {}
 
-    def warn(self, text: str) -> None:
-        """Record and show something that the reader of the result must know."""
+    def warn(self, text: str, *, first: bool = False) -> None:
+        """Record and show something that the reader must know, if need be before all else."""
         if text not in self.warnings:
-            self.warnings.append(text)
+            self.warnings.insert(0 if first else len(self.warnings), text)
             self.say(f"Warning: {text}")
 
     def note(self, topic: str, text: str) -> None:

@@ -258,13 +258,13 @@ def test_all_levers_together_agree_with_the_oracle(tmp_path, seed):
     town.ways[4][1]["oneway"] = "no"
     plan = town.run(tmp_path, **keys)
     places, summary = plan._result.places, plan.summary()
-    timed = in_steps(build_network(places, town.scenario(tmp_path, **keys)), 20).until(
+    stepped = in_steps(build_network(places, town.scenario(tmp_path, **keys)), 20).until(
         summary["horizon_s"]
     )
-    assert (timed.instance.arcs.closes < FOREVER).any()
+    assert (stepped.instance.arcs.closes < FOREVER).any()
     for case, name in enumerate(summary["cases"]):
-        expected = oracle.loads(as_dictionary(timed.instance), case)
-        assert best_flow(timed.instance, case, "fmdfis").loads.tolist() == expected
+        expected = oracle.loads(as_dictionary(stepped.instance), case)
+        assert best_flow(stepped.instance, case, "fmdfis").loads.tolist() == expected
         reported = (
             summary["cases"][name]["safe_area"] + summary["shadow"]["cases"][name]["safe_area"]
         )

@@ -61,7 +61,8 @@ def test_with_no_plan_everyone_queues_for_the_nearest_exit(tmp_path, two_exits):
     """One road takes 3,600 s for them all, and two take half of that."""
     summary = two_exits[0].run(tmp_path, **two_exits[1], orders={"routes_per_zone": 2}).summary()
     assert summary["nearest_exit"]["clearance_s"] == 3600 + 50
-    assert summary["orders"]["clearance_s"] == 1800 + 100
+    # The 105 s to the west are not the quickest way out, and are rounded up.
+    assert summary["orders"]["clearance_s"] == 1800 + 110
     assert summary["cases"]["likely"]["clearance_s"] == 1800 + 80
     assert (summary["orders"]["zones"], summary["orders"]["routes"]) == (1, 2)
 

@@ -12,7 +12,6 @@ import evacflow
 from evacflow import InputError, Scenario
 from evacflow.model.build import build_network
 from evacflow.model.stepped import in_steps
-from evacflow.model.transit import whole_steps
 from evacflow.optimise import exact
 from evacflow.osm.download import Downloader
 from evacflow.places.locate import locate
@@ -61,13 +60,13 @@ def test_an_unlimited_population(tmp_path):
 
 
 def test_parallel_roads_add_up(tmp_path):
+    """600 an hour for 3,600 s, and 1,800 for a step less: that road is longer, and rounded up."""
     wide = {"highway": "primary", "lanes": 6, "maxspeed": 36}
     town = Town().road((0, 0), (200, 0), **wide).road((800, 0), (1500, 0), **wide)
-    town.road((200, 0), (800, 0), maxspeed=36).road(
-        (200, 0), (500, 9), (800, 0), lanes=6, maxspeed=36
-    )
+    town.road((200, 0), (800, 0), maxspeed=36)
+    town.road((200, 0), (500, 9), (800, 0), lanes=6, maxspeed=36)
     keys = one_road()[1] | {"population": {"unlimited": True, "per_vehicle": 1}, "horizon": "3700s"}
-    assert town.run(tmp_path, **keys).summary()["cases"]["likely"]["safe_area"] == 2400
+    assert town.run(tmp_path, **keys).summary()["cases"]["likely"]["safe_area"] == 600 + 1795
 
 
 @pytest.fixture
@@ -97,7 +96,9 @@ def test_feafis_sends_people_where_they_are_safe_soonest(tmp_path, funnel):
     summary = town.run(tmp_path, **keys, problem="feafis", horizon="2h").summary()
     assert loads(summary)[1] == ("Near", 600, 600, 600)
     assert three(summary, "shortfall") == [0, 0, 0]
-    assert summary["cases"]["likely"]["clearance_s"] == 380  # 2 steps of driving and 36 of leaving.
+    # The farthest home is 28.3 s from the shelter's gate, and that 2.2 s from its door. So it takes
+    # 3 steps to drive, and 36 to leave.
+    assert summary["cases"]["likely"]["clearance_s"] == 390
 
 
 def test_one_more_lane_at_the_bottleneck(tmp_path, funnel):
@@ -214,14 +215,6 @@ def test_a_chosen_step_suits_the_horizon(tmp_path, horizon):
     summary = evacflow.run(scenario).summary()
     assert 0 <= scenario.horizon.total_seconds() - summary["horizon_s"] < summary["step_s"]
     assert (summary["horizon_s"] == scenario.horizon.total_seconds()) != bool(summary["warnings"])
-
-
-@given(st.lists(st.floats(0, 99), min_size=1, max_size=50), st.integers(1, 90))
-def test_roundings_cancel_along_a_route(seconds, step_s):
-    onward = np.cumsum([0, *seconds])
-    steps = whole_steps(np.array(seconds), onward[:-1], step_s)
-    assert steps.min() >= 0
-    assert -1e-3 < onward[-1] - steps.sum() * step_s < step_s
 
 
 def test_steps_of_30_s_arrive_within_30_s_of_steps_of_1_s(configs, log):

@@ -4,7 +4,8 @@ import numpy as np
 
 from evacflow_solver.cases import LIKELY
 
-from ..model.stepped import UNITS
+from ..model.arcs import ArcKind
+from ..model.network import UNITS
 from ..optimise.solved import SolvedCases
 from ..results import Bottleneck
 from ..roads.links import Links
@@ -20,11 +21,13 @@ def find_bottlenecks(links: Links, solved: SolvedCases) -> list[Bottleneck]:
     if solved.min_cut is None:
         return []
     stepped = solved.stepped
-    arc = np.flatnonzero(solved.min_cut)
+    # A full queue can be in the cut too, but what it holds has not passed.
+    lets_pass = np.isin(stepped.network.arcs.kind, [ArcKind.ROAD, ArcKind.LINK_END])
+    arc = np.flatnonzero((solved.min_cut > 0) & lets_pass[stepped.network_arc])
     link = stepped.network.arcs.link[stepped.network_arc[arc]]
     full_steps = solved.min_cut[arc]
     units = full_steps * stepped.instance.arcs.capacity[LIKELY, arc]
-    keys = np.array([street_key(links.street[number], number) for number in link], object)
+    keys = np.array([_street_key(links.street[number], number) for number in link], object)
     found = []
     for key in dict.fromkeys(keys):
         own = keys == key
@@ -41,7 +44,7 @@ def find_bottlenecks(links: Links, solved: SolvedCases) -> list[Bottleneck]:
     return [each for each in found[:MOST_LISTED] if each.people > _LEAST_SHARE * found[0].people]
 
 
-def street_key(street: Street, link: int) -> str:
+def _street_key(street: Street, link: int) -> str:
     """What makes links one street: their name, or else their way."""
     if street.name:
         return f"name {street.name}"

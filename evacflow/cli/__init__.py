@@ -79,7 +79,7 @@ def run(
     from . import scenarios
     from .jobs import Job
 
-    scenarios.run(Job(scenario, overrides or [], offline, refresh), out)
+    raise typer.Exit(scenarios.run(Job(scenario, overrides or [], offline, refresh), out))
 
 
 @app.command()

@@ -36,11 +36,21 @@ def _heading(text: str) -> list[str]:
 def _times(summary: _Summary) -> _Rows:
     cases = summary["cases"]
     if cases["likely"]["left_behind"] is not None:
-        for key, label in ("t90_s", "90% are safe after"), ("clearance_s", "All are safe after"):
-            yield [label, *(spell_time(case[key]) for case in cases.values())]
+        yield from _best_and_planned("90% can be safe after", "t90_s", "plan_t90_s", cases)
+        yield from _best_and_planned(
+            "All can be safe after", "clearance_s", "plan_last_arrival_s", cases
+        )
     for key, label in ("orders", "  by orders for each zone"), ("nearest_exit", "  with no plan"):
         if summary[key]:
             yield [label, "", spell_time(summary[key]["clearance_s"]), ""]
+
+
+def _best_and_planned(label: str, best: str, planned: str, cases: _Summary) -> _Rows:
+    """The second row stands only where the plan on the map is slower than the best possible."""
+    yield [label, *(spell_time(case[best]) for case in cases.values())]
+    if any(case[planned] not in (None, case[best]) for case in cases.values()):
+        times = [spell_duration(case[planned]) if case[planned] else "–" for case in cases.values()]
+        yield ["  in the plan on the map", *times]
 
 
 def _counts(summary: _Summary) -> _Rows:

@@ -27,14 +27,17 @@ from .printed import print_summary
 from .terminal import plain, print_table
 
 
-def run(job: Job, out: Path | None) -> None:
+def run(job: Job, out: Path | None) -> int:
+    """Returns the exit code, which is 1 for a plan that fails its audit."""
     scenario = job.scenario()
     folder = job.folder(out)
     with about(job.path):
-        plan = Plan(plan_evacuation(scenario, job.downloader()))
+        result = plan_evacuation(scenario, job.downloader())
+    plan = Plan(result)
     plan.save(folder)
     print_summary(plan.summary())
     print(f"\nOpen {folder / 'report.html'}")
+    return 1 if result.audit_fault else 0
 
 
 def check(job: Job, out: Path | None) -> None:

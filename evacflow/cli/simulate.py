@@ -36,9 +36,7 @@ def _simulate_both(result: Result) -> dict[str, Simulation]:
     orders = result.orders
     if orders is None:
         raise InputError("gives no orders to replay, as the area never clears. See `evacflow run`.")
-    as_ordered = Replay(
-        streams=orders.on_low_roads.streams, arrived=orders.movement.arrived, times=orders.times
-    )
+    as_ordered = Replay(streams=orders.streams, arrived=orders.movement.arrived, times=orders.times)
     simulations = {}
     for key, planned in ("orders", as_ordered), ("nearest_exit", orders.nearest_exit):
         with result.log.progress(f"Replaying in UXsim: {TITLES[key].lower()}") as progress:

@@ -29,7 +29,7 @@ def run_study_file(job: Job, out: Path | None, workers: int | None, scheduler: s
     is_bad_input = all(failure.is_bad_input for _, failure in failures)
     if len(failures) < len(results):
         write_comparison(study.name, results, folder)
-        header = ["All are safe after", *CASE_NAMES, "unreachable"]
+        header = ["All can be safe after", *CASE_NAMES, "unreachable"]
         print_table([header, *map(_table_row, results)])
         print(f"\nThese are best cases for a managed evacuation.\nOpen {folder / 'study.html'}")
     elif is_bad_input:  # All failed, so the fault is probably in the base, and is told once.

@@ -1,21 +1,33 @@
 """The kinds of arc, and the table that holds arcs of any kind."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from enum import IntEnum
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+
+from evacflow_solver.cases import CASES
 
 from ..geodesy import Bools, Floats, Ints
 
 NO_LINK = -1
 NO_DESTINATION = -1
 
+_ENTERING_DANGER_S = 300
+"""A detour of this length is preferred to a way into the danger area. It is a guess, which chooses
+among plans with the same arrivals and changes no capacity or travel time."""
+
 
 class ArcKind(IntEnum):
     ROAD = 0
     """Travel along a link."""
+    QUEUE = 1
+    """Stand on a link for one step. It leads from a node to the same node."""
+    LINK_END = 2
+    """Leave a link on which one can queue. It takes no time."""
+    DOOR = 3
+    """Go from the road to a shelter or a safe point that lies off it."""
 
 
 @dataclass(frozen=True)
@@ -26,12 +38,33 @@ class ArcTable:
     tail: Ints
     head: Ints
     seconds: Floats
+    """It is 0 for a queue, whose time is that of a step."""
     people_per_hour: Floats
     """`[case, arc]`."""
+    holds: Floats
+    """The people who fit in a queue. Other arcs hold none."""
     link: Ints
     """The link that people on the arc are on, or `NO_LINK`."""
     destination: Ints
-    """The exit at which an arc into the sink ends, or else `NO_DESTINATION`."""
+    """The exit or the shelter at which the arc ends, if it is the sink or a door's far end."""
+    enters_danger: Bools
+
+    @classmethod
+    def of_kind(cls, kind: ArcKind, tail: Ints, head: Ints, **columns: Any) -> Self:
+        """A column that is left out holds zeros, or names nothing."""
+        count = len(tail)
+        blank = cls(
+            kind=np.full(count, kind),
+            tail=tail,
+            head=head,
+            seconds=np.zeros(count),
+            people_per_hour=np.zeros((len(CASES), count)),
+            holds=np.zeros(count),
+            link=np.full(count, NO_LINK),
+            destination=np.full(count, NO_DESTINATION),
+            enters_danger=np.zeros(count, bool),
+        )
+        return replace(blank, **columns)
 
     @classmethod
     def joined(cls, tables: Sequence[Self]) -> Self:
@@ -47,6 +80,15 @@ class ArcTable:
     @property
     def is_road(self) -> Bools:
         return np.asarray(self.kind == ArcKind.ROAD)
+
+    @property
+    def is_queue(self) -> Bools:
+        return np.asarray(self.kind == ArcKind.QUEUE)
+
+    @property
+    def penalty_s(self) -> Floats:
+        """What is added to an arc's time when routes are compared."""
+        return np.asarray(_ENTERING_DANGER_S * self.enters_danger, float)
 
     def links_along(self, path: Ints) -> Ints:
         """The links that are travelled by whoever takes these arcs."""

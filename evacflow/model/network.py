@@ -18,13 +18,20 @@ SINK = 0
 NOWHERE = 1
 """The node of the shelters to which no road leads."""
 NO_NODE = -1
+OFF_ROAD = -1
+"""In place of a node of the roads."""
 NO_LIMIT = -1
+UNITS = 3600
+"""The solver counts so many to a person. A road for n people an hour then takes n units a second,
+so little is rounded."""
 
 
 @dataclass(frozen=True)
 class Network:
     names: tuple[str, ...]
     """One for each node."""
+    road_node: Ints
+    """For each node: the node of the roads at which it stands, or `OFF_ROAD`."""
     arcs: ArcTable
     windows: list[Window]
     origin_node: Ints

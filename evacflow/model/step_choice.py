@@ -65,8 +65,8 @@ def _least_clearance_s(network: Network) -> int:
     """Of the low case. With no time window it is a lower bound."""
     if network.people is None:
         return 0
-    origins = network.origin_node[network.origin_node != NO_NODE]
-    trips_s = network.seconds_to_nearest()[origins]
-    longest_trip_s = int(trips_s.max(initial=0, where=np.isfinite(trips_s)))
-    last_ready_s = int(network.batches.ready_s.max())
-    return max(StaticModel(network, LOW).least_s(), longest_trip_s, last_ready_s)
+    batches = network.batches
+    node = network.origin_node[batches.origin]
+    arrivals_s = batches.ready_s + batches.access_s + network.seconds_to_nearest()[node]
+    last_s = arrivals_s.max(initial=0, where=(node != NO_NODE) & np.isfinite(arrivals_s))
+    return max(StaticModel(network, LOW).least_s(), int(last_s))

@@ -6,16 +6,14 @@ from typing import Self
 
 import numpy as np
 
-from evacflow_solver.instance import FOREVER, UNLIMITED, Arcs, Instance, Sources, Terminals
+from evacflow_solver.instance import UNLIMITED, Arcs, Instance, Terminals
 
-from ..geodesy import Ints
+from ..geodesy import Floats, Ints
 from ..results import Times
-from .network import NO_LIMIT, NO_NODE, Network
-from .transit import transit_steps
+from .network import NO_LIMIT, UNITS, Network
+from .sources import SourceHomes, form_sources
+from .transit import Phases, choose_phases, transit_steps
 from .windows import split_by_windows
-
-UNITS = 3600
-"""To a person. A road for n people an hour then takes n units a second, so little is rounded."""
 
 _USUAL_INTERVALS_S = (60, 120, 300, 600, 900, 1800, 3600)
 _MOST_INTERVALS = 60
@@ -28,12 +26,12 @@ class SteppedNetwork:
     network: Network
     instance: Instance
     step_s: int
+    phases: Phases
     transit: Ints
     """For each arc of the network."""
     network_arc: Ints
     """For each arc of the instance: the arc of the network that it is a part of."""
-    source_origin: Ints
-    """For each source of the instance: its origin."""
+    homes: SourceHomes
 
     @property
     def steps(self) -> int:
@@ -56,11 +54,21 @@ class SteppedNetwork:
         return -(-self.steps // self.steps_per_interval)
 
     @cached_property
-    def last_entry(self) -> Ints:
-        """For each arc of the network: the last step in which it is ever open."""
-        last = np.full(len(self.transit), -1)
-        np.maximum.at(last, self.network_arc, self.instance.arcs.closes)
-        return last
+    def seconds(self) -> Floats:
+        """For each arc of the network: how long people spend on it."""
+        return _seconds_spent(self.network, self.step_s)
+
+    def last_entry(self, case: int) -> Ints:
+        """For each arc of the network: the last step in which it takes anyone, or else -1."""
+        return self._last_entry[case]
+
+    @cached_property
+    def _last_entry(self) -> list[Ints]:
+        parts = self.instance.arcs
+        by_case = [np.full(len(self.transit), -1) for _ in parts.capacity]
+        for last, capacity in zip(by_case, parts.capacity, strict=True):
+            np.maximum.at(last, self.network_arc, np.where(capacity > 0, parts.closes, -1))
+        return by_case
 
     def until(self, horizon_s: int) -> Self:
         return self.for_steps(horizon_s // self.step_s)
@@ -81,11 +89,13 @@ class SteppedNetwork:
         return Times(t90_s=time_for(everyone * 9 // 10), clearance_s=time_for(everyone))
 
 
-def in_steps(network: Network, step_s: int) -> SteppedNetwork:
-    """The horizon is one step, until `until` moves it."""
-    transit = transit_steps(network, step_s)
+def in_steps(network: Network, step_s: int, phases: Phases | None = None) -> SteppedNetwork:
+    """The horizon is one step, until `until` moves it. `phases` must be for the same step."""
+    if phases is None:
+        phases = choose_phases(network, step_s)
+    transit = transit_steps(network, phases, step_s)
     arcs, network_arc = _arcs(network, transit, step_s)
-    sources, source_origin = _sources(network, step_s)
+    sources, homes = form_sources(network, phases, step_s)
     room = np.where(network.room == NO_LIMIT, UNLIMITED, UNITS * network.room)
     instance = Instance(
         names=network.names,
@@ -99,9 +109,10 @@ def in_steps(network: Network, step_s: int) -> SteppedNetwork:
         network=network,
         instance=instance,
         step_s=step_s,
+        phases=phases,
         transit=transit,
         network_arc=network_arc,
-        source_origin=source_origin,
+        homes=homes,
     )
 
 
@@ -109,35 +120,19 @@ def _arcs(network: Network, transit: Ints, step_s: int) -> tuple[Arcs, Ints]:
     """The instance's arcs, and the network's arc for each."""
     table = network.arcs
     parts = split_by_windows(network.windows, transit, step_s)
-    units = table.people_per_hour[:, parts.arc] * parts.share * step_s
+    units_per_step = table.people_per_hour * step_s + table.holds * UNITS
+    cost_s = _seconds_spent(network, step_s) + table.penalty_s
     arcs = Arcs(
         tail=table.tail[parts.arc],
         head=table.head[parts.arc],
-        capacity=(units + 1e-6).astype(np.int64),
+        capacity=(units_per_step[:, parts.arc] * parts.share + 1e-6).astype(np.int64),
         transit=transit[parts.arc],
         opens=parts.opens,
         closes=parts.closes,
-        seconds=np.ceil(table.seconds[parts.arc]).astype(np.int64),
+        seconds=np.ceil(cost_s[parts.arc]).astype(np.int64),
     )
     return arcs, parts.arc
 
 
-def _sources(network: Network, step_s: int) -> tuple[Sources, Ints]:
-    """One source for each batch that has a road, and the origin of each.
-
-    People leave no sooner than they are ready, and in a step that ends before their hazard comes.
-    """
-    batches = network.batches
-    has_road = network.origin_node[batches.origin] != NO_NODE
-    origin = batches.origin[has_road]
-    supply = UNITS * batches.people[has_road]
-    if network.people is None:
-        supply = np.full(len(origin), UNLIMITED)
-    steps_to_deadline = np.minimum(network.deadline_s[origin] / step_s, FOREVER + 1)
-    sources = Sources(
-        node=network.origin_node[origin],
-        supply=np.tile(supply, (3, 1)),
-        opens=-(-batches.ready_s[has_road] // step_s),
-        closes=steps_to_deadline.astype(np.int64) - 1,
-    )
-    return sources, origin
+def _seconds_spent(network: Network, step_s: int) -> Floats:
+    return np.where(network.arcs.is_queue, step_s, network.arcs.seconds)

@@ -1,21 +1,126 @@
-"""Rounds travel times to whole steps."""
+"""Rounds travel times to whole steps, so that no route is ever quicker than on the road.
+
+The typical link takes less than a step, and rounding each one up would double every journey.
+Instead each junction has a *phase*: who is there in a step is taken to be there so long before
+that step ends. A link takes the fewest steps that leave its travel time between the two moments.
+That is safe for any phases, and loses nothing on a link whose two phases differ by just its time.
+Phases can be made to fit all the links of a tree, so we take the tree that most people use.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csgraph, csr_array
 
 from ..geodesy import Floats, Ints
-from .network import SINK, Network
+from .network import NO_NODE, OFF_ROAD, SINK, Network
+from .quickest import QuickestWays
+
+_TICKS_PER_S = 1_000_000
+"""Times are added up in whole ticks, so that an exact fit is not spoilt by floating point."""
+_SHELTERS_SAMPLED = 6
+"""The ways to so many shelters stand for all traffic that does not take the nearest way out."""
+_SAMPLE_SHARE = 0.25
+"""Of the people, as if they went to those shelters."""
+_STRAY = 1e-6
+"""So many people are taken to start at every node, which gives even an unused street a fit."""
 
 
-def transit_steps(network: Network, step_s: int) -> Ints:
+class Phases(NamedTuple):
+    """Another network on the same roads can take these over, and then rounds alike."""
+
+    road_node: Ints
+    """Sorted."""
+    ticks: Ints
+
+    def ticks_at(self, road_node: Ints) -> Ints:
+        """It is 0 off the road, where people arrive, and at any node that is not listed."""
+        by_node = np.zeros(max(self.road_node.max(initial=0), road_node.max()) + 1, np.int64)
+        by_node[self.road_node] = self.ticks
+        return np.where(road_node == OFF_ROAD, 0, by_node[road_node])
+
+
+def transit_steps(network: Network, phases: Phases, step_s: int) -> Ints:
     """For each arc."""
-    to_sink_s = network.seconds_to(SINK)
-    to_safety_s = np.where(np.isfinite(to_sink_s), to_sink_s, network.seconds_to_nearest())
-    onward_s = to_safety_s[network.arcs.head]
-    return whole_steps(network.arcs.seconds, np.where(np.isfinite(onward_s), onward_s, 0), step_s)
+    arcs = network.arcs
+    phase = phases.ticks_at(network.road_node)
+    ticks = _in_ticks(arcs.seconds) + phase[arcs.head] - phase[arcs.tail]
+    return np.where(arcs.is_queue, 1, -(-ticks // (step_s * _TICKS_PER_S)))
 
 
-def whole_steps(seconds: Floats, onward_s: Floats, step_s: int) -> Ints:
-    """Rounds the time that is left to safety, not each link, so along a route the errors cancel."""
-    before = (onward_s + seconds + 1e-6) // step_s
-    after = (onward_s + 1e-6) // step_s
-    return (before - after).astype(np.int64)
+def access_steps(seconds: Floats, road_node: Ints, phases: Phases, step_s: int) -> Ints:
+    """For those who need so long to reach a node: from the step of leaving to that of passing."""
+    return np.asarray((_in_ticks(seconds) + phases.ticks_at(road_node)) // (step_s * _TICKS_PER_S))
+
+
+def choose_phases(network: Network, step_s: int) -> Phases:
+    """They depend on travel times and on where people live, and on no capacity."""
+    # The tree joins the nodes of the roads. Its root, 0, stands for all that is off the road.
+    road_nodes, vertex = np.unique(network.road_node, return_inverse=True)
+    arcs = network.arcs
+    terminals = network.terminal_node
+
+    # To arrive at a terminal counts as one more arc, of no length, to the root.
+    tail = vertex[np.append(arcs.tail, terminals)]
+    head = vertex[np.append(arcs.head, np.full_like(terminals, SINK))]
+    ticks = np.append(_in_ticks(arcs.seconds), np.zeros_like(terminals))
+    use = np.append(_expected_use(network), np.zeros(len(terminals)))
+    # A fit at a shelter must not cost a way to the safe area its own.
+    ends_at_shelter = (head == 0) & np.append(arcs.head != SINK, np.ones(len(terminals), bool))
+    use[ends_at_shelter] = -1 if network.has_exit else np.inf
+
+    tree = _heaviest_tree(tail, head, use, len(road_nodes))
+    to_root = _sums_to_root(tail[tree], head[tree], ticks[tree], len(road_nodes))
+    return Phases(road_node=road_nodes[1:], ticks=to_root[1:] % (step_s * _TICKS_PER_S))
+
+
+def _in_ticks(seconds: Floats) -> Ints:
+    return np.round(seconds * _TICKS_PER_S).astype(np.int64)
+
+
+def _expected_use(network: Network) -> Floats:
+    """For each arc: the people who take it on their quickest ways to the sink and to shelters."""
+    has_road = network.origin_node != NO_NODE
+    people = 1 if network.people is None else network.people[has_road]
+    starting = np.full(len(network.names), _STRAY)
+    np.add.at(starting, network.origin_node[has_road], people)
+    cost_s = network.arcs.seconds + network.arcs.penalty_s
+
+    def use_towards(terminals: Ints | int) -> Floats:
+        return QuickestWays(network, terminals, cost_s).load_on_arcs(starting)
+
+    terminals = np.arange(len(network.terminal_node))
+    shelters = np.delete(terminals, SINK)
+    use = use_towards(SINK)
+    if len(shelters):
+        use = use + use_towards(terminals)
+        sample = shelters[:: -(-len(shelters) // _SHELTERS_SAMPLED)]
+        use += _SAMPLE_SHARE * np.mean([use_towards(shelter) for shelter in sample], axis=0)
+    return use
+
+
+def _heaviest_tree(tail: Ints, head: Ints, weight: Floats, vertices: int) -> Ints:
+    """The arcs of a spanning forest of the greatest weight, whichever way each of them runs."""
+    by_weight = np.argsort(-weight, kind="stable")
+    by_weight = by_weight[(tail != head)[by_weight]]
+    low = np.minimum(tail, head)[by_weight]
+    high = np.maximum(tail, head)[by_weight]
+    _, rank = np.unique(low * vertices + high, return_index=True)  # The heaviest of each pair.
+    ends = low[rank].astype(np.int32), high[rank].astype(np.int32)
+    graph = csr_array((rank + 1.0, ends), shape=(vertices, vertices))
+    return np.asarray(by_weight[csgraph.minimum_spanning_tree(graph).data.astype(int) - 1])
+
+
+def _sums_to_root(tail: Ints, head: Ints, ticks: Ints, vertices: int) -> Ints:
+    """For each vertex of a tree: the ticks on its way to 0. An arc taken backwards subtracts."""
+    ends = tail.astype(np.int32), head.astype(np.int32)
+    graph = csr_array((np.ones(len(tail)), ends), shape=(vertices, vertices))
+    _, parent = csgraph.breadth_first_order(graph, 0, directed=False)
+    parent = parent.clip(0)
+    leads_to_root = parent[tail] == head
+    total = np.zeros(vertices, np.int64)
+    total[np.where(leads_to_root, tail, head)] = np.where(leads_to_root, ticks, -ticks)
+    while parent.any():  # Each round doubles the length of the way that is summed.
+        total += total[parent]
+        parent = parent[parent]
+    return total

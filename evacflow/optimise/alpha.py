@@ -6,8 +6,8 @@ from evacflow_solver.cases import HIGH, LOW
 from evacflow_solver.progress import Progress, portion
 from evacflow_solver.threads import in_parallel
 
-from ..model.network import SINK
-from ..model.stepped import UNITS, SteppedNetwork, in_steps
+from ..model.network import SINK, UNITS
+from ..model.stepped import SteppedNetwork, in_steps
 from ..places.places import Places
 from ..results import AlphaCut, CaseResult, CutEnd
 from ..run_log import RunLog
@@ -46,7 +46,8 @@ def _end_of_case(case: CaseResult, places: Places, problem: str) -> CutEnd:
 def _solve_end(
     stepped: SteppedNetwork, problem: str, alpha: float, case: int, progress: Progress
 ) -> CutEnd:
-    stepped = in_steps(stepped.network.alpha_cut(alpha), stepped.step_s).until(stepped.horizon_s)
+    network = stepped.network.alpha_cut(alpha)
+    stepped = in_steps(network, stepped.step_s, stepped.phases).until(stepped.horizon_s)
     curve = best_curve(stepped, case, portion(progress, 0, 0.5))
     loads = best_flow(stepped, case, problem, curve, portion(progress, 0.5, 1)).loads
     return CutEnd(

@@ -7,20 +7,29 @@ import numpy as np
 
 from evacflow_solver import proved
 from evacflow_solver.cases import CASES, LIKELY, ByCase
-from evacflow_solver.checker import check_feasible
+from evacflow_solver.checker import check_feasible, check_total
 from evacflow_solver.instance import Flow
 from evacflow_solver.progress import Progress, portion
 from evacflow_solver.threads import in_parallel
 
-from ..model.network import SINK
-from ..model.stepped import UNITS, SteppedNetwork
+from ..geodesy import Ints
+from ..model.network import SINK, UNITS
+from ..model.stepped import SteppedNetwork
 from ..places.places import Places
 from ..results import CaseResult
 from ..run_log import RunLog
 from ..scenario import Scenario
+from .journeys import TripAudit
 from .movement import movement_of
 from .routes import trace_routes
-from .solved import SolvedCases
+from .solved import AuditedCase, SolvedCases, report_audit
+
+_VERIFIED = (
+    "Every case is proved to be the best by a cut of equal capacity, and its journeys pass an "
+    "audit against the roads."
+)
+_WORTH_A_WARNING = 0.05
+"""The share of the people whose way into the danger area is more than a detail of its outline."""
 
 
 def solve_exactly(
@@ -32,32 +41,56 @@ def solve_exactly(
     if scenario.horizon is None:
         stepped = stepped.for_steps(len(curves[LIKELY].totals))
 
-    def plan(case: int, progress: Progress) -> CaseResult:
+    def plan(case: int, progress: Progress) -> AuditedCase:
         curve = curves[case]
         curves[case] = replace(curve, flow=None)  # It is large, and needed only here.
         flow = best_flow(stepped, case, scenario.problem, curve, portion(progress, 0, 0.7))
         del curve
-        traced = trace_routes(places, stepped, case, flow, portion(progress, 0.7, 1), tidy=True)
-        check_feasible(stepped.instance, case, flow)
-        return CaseResult(
-            movement=movement_of(flow, traced.routes, traced.arriving, places, stepped, case),
-            best=curves[case].totals / UNITS,
-            best_times=stepped.times_of(curves[case].totals, case),
-            mean_travel_s=traced.mean_travel_s,
-            shortest_travel_s=traced.shortest_travel_s,
+        return _audited_case(
+            flow, curves[case].totals, scenario, places, stepped, case, portion(progress, 0.7, 1)
         )
 
     with log.stage("plan", "Planning and checking the three cases") as progress:
-        cases = ByCase(*in_parallel([partial(plan, case) for case in CASES], progress))
+        audited = in_parallel([partial(plan, case) for case in CASES], progress)
+    cases = ByCase(*(case.result for case in audited))
+    audit_fault = report_audit(audited, log)
     if not scenario.population.unlimited:
         _warn_of_people_left_out(cases.likely, places, log)
+    _tell_of_entering_danger(cases.likely, log)
     return SolvedCases(
         stepped=stepped,
         cases=cases,
-        verified=True,
-        verdict="Every case is feasible, and proved to be the best by a cut of equal capacity.",
+        audit_fault=audit_fault,
+        verified=audit_fault is None,
+        verdict=audit_fault or _VERIFIED,
         min_cut=curves[LIKELY].cut,
     )
+
+
+def _audited_case(
+    flow: Flow,
+    best_totals: Ints,
+    scenario: Scenario,
+    places: Places,
+    stepped: SteppedNetwork,
+    case: int,
+    progress: Progress,
+) -> AuditedCase:
+    """Tidying changes the flow, so it is checked once more as it will be drawn."""
+    audit = TripAudit(places, scenario, stepped, case)
+    traced = trace_routes(places, stepped, case, flow, progress, tidy=True, witness=audit.follow)
+    check_feasible(stepped.instance, case, flow)
+    proved_units = check_total(stepped.instance, case, flow)
+    result = CaseResult(
+        movement=movement_of(flow, traced.routes, traced.arriving, places, stepped, case),
+        best=best_totals / UNITS,
+        best_times=stepped.times_of(best_totals, case),
+        plan_times=stepped.times_of(flow.arrived, case),
+        mean_travel_s=traced.mean_travel_s,
+        shortest_travel_s=traced.shortest_travel_s,
+        entering_danger=traced.entering_danger,
+    )
+    return AuditedCase(result, audit.fault(result.movement, proved_units), audit.spent_s)
 
 
 def best_curve(stepped: SteppedNetwork, case: int, progress: Progress) -> proved.Curve:
@@ -110,3 +143,16 @@ def _warn_of_people_left_out(likely: CaseResult, places: Places, log: RunLog) ->
             f"With the closures, {unreachable:,} people have no road to safety. "
             "The times leave them out."
         )
+
+
+def _tell_of_entering_danger(likely: CaseResult, log: RunLog) -> None:
+    if not (people := round(likely.entering_danger)):
+        return
+    text = (
+        f"In the likely case, {people:,} of the people go into the danger area, or back into it, "
+        "as no way round was found that is as quick. To forbid a road, add it to [[closures]]."
+    )
+    if people >= _WORTH_A_WARNING * likely.movement.arrived[-1]:
+        log.warn(text)
+    else:
+        log.note("Routes", text)

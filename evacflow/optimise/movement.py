@@ -5,9 +5,13 @@ import numpy as np
 from evacflow_solver.instance import Flow
 
 from ..geodesy import Floats
-from ..model.stepped import UNITS, SteppedNetwork
+from ..model.network import UNITS
+from ..model.stepped import SteppedNetwork
 from ..places.places import Places
 from ..results import Movement, Route
+
+_MOST_PERCENT = 255
+"""What a byte holds. Only the paper's rank rule ever passes 100."""
 
 
 def movement_of(
@@ -36,7 +40,7 @@ def movement_of(
         entering = flow.on_arcs[first : first + stepped.steps_per_interval]
         units = np.bincount(link, entering.sum(axis=0, dtype=np.int64)[roads], link_count)
         capacity = len(entering) * stepped.step_s * np.maximum(people_per_hour, 1)
-        use[interval] = np.ceil(np.minimum(100 * units / capacity, 100) - 1e-3)
+        use[interval] = np.ceil(np.minimum(100 * units / capacity, _MOST_PERCENT) - 1e-3)
         on_link += units
     return Movement(
         horizon_s=stepped.horizon_s,

@@ -11,16 +11,20 @@ from evacflow_solver.instance import Flow
 from evacflow_solver.paper.method import paper_method
 from evacflow_solver.progress import Progress, no_progress, portion
 
-from ..model.stepped import SteppedNetwork
+from ..model.build import build_network
+from ..model.stepped import SteppedNetwork, in_steps
 from ..places.places import Places
 from ..places.shelters import Shelter
 from ..results import CaseResult, Times
 from ..run_log import RunLog
 from ..scenario import Scenario
 from .exact import best_curve
+from .journeys import TripAudit
 from .movement import movement_of
 from .routes import trace_routes
-from .solved import SolvedCases
+from .solved import AuditedCase, SolvedCases, report_audit
+
+_BLIND_TO_CLOSURES = "Within every road's usual capacity, but blind to closures that have times."
 
 
 def solve_by_paper(
@@ -32,39 +36,74 @@ def solve_by_paper(
     if scenario.alpha:
         log.warn("The paper's method gives triangles, so alpha is ignored.")
 
+    has_timed_closures = any(restriction.is_timed for restriction, _ in places.restrictions)
+    places = _as_in_the_paper(places, log)
+    stepped = in_steps(build_network(places, scenario), stepped.step_s).until(stepped.horizon_s)
     with log.stage("plan", "Running Routines I and II") as progress:
         answer = paper_method(stepped.instance, scenario.problem, scenario.paper.bottleneck)
         stepped = replace(stepped, instance=answer.assumed)
-        cases = []
+        audited = []
         for case in CASES:
-            own_progress = portion(progress, case / len(CASES), (case + 1) / len(CASES))
-            cases.append(_case_result(answer.flow(case), places, stepped, case, own_progress))
+            share = portion(progress, case / len(CASES), (case + 1) / len(CASES))
+            audited.append(_audited_case(answer.flow(case), scenario, places, stepped, case, share))
+
     for warning in answer.warnings:
         log.warn(warning)
-    if answer.fault:
-        log.warn(answer.verdict)
+    verdict = answer.verdict
+    audit_fault = None
+    if answer.fault:  # The flow is known to be impossible, so the audit has nothing to add.
+        log.warn(verdict)
+    else:
+        audit_fault = report_audit(audited, log)
+    if has_timed_closures:
+        log.warn("The paper's method ignores closures that have times.")
+        verdict = _BLIND_TO_CLOSURES if answer.verified else verdict
     return SolvedCases(
         stepped=stepped,
-        cases=ByCase(*cases),
-        verified=answer.verified,
-        verdict=answer.verdict,
+        cases=ByCase(*(case.result for case in audited)),
+        audit_fault=audit_fault,
+        verified=answer.verified and not has_timed_closures and audit_fault is None,
+        verdict=audit_fault or verdict,
         min_cut=None,
     )
 
 
-def _case_result(
-    flow: Flow, places: Places, stepped: SteppedNetwork, case: int, progress: Progress
-) -> CaseResult:
+def _as_in_the_paper(places: Places, log: RunLog) -> Places:
+    """Its network never changes, and its sources and stores are nodes of the roads."""
+    if places.batches.access_s.any() or any(each.access_s for each in places.destinations):
+        log.note("Time", "The paper's method counts no time between a door and its road.")
+    no_time = np.zeros_like(places.batches.access_s)
+    return replace(
+        places,
+        restrictions=[(each, covers) for each, covers in places.restrictions if not each.is_timed],
+        batches=places.batches._replace(access_s=no_time, mean_access_s=no_time),
+        safety=replace(places.safety, access_s=np.zeros_like(places.safety.access_s)),
+        shelters=tuple(replace(shelter, access_s=0) for shelter in places.shelters),
+    )
+
+
+def _audited_case(
+    flow: Flow,
+    scenario: Scenario,
+    places: Places,
+    stepped: SteppedNetwork,
+    case: int,
+    progress: Progress,
+) -> AuditedCase:
     """The routes are left as the method found them."""
     cancel_cycles(stepped.instance, flow)
-    traced = trace_routes(places, stepped, case, flow, progress, tidy=False)
-    return CaseResult(
+    audit = TripAudit(places, scenario, stepped, case)
+    traced = trace_routes(places, stepped, case, flow, progress, tidy=False, witness=audit.follow)
+    result = CaseResult(
         movement=movement_of(flow, traced.routes, traced.arriving, places, stepped, case),
         best=np.empty(0),
         best_times=Times(),
+        plan_times=Times(),
         mean_travel_s=traced.mean_travel_s,
         shortest_travel_s=traced.shortest_travel_s,
+        entering_danger=traced.entering_danger,
     )
+    return AuditedCase(result, audit.fault(result.movement, proved_units=None), audit.spent_s)
 
 
 def with_junctions_as_storage(places: Places, scenario: Scenario) -> Places:
@@ -98,6 +137,7 @@ def _junctions(places: Places, *, in_danger_too: bool) -> list[Shelter]:
             capacity=None,
             node=node,
             snap_m=0,
+            access_s=0,
             travel_time_s=seconds[node],
             remark="",
         )

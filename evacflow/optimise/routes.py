@@ -1,6 +1,7 @@
 """Who goes from which zone to which destination, when, and mostly by which roads."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,9 @@ from evacflow_solver.instance import Flow
 from evacflow_solver.progress import Progress
 from evacflow_solver.trips import Trips, trace_trips
 
-from ..geodesy import Floats, Ints
-from ..model.stepped import UNITS, SteppedNetwork
+from ..geodesy import Bools, Floats, Ints
+from ..model.network import UNITS
+from ..model.stepped import SteppedNetwork
 from ..places.places import Places
 from ..results import Route
 from ..rounding import round_table, share_out, share_out_rows
@@ -22,6 +24,8 @@ class TracedRoutes(NamedTuple):
     """`[destination, interval]`: people."""
     mean_travel_s: float
     shortest_travel_s: float
+    entering_danger: float
+    """People."""
 
 
 def trace_routes(
@@ -32,16 +36,24 @@ def trace_routes(
     progress: Progress,
     *,
     tidy: bool,
+    witness: Callable[[Trips], None],
 ) -> TracedRoutes:
-    """With `tidy`, needless detours are taken out of the routes, and out of the flow too."""
-    zone_of_source = places.zones.of_origin[stepped.source_origin]
+    """With `tidy`, needless detours are taken out of the routes, and out of the flow too.
+
+    The `witness` is shown all trips, zone by zone.
+    """
+    zone_of_source = places.zones.of_origin[stepped.homes.origin]
     sources = [np.flatnonzero(zone_of_source == zone) for zone in range(len(places.zones.shape))]
-    seconds = stepped.network.arcs.seconds[stepped.network_arc]
+    arcs = stepped.network.arcs
+    cost_s = (stepped.seconds + arcs.penalty_s)[stepped.network_arc]
+    avoid = np.flatnonzero(arcs.enters_danger[stepped.network_arc])
     tally = _Tally(places, stepped)
-    by_zone = trace_trips(stepped.instance, case, flow, sources, seconds, tidy=tidy)
+    by_zone = trace_trips(stepped.instance, case, flow, sources, cost_s, tidy=tidy, avoid=avoid)
     for zone, trips in enumerate(by_zone):
         progress(zone / len(sources))
-        tally.add(zone, trips)
+        if len(trips.amount):
+            tally.add(zone, trips)
+            witness(trips)
     return tally.in_people()
 
 
@@ -51,6 +63,7 @@ class _Tally:
     def __init__(self, places: Places, stepped: SteppedNetwork) -> None:
         self._stepped = stepped
         self._arriving = np.zeros((len(places.destinations), stepped.intervals))
+        self._entering_danger = 0.0
         self._routes: list[Route] = []
         """Their `people` and `departing` are still in units."""
         self._terminals: list[int] = []
@@ -60,13 +73,15 @@ class _Tally:
 
     def add(self, zone: int, trips: Trips) -> None:
         stepped = self._stepped
-        if not len(trips.amount):
-            return
         arcs = stepped.network_arc[trips.arcs]
         destination = stepped.network.destination_of(trips.terminal, arcs[trips.first[1:] - 1])
         interval = trips.arrives // stepped.steps_per_interval
         np.add.at(self._arriving, (destination, interval), trips.amount / UNITS)
-        travel_s = np.diff(np.append(0, stepped.network.arcs.seconds[arcs].cumsum())[trips.first])
+        travel_s = stepped.homes.mean_access_s[trips.source] + _by_trip(
+            stepped.seconds[arcs], trips
+        )
+        entries = _by_trip(stepped.network.arcs.enters_danger[arcs], trips)
+        self._entering_danger += trips.amount[entries > 0].sum() / UNITS
         for terminal in np.unique(trips.terminal).tolist():
             own = trips.terminal == terminal
             self._senders[terminal].append((trips.source[own], trips.amount[own]))
@@ -83,15 +98,22 @@ class _Tally:
             arriving=self._arriving,
             mean_travel_s=float(travelled_s / units),
             shortest_travel_s=self._shortest_total_s() / units,
+            entering_danger=self._entering_danger,
         )
 
     def _shortest_total_s(self) -> float:
         source_node = self._stepped.instance.sources.node
         total_s = 0.0
         for terminal, senders in self._senders.items():
-            from_source_s = self._stepped.network.seconds_to(terminal)[source_node]
+            from_node_s = self._stepped.network.seconds_to(terminal)[source_node]
+            from_source_s = self._stepped.homes.mean_access_s + from_node_s
             total_s += float(sum(from_source_s[source] @ units for source, units in senders))
         return total_s
+
+
+def _by_trip(of_arcs: Floats | Bools, trips: Trips) -> Floats:
+    """Sums a value that is given for each of `trips.arcs`."""
+    return np.diff(np.append(0.0, of_arcs.cumsum())[trips.first])
 
 
 def _route(
@@ -99,7 +121,7 @@ def _route(
 ) -> Route:
     """In units. A departure counts at the start of its step, and an arrival at the end."""
     units = trips.amount[own]
-    departs = trips.departs[own]
+    departs = trips.departs[own] - stepped.homes.access_steps[trips.source[own]]
     arrives = trips.arrives[own]
     departing = np.bincount(departs // stepped.steps_per_interval, units, stepped.intervals)
     main_way = stepped.network_arc[_main_way(trips, own, stepped)]

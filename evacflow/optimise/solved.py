@@ -1,12 +1,23 @@
 """What either method hands to the later stages."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from evacflow_solver.cases import ByCase
+from evacflow_solver.cases import CASE_NAMES, ByCase
 
 from ..geodesy import Ints
 from ..model.stepped import SteppedNetwork
 from ..results import CaseResult
+from ..run_log import RunLog
+
+
+class AuditedCase(NamedTuple):
+    result: CaseResult
+    fault: str | None
+    """What the audit has found wrong."""
+    audit_s: float
+    """The processor's time for that."""
 
 
 @dataclass(frozen=True)
@@ -14,8 +25,23 @@ class SolvedCases:
     stepped: SteppedNetwork
     """Up to the horizon at which people were counted."""
     cases: ByCase[CaseResult]
+    audit_fault: str | None
     verified: bool
     verdict: str
     min_cut: Ints | None
     """For each arc of the instance: the steps in which it lies in the likely case's minimum cut.
     The paper's method finds none."""
+
+
+def report_audit(cases: Sequence[AuditedCase], log: RunLog) -> str | None:
+    """Log the audit's time, and warn of its first fault. Returns that warning."""
+    log.timings_s["audit"] = sum(case.audit_s for case in cases)
+    for name, case in zip(CASE_NAMES, cases, strict=True):
+        if case.fault:
+            warning = (
+                f"The plan fails its audit: in the {name} case, {case.fault}. This is a fault in "
+                "evacflow. Do not use these figures, and please report the scenario."
+            )
+            log.warn(warning, first=True)
+            return warning
+    return None

@@ -8,15 +8,17 @@ from evacflow_solver.checker import check_feasible
 from evacflow_solver.instance import Flow
 from evacflow_solver.progress import Progress, portion
 
+from ..durations import spell_duration
 from ..model.stepped import SteppedNetwork
 from ..optimise.movement import movement_of
 from ..optimise.solved import SolvedCases
 from ..places.places import Places
-from ..results import OrdersResult
+from ..results import OrdersResult, Replay
 from ..run_log import RunLog
 from ..scenario.sections import OrderSettings
 from ..traffic.nearest_exit import nearest_exit_streams
-from ..traffic.queues import replay
+from ..traffic.overflow import within_room
+from ..traffic.replay import replay
 from .listing import arriving_by_interval, orders_of, streams_of
 from .load_profiles import LoadProfile, Scheduled, flow_of_orders, load_profile
 from .routing import assign_routes
@@ -45,7 +47,18 @@ def issue_orders(
     served = result.movement.arrived[-1] if result else 0
     if left_out := round(best[-1] - served):
         log.warn(f"No order with one route and one window was found for {left_out:,} people.")
+    if result:
+        _warn_if_given_up("the orders on low roads", result.on_low_roads, log)
+        _warn_if_given_up("an evacuation with no plan", result.nearest_exit, log)
     return result
+
+
+def _warn_if_given_up(what: str, played: Replay, log: RunLog) -> None:
+    if played.given_up_s:
+        log.warn(
+            f"The replay of {what} was given up after {spell_duration(played.given_up_s)}, so "
+            '"never" may only mean later than that. A longer step lets it run further.'
+        )
 
 
 def find_orders(
@@ -73,9 +86,10 @@ def find_orders(
     streams = [stream for each in schedule for stream in streams_of(each, stepped.step_s)]
     return OrdersResult(
         orders=orders,
+        streams=streams,
         movement=movement_of(flow, routes, arriving, places, stepped, LIKELY),
         times=stepped.times_of(flow.arrived, LIKELY),
-        on_low_roads=replay(streams, stepped, LOW),
+        on_low_roads=replay(within_room(streams, stepped.network, LOW), stepped, LOW),
         nearest_exit=replay(nearest_exit_streams(stepped), stepped, LIKELY),
     )
 

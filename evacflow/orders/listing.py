@@ -6,7 +6,8 @@ import string
 import numpy as np
 
 from ..geodesy import Floats
-from ..model.stepped import UNITS, SteppedNetwork
+from ..model.network import UNITS
+from ..model.stepped import SteppedNetwork
 from ..places.origins import whole_people
 from ..places.places import Places
 from ..results import Order, Route, Stream
@@ -41,7 +42,7 @@ def _order(
     label: str, number: int, scheduled: Scheduled, places: Places, stepped: SteppedNetwork
 ) -> Order:
     assignment = scheduled.profile.assignment
-    origins = stepped.source_origin[assignment.subzone.source]
+    origins = stepped.homes.origin[assignment.subzone.source]
     side_arcs = np.setdiff1d(assignment.tree, assignment.trunk)
     return Order(
         zone=label,
@@ -60,9 +61,12 @@ def _route(scheduled: Scheduled, stepped: SteppedNetwork) -> Route:
     people = assignment.subzone.size
     arriving = profile.arriving(slot)
     source, step = np.nonzero(arriving)
-    departs = slot.first + step - profile.lead[source]
+    access_steps = stepped.homes.access_steps[assignment.subzone.source]
+    departs = slot.first + step - (profile.lead + access_steps)[source]
     interval = departs // stepped.steps_per_interval
     units = np.bincount(interval, arriving[source, step], stepped.intervals)
+    access_s = stepped.homes.mean_access_s[assignment.subzone.source] @ assignment.subzone.people
+    driven_s = assignment.on_tree @ network.arcs.seconds[assignment.tree]
     destination = network.destination_of(np.array(assignment.terminal), assignment.trunk[-1])
     return Route(
         zone=assignment.subzone.zone,
@@ -72,7 +76,7 @@ def _route(scheduled: Scheduled, stepped: SteppedNetwork) -> Route:
         last_departure_s=int(departs.max() + 1) * stepped.step_s,
         first_arrival_s=(slot.first + 1) * stepped.step_s,
         last_arrival_s=(slot.last + 1) * stepped.step_s,
-        mean_travel_s=float(assignment.on_tree @ network.arcs.seconds[assignment.tree] / people),
+        mean_travel_s=float((access_s + driven_s) / people),
         links=network.arcs.links_along(assignment.trunk),
         departing=whole_people(units / UNITS),
     )
@@ -99,6 +103,8 @@ def streams_of(scheduled: Scheduled, step_s: int) -> list[Stream]:
     until_s = (slot.first + end - profile.lead) * step_s
     return [
         Stream(
+            source=assignment.subzone.source[source],
+            terminal=assignment.terminal,
             path=assignment.tree[profile.uses[:, source]],
             people=people,
             from_s=from_s[source],

@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evacflow_solver.cases import LIKELY
 from evacflow_solver.instance import FOREVER, Flow
 
 from ..geodesy import Bools, Floats, Ints
-from ..model.stepped import UNITS, SteppedNetwork
+from ..model.network import UNITS
+from ..model.stepped import SteppedNetwork
 from .routing import Assignment
 
 _END = -1
@@ -50,7 +52,7 @@ class LoadProfile:
     uses: Bools
     """`[arc of the tree, source]`."""
     lead: Ints
-    """For each source: the steps from leaving to arriving."""
+    """For each source: the steps from leaving its node to arriving."""
     wave: Ints
     """For each source."""
     waves: Waves
@@ -86,11 +88,11 @@ def load_profile(assignment: Assignment, stepped: SteppedNetwork) -> LoadProfile
     opens = stepped.instance.sources.opens[source]
     closes = stepped.instance.sources.closes[source]
 
-    last_by_arc = stepped.last_entry[assignment.tree] + steps_to_go
+    last_by_arc = stepped.last_entry(LIKELY)[assignment.tree] + steps_to_go
     last_by_roads = np.where(uses, last_by_arc[:, None], FOREVER).min(axis=0, initial=FOREVER)
     last_arrival = np.minimum(closes + lead, last_by_roads)
 
-    _, wave = np.unique(opens, return_inverse=True)
+    _, wave = np.unique(opens - stepped.homes.access_steps[source], return_inverse=True)
     is_member = wave == np.arange(wave.max() + 1)[:, None]  # [wave, source]
     units = is_member * assignment.subzone.people * UNITS
     sizes = units.sum(axis=1)

@@ -10,8 +10,8 @@ from evacflow_solver.cases import LIKELY
 from evacflow_solver.progress import Progress
 
 from ..geodesy import Floats, Ints
-from ..model.network import NO_LIMIT
-from ..model.stepped import UNITS, SteppedNetwork
+from ..model.network import NO_LIMIT, UNITS
+from ..model.stepped import SteppedNetwork
 from .search import NO_TERMINAL, Prices, cheapest_trunk, join_trunk, look_ahead, price_of
 from .subzones import ANY_TERMINAL, Subzone
 
@@ -21,6 +21,9 @@ _WARM_UP_ROUNDS = 4
 """Their prices are too flat for a round's result to be kept as the best."""
 _TIME_WEIGHT = 8.0
 """Travelling for the whole clearance time costs as much as this many roads at their limit."""
+_ENTERING_DANGER_S = 15
+"""A detour so long is preferred to a way into the danger area. It is short, as unlike the exact
+plan the orders pay for every detour with a later end."""
 _JOIN_M = 400
 """Homes reach their route within this, plus three times the radius of their subzone."""
 _STARTS_TRIED = 4
@@ -96,7 +99,7 @@ class _Router:
         self._seconds = stepped.network.arcs.seconds
         self._exact_s = exact_steps * stepped.step_s
         self._prices = _first_prices(stepped, length_m, self._most, self._exact_s)
-        self._shut_s = (stepped.last_entry + 1.0) * stepped.step_s
+        self._shut_s = (stepped.last_entry(LIKELY) + 1.0) * stepped.step_s
         self._typical_size = typical_size
         self._searches = 0
 
@@ -219,7 +222,7 @@ def _first_prices(stepped: SteppedNetwork, length_m: Floats, most: Floats, exact
     network = stepped.network
     arcs = network.arcs
     nodes = len(network.names)
-    toll = _TIME_WEIGHT * (arcs.seconds + 0.01) / exact_s
+    toll = _TIME_WEIGHT * (arcs.seconds + _ENTERING_DANGER_S * arcs.enters_danger + 0.01) / exact_s
     toll[arcs.people_per_hour[LIKELY] == 0] = np.inf
     room = network.room[LIKELY]
     room = np.where(room == NO_LIMIT, _PLENTY, np.maximum(room, 1e-3))

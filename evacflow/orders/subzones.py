@@ -11,8 +11,8 @@ from scipy.sparse import csr_array
 from evacflow_solver.cases import LIKELY
 
 from ..geodesy import Floats, Ints
-from ..model.network import Network
-from ..model.stepped import UNITS, SteppedNetwork
+from ..model.network import UNITS, Network
+from ..model.stepped import SteppedNetwork
 from ..places.places import Places
 
 ANY_TERMINAL = -1
@@ -66,7 +66,7 @@ class Subzone:
 def form_subzones(places: Places, stepped: SteppedNetwork, routes_per_zone: int) -> list[Subzone]:
     """Of all who can reach safety in the likely case."""
     sources = stepped.instance.sources
-    origin = stepped.source_origin
+    origin = stepped.homes.origin
     zone_of_source = places.zones.of_origin[origin]
     can_leave = stepped.network.can_reach_safety(LIKELY)[origin]
     subzones = []

@@ -49,6 +49,8 @@ def _case(result: Result, case: CaseResult) -> dict[str, Any]:
     fields = {
         **total_counts(result, case.movement, shadow=False),
         **asdict(case.best_times),
+        "plan_t90_s": case.plan_times.t90_s,
+        "plan_last_arrival_s": case.plan_times.clearance_s,
         "mean_travel_s": round(case.mean_travel_s, 1),
         "shortest_travel_s": round(case.shortest_travel_s, 1),
     }
@@ -108,9 +110,6 @@ def _contraflow(result: Result) -> dict[str, Any] | None:
         return None
     length_m = result.places.links.length_m
     with_s = result.cases.likely.best_times.clearance_s
-    # Each network rounds to steps in its own way, which can put the bound a step too late.
-    times_s = contraflow.bound_s, contraflow.without_s, with_s
-    bound_s = contraflow.bound_s and min(filter(None, times_s))
     return {
         "corridors": [
             {"name": corridor.name, "length_m": round(length_m[corridor.links].sum())}
@@ -118,8 +117,8 @@ def _contraflow(result: Result) -> dict[str, Any] | None:
         ],
         "clearance_without_s": contraflow.without_s,
         "saved_s": _difference(contraflow.without_s, with_s),
-        "clearance_bound_s": bound_s,
-        "above_bound_s": _difference(with_s, bound_s),
+        "clearance_bound_s": contraflow.bound_s,
+        "above_bound_s": _difference(with_s, contraflow.bound_s),
     }
 
 

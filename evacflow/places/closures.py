@@ -43,6 +43,11 @@ class Restriction:
         """Whether it shuts an area for good, so that people in it must be gone by then."""
         return self.area is not None and self.factor == 0 and self.until_s == math.inf
 
+    @property
+    def is_timed(self) -> bool:
+        """Whether it begins or ends during the evacuation, rather than holding throughout."""
+        return self.from_s > 0 or self.until_s < math.inf
+
     def covers(self, roads: Segments) -> Bools:
         return np.isin(roads.street, self.streets) if self.area is None else roads.inside(self.area)
 
@@ -68,6 +73,12 @@ def find_restrictions(
         )
         found += restrictions
     return roads, found
+
+
+def hazard_area(restrictions: Sequence[Restriction]) -> Shape:
+    """All the ground that a hazard ever takes. It is empty if there is none."""
+    areas = [restriction.area for restriction in restrictions if restriction.is_hazard]
+    return shapely.union_all(areas) if areas else shapely.Polygon()
 
 
 def edges_of(masks: Sequence[Bools], roads: Segments) -> Ints:

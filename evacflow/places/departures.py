@@ -10,34 +10,44 @@ from ..errors import InputError
 from ..geodesy import Floats, Ints
 from ..scenario.levers import Curve, Departures
 from .areas import flat, key_of, read_area
+from .doors import Neighbours
 from .geography import Geography
 from .origins import Origins, whole_people
 
 
 class Batches(NamedTuple):
-    """People at one origin who are ready from one time on."""
+    """People at one origin who are ready from one time on, and live equally far from its node."""
 
     origin: Ints
     people: Ints
     ready_s: Ints
+    """When they can leave their doors."""
+    access_s: Floats
+    """From the farthest of those doors to the node."""
+    mean_access_s: Floats
 
 
-def form_batches(departures: Departures, origins: Origins, geography: Geography) -> Batches:
-    """Divide the people of each origin over the intervals of the departure curve that it has."""
-    curve_of = _curve_of_origins(departures, origins, geography)
+def form_batches(
+    departures: Departures, origins: Origins, neighbours: Neighbours, geography: Geography
+) -> Batches:
+    """Divide each group of neighbours over the intervals of its origin's departure curve."""
+    curve_of = _curve_of_origins(departures, origins, geography)[neighbours.origin]
     curves: list[Curve] = [departures, *departures.areas]
     parts = []
     for number, curve in enumerate(curves):
         shares, ready_s = _schedule(curve, departures)
         members = np.flatnonzero(curve_of == number)
-        people = _split(origins.people[members], shares)
+        people = _split(neighbours.people[members], shares)
         member, interval = np.nonzero(people)
-        parts.append(Batches(members[member], people[member, interval], ready_s[interval]))
-    batches = Batches(
-        origin=np.concatenate([part.origin for part in parts]),
-        people=np.concatenate([part.people for part in parts]),
-        ready_s=np.concatenate([part.ready_s for part in parts]),
-    )
+        part = Batches(
+            origin=neighbours.origin[members[member]],
+            people=people[member, interval],
+            ready_s=ready_s[interval],
+            access_s=neighbours.access_s[members[member]],
+            mean_access_s=neighbours.mean_access_s[members[member]],
+        )
+        parts.append(part)
+    batches = Batches._make(np.concatenate(column) for column in zip(*parts, strict=True))
     if last_s := int(batches.ready_s.max(initial=0)):
         geography.log.note(
             "Departures", f"The last people are ready to leave after {spell_duration(last_s)}."
@@ -71,7 +81,7 @@ def _schedule(curve: Curve, default: Curve) -> tuple[Floats, Ints]:
 
 
 def _split(people: Ints, shares: Floats) -> Ints:
-    """`[origin, interval]`. Each origin keeps its people, and each interval gets its share."""
+    """`[group, interval]`. Each group keeps its people, and each interval gets its share."""
     shares_to_come = np.cumsum(shares[::-1])[::-1]
     waiting = people
     parts = []

@@ -8,6 +8,7 @@ import shapely
 from ..errors import InputError, about
 from ..geodesy import Floats, Projection, Shape
 from ..osm.download import Downloader
+from ..roads.classes import class_values
 from ..roads.load import Roads, load_roads
 from ..roads.overrides import apply_conditions
 from ..roads.segments import Segments
@@ -21,6 +22,8 @@ MARGIN_M = 2000
 """How far a download reaches beyond the danger area, the safe area and the shelters."""
 SHELTERS_WITHIN_M = 10_000
 """How far from the danger area a row of a shelter file may lie, and still widen a download."""
+ON_THE_ROAD_M = 3
+"""A place that is nearer than this to the middle of a road lies on it."""
 WIDEST_M = 600_000
 """The side of the square around the danger area outside which roads are dropped."""
 
@@ -41,7 +44,13 @@ class Geography:
     """Whether the roads' source can also be asked for buildings and water."""
     limit_m: float
     """How far anything may lie from its road."""
+    off_road_mps: float
+    """The speed between a door and its road."""
     downloader: Downloader
+
+    def off_road_s(self, distance_m: Floats) -> Floats:
+        """The time for these straight ways between a door and its road."""
+        return np.where(distance_m < ON_THE_ROAD_M, 0, distance_m / self.off_road_mps)
 
     @property
     def log(self) -> RunLog:
@@ -78,8 +87,18 @@ def read_geography(scenario: Scenario, downloader: Downloader) -> Geography:
         features=Features(source.osm, downloader, projection),
         is_mapped=downloads or source.osm is not None,
         limit_m=scenario.network.snap_limit_m,
+        off_road_mps=_off_road_mps(scenario),
         downloader=downloader,
     )
+
+
+def _off_road_mps(scenario: Scenario) -> float:
+    """Cars take a drive or a car park as they would a service road."""
+    if scenario.mode == "walk":
+        speed_mps = scenario.walking.speed_mps
+    else:
+        speed_mps = class_values(scenario.roads)["service"].speed_kph / 3.6
+    return speed_mps * scenario.conditions.speed_factor
 
 
 def _download_extent(

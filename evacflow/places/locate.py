@@ -1,113 +1,144 @@
 """From a scenario to its roads, with its people, exits and shelters on them."""
 
+from typing import NamedTuple
+
 import numpy as np
 import shapely
 
-from ..errors import InputError, listing
-from ..geodesy import Ints
+from ..errors import InputError
+from ..geodesy import Bools, Ints, Shape
 from ..osm.download import Downloader
-from ..roads.links import merge_into_links
 from ..roads.overrides import select_streets
 from ..roads.segments import Segments
 from ..run_log import RunLog
 from ..scenario import Scenario
 from .base_map import find_water, known_buildings
-from .closures import edges_of, find_restrictions
+from .closures import edges_of, find_restrictions, hazard_area
 from .departures import form_batches
+from .doors import Neighbours, access_times_s, group_by_access, homes_to_safety_s
 from .geography import Geography, read_geography, roads_in_metres
-from .origins import gather
-from .people import Homes, find_homes, shadow_homes
-from .places import Places
+from .origins import Origins, gather
+from .people import find_homes, join_homes, shadow_homes
+from .places import Places, links_between
 from .safety import Safety, find_exits
-from .shelters import Shelter, place_shelters
+from .shelters import place_shelters
 from .snapping import describe_distances, snap
 from .zones import form_zones
 
 
+class _Population(NamedTuple):
+    origins: Origins
+    neighbours: Neighbours
+    ring: Shape
+    """That of the shadow evacuation, or else empty."""
+
+
 def locate(scenario: Scenario, downloader: Downloader) -> Places:
-    with downloader.log.stage("roads", "Reading the roads"):
+    log = downloader.log
+    with log.stage("roads", "Reading the roads"):
         geography = read_geography(scenario, downloader)
         roads = roads_in_metres(geography, scenario)
-    with downloader.log.stage("places", "Placing people and shelters"):
+    with log.stage("places", "Placing people and shelters"):
         places = _place(scenario, roads, geography)
-        _check_ways_out(places, scenario, downloader.log)
-        _check_hazards(places, downloader.log)
+        _check_ways_out(places, scenario, log)
     return places
 
 
 def _place(scenario: Scenario, roads: Segments, geography: Geography) -> Places:
     """Each step cuts the roads where it needs a node. Nodes keep their numbers throughout."""
-    roads, safety = find_exits(scenario.safe, roads, geography, reversible=scenario.has_contraflow)
-    roads, shelters = place_shelters(scenario.shelters, safety, roads, geography)
     roads, restrictions = find_restrictions(scenario.closures, roads, geography)
-    named = [
-        select_streets(roads.streets, name, None, "contraflow.roads")
-        for name in scenario.contraflow.roads
-    ]
-    terminals = _terminals(safety, shelters)
-    marked = [r.covers(roads) for r in restrictions] + [np.isin(roads.street, s) for s in named]
-    stops = np.union1d(terminals, edges_of(marked, roads))
+    hazard = hazard_area(restrictions)
+    reversible = scenario.has_contraflow
+    roads, safety = find_exits(scenario.safe, hazard, roads, geography, reversible=reversible)
+    roads, shelters = place_shelters(scenario.shelters, safety, hazard, roads, geography)
+    shelter_nodes = [shelter.node for shelter in shelters if shelter.node >= 0]
+    destinations = np.array([*safety.exits, *shelter_nodes], int)
 
-    groups, ring = [find_homes(scenario.population, roads, geography)], shapely.Polygon()
-    if shadow := scenario.shadow:
-        ring = (
-            geography.danger.buffer(shadow.within_m)
-            .difference(geography.danger)
-            .difference(safety.area)
-        )
-        roads = roads.cut_at_edge(ring)
-        groups.append(shadow_homes(shadow, ring, scenario.population, roads, geography))
-    homes = Homes._make(map(np.concatenate, zip(*groups, strict=True)))
-    leads_out = np.isfinite(roads.seconds_from(terminals, backwards=True))[roads.ends[:, ::-1]]
-    connected = np.asarray((leads_out & roads.is_open).any(axis=1))
-    snaps = snap(
-        homes.points,
-        roads,
-        roads.frontage & ~roads.inside(safety.area),
-        connected,
-        geography.limit_m,
-    )
-    if len(distances_m := snaps.distance_m[snaps.segment >= 0]):
-        geography.log.note("People", f"Homes lie {describe_distances(distances_m)}.")
-    is_shadow = np.arange(len(homes.people)) >= len(groups[0].people)
-    roads, origins = gather(
-        homes, is_shadow, snaps, roads, stops, unlimited=scenario.population.unlimited
-    )
+    closed = [restriction.covers(roads) for restriction in restrictions]
+    edges = edges_of([*closed, *_named_for_contraflow(scenario, roads)], roads)
+    stops = np.union1d(destinations, edges)
+    roads, population = _place_people(scenario, roads, geography, safety, destinations, stops)
+    origins = population.origins
+    stops = np.union1d(stops, origins.node[origins.node >= 0])
 
-    links = merge_into_links(roads, np.union1d(stops, origins.node[origins.node >= 0]))
-    zones = form_zones(origins, links, geography.danger, ring)
+    links = links_between(stops, roads, restrictions)
+    zones = form_zones(origins, links, geography.danger, population.ring)
     geography.log.note(
         "People", f"They start at {len(origins.node):,} places in {len(zones.shape):,} zones."
     )
+    batches = form_batches(scenario.departures, origins, population.neighbours, geography)
+    water = shapely.Polygon()
+    if geography.is_mapped:
+        water = find_water(geography.features, roads.points)
     return Places(
         projection=geography.projection,
         danger=geography.danger,
         safety=safety,
+        roads=roads,
+        stops=stops,
         links=links,
         origins=origins,
-        batches=form_batches(scenario.departures, origins, geography),
+        batches=batches,
         zones=zones,
         shelters=shelters,
         restrictions=[(restriction, restriction.covers(roads)) for restriction in restrictions],
-        named_for_contraflow=[np.isin(roads.street, streets) for streets in named],
+        named_for_contraflow=_named_for_contraflow(scenario, roads),
         in_safety=roads.inside(safety.area),
-        water=find_water(geography.features, roads.points)
-        if geography.is_mapped
-        else shapely.Polygon(),
+        water=water,
         buildings=known_buildings(geography.features),
     )
 
 
-def _terminals(safety: Safety, shelters: tuple[Shelter, ...]) -> Ints:
-    return np.array([*safety.exits, *(s.node for s in shelters if s.node >= 0)], int)
+def _named_for_contraflow(scenario: Scenario, roads: Segments) -> list[Bools]:
+    """For each name: the segments of that road."""
+    return [
+        np.isin(roads.street, select_streets(roads.streets, name, None, "contraflow.roads"))
+        for name in scenario.contraflow.roads
+    ]
+
+
+def _place_people(
+    scenario: Scenario,
+    roads: Segments,
+    geography: Geography,
+    safety: Safety,
+    destinations: Ints,
+    stops: Ints,
+) -> tuple[Segments, _Population]:
+    homes = find_homes(scenario.population, roads, geography)
+    homes_in_danger = len(homes.people)
+    ring = shapely.Polygon()
+    if shadow := scenario.shadow:
+        around = geography.danger.buffer(shadow.within_m)
+        ring = around.difference(geography.danger).difference(safety.area)
+        roads = roads.cut_at_edge(ring)
+        homes = join_homes(homes, shadow_homes(shadow, ring, scenario.population, roads, geography))
+    is_shadow = np.arange(len(homes.people)) >= homes_in_danger
+
+    to_safety_s = roads.seconds_from(destinations, backwards=True)
+    leads_out = (np.isfinite(to_safety_s)[roads.ends[:, ::-1]] & roads.is_open).any(axis=1)
+    usable = roads.frontage & ~roads.inside(safety.area)
+    snaps = snap(homes.points, roads, usable, np.asarray(leads_out), geography.limit_m)
+    if len(distances_m := snaps.distance_m[snaps.segment >= 0]):
+        geography.log.note("People", f"Homes lie {describe_distances(distances_m)}.")
+    from_home_s = homes_to_safety_s(snaps, roads, to_safety_s)
+
+    unlimited = scenario.population.unlimited
+    roads, origins, origin = gather(homes, is_shadow, snaps, roads, stops, unlimited=unlimited)
+    if unlimited:  # The roads never wait for people, however far some of them live.
+        access_s = np.zeros(len(origin))
+    else:
+        from_node_s = roads.seconds_from(destinations, backwards=True)[origins.node[origin]]
+        access_s = access_times_s(snaps, from_home_s, from_node_s, geography)
+    neighbours = group_by_access(origins, origin, homes.people, access_s, geography)
+    return roads, _Population(origins, neighbours, ring)
 
 
 def _check_ways_out(places: Places, scenario: Scenario, log: RunLog) -> None:
     origins = places.origins
     off_road = origins.node < 0
-    cut_off = (
-        ~off_road & ~np.isfinite(places.links.seconds_to(places.destination_nodes))[origins.node]
-    )
+    has_way_out = np.isfinite(places.links.seconds_to(places.destination_nodes))
+    cut_off = ~off_road & ~has_way_out[origins.node]
     if (off_road | cut_off | origins.is_shadow).all():
         raise InputError(
             "nobody in the danger area has a road to the safe area or to a shelter. Check [safe] "
@@ -122,14 +153,4 @@ def _check_ways_out(places: Places, scenario: Scenario, log: RunLog) -> None:
         log.warn(
             f"{origins.people[cut_off].sum():,} people are on streets from which no road leads to "
             "safety, and count as unreachable. The map shows where."
-        )
-
-
-def _check_hazards(places: Places, log: RunLog) -> None:
-    hazards = [restriction.area for restriction, _ in places.restrictions if restriction.is_hazard]
-    reached = [s.name for s in places.shelters if shapely.intersects_xy(hazards, *s.point).any()]
-    if reached:
-        log.warn(
-            f"A closed area covers the shelters {listing(reached)}. Those who arrive before it "
-            "closes count as sheltered, so remove any that would not be safe."
         )

@@ -37,8 +37,10 @@ class Origins:
 
 def gather(
     homes: Homes, is_shadow: Bools, snaps: Snaps, roads: Segments, stops: Ints, *, unlimited: bool
-) -> tuple[Segments, Origins]:
-    """The origins of these homes, and the roads cut where an origin lies between junctions.
+) -> tuple[Segments, Origins, Ints]:
+    """The roads cut at the origins of these homes, those origins, and the one of each home.
+
+    A home has the origin -1 if all the homes there hold too few to round to a person.
 
     `stops` are the nodes of exits, shelters and the edges of closures. Nobody is moved to one,
     as that would carry them to safety or past a closure. If the number of people is `unlimited`,
@@ -68,13 +70,14 @@ def gather(
     streets = _people_by_street(homes, origin, len(first_home), snaps, roads)
 
     kept = people > 0
-    return cut_roads, Origins(
+    origins = Origins(
         node=node[first_home[kept]],
         people=people[kept],
         site=site[kept],
         streets=list(itertools.compress(streets, kept)),
         is_shadow=is_shadow[first_home[kept]],
     )
+    return cut_roads, origins, np.where(kept, kept.cumsum() - 1, -1)[origin]
 
 
 def whole_people(people: Floats) -> Ints:

@@ -1,19 +1,25 @@
 """Everything that a scenario puts on the roads, as one value."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
+import shapely
 
-from ..geodesy import Bools, Ints, Projection, Shape
-from ..roads.links import Links
+from ..geodesy import Bools, Floats, Ints, Projection, Shape
+from ..roads.links import Links, merge_into_links
+from ..roads.segments import Segments
 from .closures import Restriction
 from .departures import Batches
 from .origins import Origins
 from .safety import Safety
 from .shelters import Shelter
 from .zones import Zones
+
+_GRAZING_M = 1
+"""A road that reaches no deeper into the danger area only runs along its edge."""
 
 
 class Destination(NamedTuple):
@@ -22,6 +28,10 @@ class Destination(NamedTuple):
     kind: Literal["exit", "shelter"]
     node: int
     """-1 for a shelter to which nobody can come."""
+    site: Floats
+    """Where people are safe, which may lie off the road."""
+    access_s: float
+    """From the node to the site."""
     shelter: Shelter | None
 
 
@@ -32,6 +42,9 @@ class Places:
     projection: Projection
     danger: Shape
     safety: Safety
+    roads: Segments
+    stops: Ints
+    """The nodes at which links must end: origins, destinations and the edges of closures."""
     links: Links
     origins: Origins
     batches: Batches
@@ -50,8 +63,17 @@ class Places:
     @cached_property
     def destinations(self) -> tuple[Destination, ...]:
         """Routes and loads name a destination by its place in this list."""
-        exits = [Destination("exit", node, None) for node in self.safety.exits.tolist()]
-        shelters = [Destination("shelter", shelter.node, shelter) for shelter in self.shelters]
+        safety = self.safety
+        exits = [
+            Destination("exit", node, site, access_s, shelter=None)
+            for node, site, access_s in zip(
+                safety.exits.tolist(), safety.sites, safety.access_s.tolist(), strict=True
+            )
+        ]
+        shelters = [
+            Destination("shelter", shelter.node, shelter.point, shelter.access_s, shelter)
+            for shelter in self.shelters
+        ]
         return (*exits, *shelters)
 
     @cached_property
@@ -69,3 +91,37 @@ class Places:
         """Of those to which people can come."""
         nodes = np.array([destination.node for destination in self.destinations], int)
         return nodes[nodes >= 0]
+
+    @cached_property
+    def enters_danger(self) -> Bools:
+        """For each link: whether it leads from outside the danger area into it."""
+        return _lead_into(self.danger.buffer(-_GRAZING_M), self.links.line)
+
+    def with_roads(self, roads: Segments) -> Self:
+        """The same places on segments that differ only in what they carry."""
+        restrictions = [restriction for restriction, _ in self.restrictions]
+        return replace(self, roads=roads, links=links_between(self.stops, roads, restrictions))
+
+
+def links_between(stops: Ints, roads: Segments, restrictions: Iterable[Restriction]) -> Links:
+    """With timed closures people queue, so a link then also ends where its road narrows."""
+    has_queues = any(restriction.is_timed for restriction in restrictions)
+    return merge_into_links(roads, stops, split_by_capacity=has_queues)
+
+
+def _lead_into(area: Shape, lines: Shape) -> Bools:
+    """Whether each line passes from outside an area to its inside.
+
+    The lines have a vertex wherever they cross near its edge, so their vertices and the middles
+    between them tell.
+    """
+    edge = area.boundary
+    shapely.prepare([area, edge])
+    crossing = np.flatnonzero(shapely.intersects(edge, lines))
+    vertices, line = shapely.get_coordinates(lines[crossing], return_index=True)
+    is_inside = shapely.intersects_xy(area, vertices)
+    middle_is_inside = shapely.intersects_xy(area, (vertices[:-1] + vertices[1:]) / 2)
+    goes_in = (~is_inside[:-1] & middle_is_inside) | (~middle_is_inside & is_inside[1:])
+    leads_in = np.zeros(len(lines), bool)
+    leads_in[crossing[line[1:][goes_in & (line[:-1] == line[1:])]]] = True
+    return leads_in

@@ -26,6 +26,7 @@ DEFAULT_CAPACITY = 500
 MAX_SHELTERS = 5000
 
 _IN_DANGER = "inside the danger area"
+_IN_HAZARD = "reached by the hazard"
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Shelter:
     node: int
     """-1 where nobody can come."""
     snap_m: float
+    access_s: float
+    """From its node to its door."""
     travel_time_s: float
     """From the danger area by road; infinite where nobody can come."""
     remark: str
@@ -61,11 +64,11 @@ class _Candidate(NamedTuple):
 
 
 def place_shelters(
-    settings: Shelters, safety: Safety, roads: Segments, geography: Geography
+    settings: Shelters, safety: Safety, hazard: Shape, roads: Segments, geography: Geography
 ) -> tuple[Segments, tuple[Shelter, ...]]:
     """The shelters in the order of their priority, and the roads cut at each."""
     sites = _find_sites(settings, safety, roads, geography)
-    roads, candidates = _put_on_roads(sites, settings, safety, roads, geography)
+    roads, candidates = _put_on_roads(sites, settings, safety, hazard, roads, geography)
     kept = [candidate for candidate in candidates if candidate.is_kept]
     if len(kept) > MAX_SHELTERS:
         raise InputError(
@@ -74,6 +77,7 @@ def place_shelters(
         )
     _report_unused(candidates, geography.log)
     _report_capacities(kept, settings, geography.log)
+    _report_kept_in_hazard(kept, hazard, geography.log)
     return roads, _by_priority(kept, settings, known=[site.name for site in sites])
 
 
@@ -89,22 +93,31 @@ def _find_sites(
 
 
 def _put_on_roads(
-    sites: list[Site], settings: Shelters, safety: Safety, roads: Segments, geography: Geography
+    sites: list[Site],
+    settings: Shelters,
+    safety: Safety,
+    hazard: Shape,
+    roads: Segments,
+    geography: Geography,
 ) -> tuple[Segments, list[_Candidate]]:
     """Give each site a node, or a remark that says why nobody can come to it."""
     points = geography.projection.metres(np.array([site.lonlat for site in sites]).reshape(-1, 2))
     in_danger = shapely.intersects_xy(geography.danger, points) & (not settings.allow_in_danger)
+    in_hazard = shapely.intersects_xy(hazard, points) & (not settings.allow_in_danger)
     in_safety = shapely.intersects_xy(safety.area, points)
     snaps = _snap_to_reachable(points, safety, roads, geography)
-    snaps.segment[in_danger | in_safety] = -1
+    snaps.segment[in_danger | in_hazard | in_safety] = -1
     roads, nodes = cut_at(roads, snaps)
     seconds = _seconds_from(geography.danger, safety, roads)
+    access_s = geography.off_road_s(snaps.distance_m)
 
     candidates = []
     for number, site in enumerate(sites):
         node = int(nodes[number])
         if in_danger[number]:
             remark = _IN_DANGER
+        elif in_hazard[number]:
+            remark = _IN_HAZARD
         elif in_safety[number] or node in safety.exits:
             remark = "inside the safe area"
         elif node < 0:
@@ -123,6 +136,7 @@ def _put_on_roads(
             capacity=_capacity(site.capacity, settings),
             node=-1 if remark else node,
             snap_m=float(snaps.distance_m[number]),
+            access_s=0 if remark else float(access_s[number]),
             travel_time_s=math.inf if remark else float(seconds[node]),
             remark=remark,
         )
@@ -163,7 +177,8 @@ def _report_unused(candidates: list[_Candidate], log: RunLog) -> None:
     for (is_listed, remark), names in unused.items():
         text = f"{len(names):,} {'is' if len(names) == 1 else 'are'} {remark}, and not used"
         if is_listed:
-            remedy = " Set allow_in_danger to keep them." if remark == _IN_DANGER else ""
+            may_be_kept = remark in (_IN_DANGER, _IN_HAZARD)
+            remedy = " Set allow_in_danger to keep them." if may_be_kept else ""
             log.warn(f"{TOPIC}: {text}: {listing(names)}.{remedy}")
         else:
             log.note(TOPIC, f"Of OpenStreetMap's, {text}.")
@@ -193,6 +208,15 @@ def _report_capacities(kept: list[_Candidate], settings: Shelters, log: RunLog) 
         )
     elif settings.osm or settings.places or settings.file is not None:
         log.warn(f"{TOPIC}: none can be used. `evacflow check` shows why.")
+
+
+def _report_kept_in_hazard(kept: list[_Candidate], hazard: Shape, log: RunLog) -> None:
+    used = [candidate.shelter for candidate in kept if candidate.is_used]
+    if reached := [each.name for each in used if shapely.intersects_xy(hazard, *each.point)]:
+        log.warn(
+            f"A closed area covers the shelters {listing(reached)}. Those who arrive before it "
+            "closes count as sheltered, so remove any that would not be safe."
+        )
 
 
 def _by_priority(

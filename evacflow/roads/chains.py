@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geodesy import Bools, Ints
+from ..geodesy import Bools, Floats, Ints
 from .segments import Segments
 
 
@@ -35,12 +35,12 @@ class Chains:
         return np.repeat(np.arange(len(self.first)), sizes)
 
 
-def trace_chains(segments: Segments, stops: Ints) -> Chains:
+def trace_chains(segments: Segments, stops: Ints, *, split_by_capacity: bool = False) -> Chains:
     """A chain ends at a junction, at a dead end, where its directions change, and at a stop.
 
-    A ring with no junction starts anywhere.
+    With `split_by_capacity` it also ends where that changes. A ring starts anywhere.
     """
-    entry, first = _walk(_partners(segments, stops))
+    entry, first = _walk(_partners(segments, stops, split_by_capacity))
     last_entry = entry[np.roll(first, -1) - 1]
     node = segments.ends.ravel()
     return Chains(
@@ -51,7 +51,7 @@ def trace_chains(segments: Segments, stops: Ints) -> Chains:
     )
 
 
-def _partners(segments: Segments, stops: Ints) -> Ints:
+def _partners(segments: Segments, stops: Ints, split_by_capacity: bool) -> Ints:
     """For each port, the port at the same node by which its chain goes on; -1 where it ends."""
     node = segments.ends.ravel()
     is_through_node = np.bincount(node, minlength=len(segments.points)) == 2
@@ -59,9 +59,16 @@ def _partners(segments: Segments, stops: Ints) -> Ints:
     ports = np.flatnonzero(is_through_node[node])
     one, other = ports[np.argsort(node[ports], kind="stable")].reshape(-1, 2).T
 
-    # Traffic may leave the node by either segment exactly if it may arrive by the other.
-    may_leave = segments.is_open.ravel()
-    goes_on = (may_leave[one] == may_leave[other ^ 1]) & (may_leave[other] == may_leave[one ^ 1])
+    def stays_the_same(by_direction: Bools | Floats) -> Bools:
+        """Whether what leaves the node by either segment equals what arrives by the other."""
+        leaving = by_direction.ravel()
+        return np.asarray(
+            (leaving[one] == leaving[other ^ 1]) & (leaving[other] == leaving[one ^ 1])
+        )
+
+    goes_on = stays_the_same(segments.is_open)
+    if split_by_capacity:
+        goes_on &= stays_the_same(segments.likely_vph)
     partner = np.full(len(node), -1)
     partner[one[goes_on]] = other[goes_on]
     partner[other[goes_on]] = one[goes_on]

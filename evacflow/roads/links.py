@@ -51,8 +51,8 @@ class Links:
     line: Shape
     """Drawn in the direction of travel."""
 
-    def with_reversed(self, links: Ints, capacity_vph: Floats) -> Self:
-        """Add, at the end, a link against each of these, with these capacities."""
+    def with_reversed(self, links: Ints, capacity_vph: Floats, lanes: Floats) -> Self:
+        """Add, at the end, a link against each of these, with these capacities and lanes."""
         rows = np.append(np.arange(len(self.tail)), links)
         return replace(
             self,
@@ -63,7 +63,7 @@ class Links:
             capacity_vph=np.hstack([self.capacity_vph, capacity_vph]),
             travel_time_s=self.travel_time_s[rows],
             length_m=self.length_m[rows],
-            lanes=self.lanes[rows],
+            lanes=np.append(self.lanes, lanes),
             guessed_lanes_m=self.guessed_lanes_m[rows],
             guessed_speed_m=self.guessed_speed_m[rows],
             frontage=self.frontage[rows],
@@ -100,9 +100,9 @@ class _Parts(NamedTuple):
     speed_guessed: Bools
 
 
-def merge_into_links(segments: Segments, stops: Ints) -> Links:
+def merge_into_links(segments: Segments, stops: Ints, *, split_by_capacity: bool = False) -> Links:
     """Links also end at the nodes in `stops`. Shut links, and loops to their own start, go."""
-    chains = trace_chains(segments, stops)
+    chains = trace_chains(segments, stops, split_by_capacity=split_by_capacity)
     parts = _parts(segments, chains)
     first_part = np.append(chains.first, len(chains.segment) + chains.first)
     tail, head = _both_directions(*chains.ends.T)

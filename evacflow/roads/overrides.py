@@ -16,6 +16,9 @@ from .classes import ClassValues, capacity_vph, multiply
 from .segments import Segments
 from .streets import Passage, Street
 
+_NARROWEST_LANES = 0.1
+"""It keeps a road that is said to have no lanes from being widened without end."""
+
 
 def apply_overrides(
     segments: Segments,
@@ -45,6 +48,23 @@ def apply_conditions(segments: Segments, conditions: Conditions) -> Segments:
     if conditions == Conditions():
         return segments
     streets = [_in_each_direction(street, slowed) for street in segments.streets]
+    return replace(segments, streets=streets)
+
+
+def with_one_more_lane(segments: Segments, street: int) -> Segments:
+    """In each direction, on all that an override with this street's name, or else way, selects."""
+
+    def widened(passage: Passage) -> Passage:
+        factor = (passage.lanes + 1) / max(passage.lanes, _NARROWEST_LANES)
+        capacity = multiply(passage.capacity_vph, (factor, factor, factor))
+        return passage._replace(lanes=passage.lanes + 1, capacity_vph=capacity)
+
+    streets = list(segments.streets)
+    name = streets[street].name
+    osm_way = streets[street].osm_way
+    chosen = select_streets(streets, name or None, osm_way, name) if name or osm_way else [street]
+    for index in chosen:
+        streets[index] = _in_each_direction(streets[index], widened)
     return replace(segments, streets=streets)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from evacflow_solver.cases import HIGH
+from evacflow_solver.cases import HIGH, LIKELY
 
 from ..errors import InputError
 from ..geodesy import Bools, Floats, Ints, Shape, distances_m
@@ -82,6 +82,18 @@ class Segments:
         return np.array(carries, bool).reshape(-1, 2)[self.street]
 
     @cached_property
+    def likely_vph(self) -> Floats:
+        """`[segment, direction]`: the likely capacity."""
+        vph = [passage.capacity_vph[LIKELY] if passage else 0 for passage in self.passages]
+        return np.array(vph, float).reshape(-1, 2)[self.street]
+
+    @cached_property
+    def seconds(self) -> Floats:
+        """`[segment, direction]`: the travel time, which means nothing where it is not open."""
+        speeds_kph = np.array([passage.speed_kph if passage else 1 for passage in self.passages])
+        return np.asarray(3.6 * self.length_m[:, None] / speeds_kph.reshape(-1, 2)[self.street])
+
+    @cached_property
     def frontage(self) -> Bools:
         return np.array([street.frontage for street in self.streets], bool)[self.street]
 
@@ -108,8 +120,7 @@ class Segments:
         No route leads on from one of the `stops`.
         """
         segment, direction = np.nonzero(self.is_open & ~np.isin(self.ends, stops))
-        speeds_kph = np.array([passage.speed_kph if passage else 1 for passage in self.passages])
-        seconds = 3.6 * self.length_m[segment] / speeds_kph[2 * self.street[segment] + direction]
+        seconds = self.seconds[segment, direction]
         tail = self.ends[segment, direction]
         head = self.ends[segment, 1 - direction]
         if backwards:

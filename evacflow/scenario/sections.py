@@ -96,6 +96,8 @@ class Safe(Area):
     """Places on the roads that take any number of people."""
     none: Flag = False
     """There is no safe area, only shelters."""
+    allow_in_danger: Flag = False
+    """Keep places as safe though the danger area or a hazard covers them, such as high ground."""
 
     def _forms(self) -> tuple[str, ...]:
         return "beyond_m", *super()._forms(), "points", "none"
@@ -210,7 +212,7 @@ class Shelters(FromFile):
     priority: str | tuple[str, ...] = "farthest"
     """One of "farthest", "nearest", a column whose lowest number is first, or a list of names."""
     allow_in_danger: Flag = False
-    """Keep shelters that lie inside the danger area, such as tsunami towers."""
+    """Keep shelters that the danger area or a hazard covers, such as tsunami towers."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

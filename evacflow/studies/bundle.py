@@ -104,7 +104,7 @@ class _ProgressOnlyLog(RunLog):
         super().__init__()
         self._shown = shown
 
-    def warn(self, text: str) -> None:
+    def warn(self, text: str, *, first: bool = False) -> None:
         pass
 
     def say(self, text: str) -> None:

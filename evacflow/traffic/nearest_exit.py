@@ -6,10 +6,10 @@ import numpy as np
 
 from evacflow_solver.cases import LIKELY
 
-from ..model.network import NO_LIMIT, SINK
-from ..model.stepped import UNITS, SteppedNetwork
+from ..model.network import NO_LIMIT, SINK, UNITS
+from ..model.quickest import QuickestWays
+from ..model.stepped import SteppedNetwork
 from ..results import Stream
-from .quickest import QuickestWays
 
 
 def nearest_exit_streams(stepped: SteppedNetwork) -> list[Stream]:
@@ -17,11 +17,11 @@ def nearest_exit_streams(stepped: SteppedNetwork) -> list[Stream]:
     sources = stepped.instance.sources
     streams = []
     for terminal, senders in _nearest_with_room(stepped).items():
-        ways = QuickestWays(stepped.network, terminal, LIKELY)
+        ways = QuickestWays.in_case(stepped.network, terminal, LIKELY)
         for source, people in senders:
             ready_s = sources.opens[source] * stepped.step_s
             path = ways.path_from(sources.node[source])
-            streams.append(Stream(path=path, people=people, from_s=ready_s, until_s=ready_s))
+            streams.append(Stream(source, terminal, path, people, from_s=ready_s, until_s=ready_s))
     return streams
 
 
@@ -32,10 +32,10 @@ def _nearest_with_room(stepped: SteppedNetwork) -> dict[int, list[tuple[int, int
     waiting = (sources.supply[LIKELY] // UNITS).tolist()
     room = np.where(network.room[LIKELY] == NO_LIMIT, sum(waiting), network.room[LIKELY]).tolist()
 
-    to_exit_s = QuickestWays(network, SINK, LIKELY).seconds[sources.node]
+    to_exit_s = QuickestWays.in_case(network, SINK, LIKELY).seconds[sources.node]
     pairs = []  # Of a source and a terminal that is no farther than the nearest exit.
     for terminal in np.flatnonzero(room).tolist():
-        seconds = QuickestWays(network, terminal, LIKELY).seconds[sources.node]
+        seconds = QuickestWays.in_case(network, terminal, LIKELY).seconds[sources.node]
         near = np.flatnonzero(np.isfinite(seconds) & (seconds <= to_exit_s))
         pairs.append((seconds[near], near, np.full(len(near), terminal)))
     pair_s, pair_source, pair_terminal = map(np.concatenate, zip(*pairs, strict=True))

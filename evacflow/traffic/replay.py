@@ -1,112 +1,216 @@
-"""Plays fixed routes on roads that serve first come, first served. A queue takes up no room."""
+"""Plays fixed routes on the same roads, steps and closures as the exact plan has.
 
-import heapq
+People go in small packets. In the order in which they set out, each books the earliest passage that
+the others have left. It waits where the exact plan could: at home until the hazard comes, and in a
+queue that has room. So a replay is one of the flows among which the exact plan is the best.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evacflow_solver.cases import LIKELY
 from evacflow_solver.jit import jit
 
-from ..geodesy import Floats, Ints
-from ..model.stepped import UNITS, SteppedNetwork
+from ..geodesy import Ints
+from ..model.network import UNITS
+from ..model.stepped import SteppedNetwork
 from ..results import Replay, Stream
 
 _PACKETS = 20_000
 """People move in about so many small groups, and never in less than one of a person."""
+_MOST_CELLS = 250_000_000
+"""Arcs × steps, which take 1 GB."""
+_NO_QUEUE = -1
+_NEVER = -1
+_NEEDS_MORE_STEPS = -2
 
 
 class _Packets(NamedTuple):
-    paths: Ints
-    """The arcs of all streams, laid end to end."""
-    place: Ints
-    """Where in `paths` each packet's next arc stands."""
+    """In the order of booking."""
+
+    start: Ints
     end: Ints
-    units: Floats
-    first_s: Floats
-    """When the first of its people sets out."""
-    last_s: Floats
-    """When the last of them reaches the next arc."""
+    """The packet takes `paths[start:end]`."""
+    units: Ints
+    """Those that are not booked yet."""
+    first_step: Ints
+    last_step: Ints
+    """The first and the last in which it may set out."""
+    least_arrival: Ints
+    """The step in which the last of its people would arrive on empty roads."""
 
 
 class _Roads(NamedTuple):
-    travel_s: Floats
+    """The arcs that are used, numbered afresh."""
+
+    paths: Ints
+    """Those of all streams, laid end to end."""
+    transit: Ints
+    queue_before: Ints
+    """The arc on which people can wait to enter this one, or `_NO_QUEUE`."""
+    last_entry: Ints
     first_part: Ints
-    """Where each arc's parts start in the other columns. They are in the order of time."""
-    opens_s: Floats
-    closes_s: Floats
-    units_per_s: Floats
+    end_part: Ints
+    """An arc's parts are these rows of the next three columns."""
+    opens: Ints
+    closes: Ints
+    capacity: Ints
 
 
 def replay(streams: list[Stream], stepped: SteppedNetwork, case: int) -> Replay:
-    """Those who are stuck at a closure never arrive."""
-    packets = _packets(streams)
-    arrives_s = _run(packets, _roads(stepped, case))
-    has_arrived = np.isfinite(arrives_s)
-    step = np.maximum(np.ceil(arrives_s[has_arrived] / stepped.step_s - 1e-6) - 1, 0).astype(int)
-    arrived = np.bincount(step, packets.units[has_arrived], 1).cumsum().round().astype(np.int64)
-    return Replay(streams=streams, arrived=arrived / UNITS, times=stepped.times_of(arrived, LIKELY))
+    """Those whom a closure or a hazard stops never arrive. Room at the ends is not looked at."""
+    roads = _roads(streams, stepped, case)
+    packets = _packets(streams, stepped)
+    steps = int(packets.least_arrival.max(initial=0)) + stepped.steps + 1
+    booked = np.zeros((len(roads.transit), steps), np.int32)
+    arriving = np.zeros(steps, np.int64)
+    most_steps = max(_MOST_CELLS // max(len(roads.transit), 1), steps)
+    while not _book_all(packets, roads, booked, arriving) and steps < most_steps:
+        more = min(steps // 2 + 1, most_steps - steps)
+        booked = np.pad(booked, ((0, 0), (0, more)))
+        arriving = np.pad(arriving, (0, more))
+        steps += more
+
+    if is_cut_short := packets.units.any():  # Let all arrive who can within these steps.
+        in_time = roads._replace(last_entry=np.minimum(roads.last_entry, steps - 1 - roads.transit))
+        _book_all(packets, in_time, booked, arriving)
+    arrived = arriving[: np.flatnonzero(arriving).max(initial=0) + 1].cumsum()
+    return Replay(
+        streams=streams,
+        arrived=arrived / UNITS,
+        times=stepped.times_of(arrived, LIKELY),
+        given_up_s=steps * stepped.step_s if is_cut_short else None,
+    )
 
 
-def _packets(streams: list[Stream]) -> _Packets:
+def _roads(streams: list[Stream], stepped: SteppedNetwork, case: int) -> _Roads:
+    arcs = stepped.network.arcs
+    paths = np.concatenate([np.empty(0, np.int64), *(stream.path for stream in streams)])
+    queue_at = np.full(len(stepped.network.names), _NO_QUEUE)
+    queue_at[arcs.tail[arcs.is_queue]] = np.flatnonzero(arcs.is_queue)
+    queue_before = queue_at[arcs.tail]
+
+    is_used = np.zeros(len(arcs), bool)
+    is_used[paths] = True
+    is_used[queue_before[is_used & (queue_before != _NO_QUEUE)]] = True
+    used = np.flatnonzero(is_used)
+    renumbered = is_used.cumsum() - 1
+    parts = stepped.instance.arcs
+    return _Roads(
+        paths=renumbered[paths],
+        transit=stepped.transit[used],
+        queue_before=np.where(queue_before == _NO_QUEUE, _NO_QUEUE, renumbered[queue_before])[used],
+        last_entry=stepped.last_entry(case)[used],
+        first_part=np.searchsorted(stepped.network_arc, used),
+        end_part=np.searchsorted(stepped.network_arc, used, "right"),
+        opens=parts.opens.copy(),
+        closes=parts.closes.copy(),
+        capacity=np.minimum(parts.capacity[case], np.iinfo(np.int32).max),
+    )
+
+
+def _packets(streams: list[Stream], stepped: SteppedNetwork) -> _Packets:
     people = np.array([stream.people for stream in streams], float)
-    from_s = np.array([stream.from_s for stream in streams], float)
-    until_s = np.array([stream.until_s for stream in streams], float)
+    from_step = np.array([stream.from_s for stream in streams], float) / stepped.step_s
+    until_step = np.array([stream.until_s for stream in streams], float) / stepped.step_s
+    transit = np.array([stepped.transit[stream.path].sum() for stream in streams], np.int64)
+    path_starts = np.cumsum([0, *(len(stream.path) for stream in streams)])
+    closes = stepped.instance.sources.closes[[stream.source for stream in streams]]
+
     counts = np.ceil(people / max(people.sum() / _PACKETS, 1)).astype(int)
     stream = np.repeat(np.arange(len(streams)), counts)
     turn = np.arange(len(stream)) - np.repeat(np.cumsum(counts) - counts, counts)
-    span_s = ((until_s - from_s) / counts)[stream]
-    first_s = from_s[stream] + turn * span_s
-    path_starts = np.cumsum([0, *(len(stream.path) for stream in streams)])
-    return _Packets(
-        paths=np.concatenate([stream.path for stream in streams]).astype(np.int64),
-        place=path_starts[stream],
+    units = np.round(UNITS * people).astype(np.int64)[stream]
+    span = ((until_step - from_step) / counts)[stream]
+    first_step = np.floor(from_step[stream] + turn * span + 1e-6).astype(np.int64)
+    last_out = np.ceil(from_step[stream] + (turn + 1) * span - 1e-6).astype(np.int64) - 1
+    packets = _Packets(
+        start=path_starts[stream],
         end=path_starts[stream + 1],
-        units=UNITS * (people / counts)[stream],
-        first_s=first_s,
-        last_s=first_s + span_s,
+        units=units * (turn + 1) // counts[stream] - units * turn // counts[stream],
+        first_step=first_step,
+        last_step=closes[stream],
+        least_arrival=np.maximum(last_out, first_step) + transit[stream],
     )
-
-
-def _roads(stepped: SteppedNetwork, case: int) -> _Roads:
-    parts = stepped.instance.arcs
-    step_s = np.float64(stepped.step_s)
-    return _Roads(
-        travel_s=stepped.transit * step_s,
-        first_part=np.searchsorted(stepped.network_arc, np.arange(len(stepped.transit) + 1)),
-        opens_s=parts.opens * step_s,
-        closes_s=(parts.closes + 1) * step_s,
-        units_per_s=parts.capacity[case] * (1 / step_s),
-    )
+    nearest_first = np.lexsort((transit[stream], first_step))
+    return _Packets._make(column[nearest_first] for column in packets)
 
 
 @jit
-def _next_opening(roads: _Roads, arc: int, now_s: float) -> tuple[float, float]:
-    """When the arc can next be entered, and at what rate. That is 0 if it never opens again."""
-    for part in range(roads.first_part[arc], roads.first_part[arc + 1]):
-        if now_s < roads.closes_s[part] and roads.units_per_s[part] > 0:
-            return max(now_s, roads.opens_s[part]), roads.units_per_s[part]
-    return now_s, 0.0
+def _book_all(packets: _Packets, roads: _Roads, booked: NDArray[np.int32], arriving: Ints) -> bool:
+    """Returns False if the tables are too short. It can then go on with longer ones."""
+    for packet in range(len(packets.units)):
+        path = roads.paths[packets.start[packet] : packets.end[packet]]
+        enters = np.full(len(path), packets.first_step[packet])
+        while packets.units[packet] > 0:
+            arrives = _earliest_passage(roads, booked, path, enters, packets.last_step[packet])
+            if arrives == _NEEDS_MORE_STEPS:
+                return False
+            if arrives == _NEVER:
+                packets.units[packet] = 0
+                break
+            units = _book(roads, booked, path, enters, packets.units[packet])
+            packets.units[packet] -= units
+            arriving[max(arrives, packets.least_arrival[packet])] += units
+    return True
 
 
 @jit
-def _run(packets: _Packets, roads: _Roads) -> Floats:
-    """When the last of each packet arrives. Packets are served in the order in which they come."""
-    last_s = packets.last_s
-    free_s = np.zeros(len(roads.travel_s))
-    heap = [(packets.first_s[packet], packet) for packet in range(len(last_s))]
-    heapq.heapify(heap)
-    while heap:
-        now_s, packet = heapq.heappop(heap)
-        if packets.place[packet] == packets.end[packet]:
-            continue
-        arc = packets.paths[packets.place[packet]]
-        enters_s, rate = _next_opening(roads, arc, max(now_s, free_s[arc]))
-        if rate == 0:
-            last_s[packet] = np.inf
-            continue
-        free_s[arc] = enters_s + packets.units[packet] / rate
-        last_s[packet] = max(last_s[packet], free_s[arc]) + roads.travel_s[arc]
-        packets.place[packet] += 1
-        heapq.heappush(heap, (enters_s + roads.travel_s[arc], packet))
-    return last_s
+def _spare(roads: _Roads, booked: NDArray[np.int32], arc: int, step: int) -> int:
+    for part in range(roads.first_part[arc], roads.end_part[arc]):
+        if roads.opens[part] <= step <= roads.closes[part]:
+            return int(roads.capacity[part] - booked[arc, step])
+    return 0
+
+
+@jit
+def _earliest_passage(
+    roads: _Roads, booked: NDArray[np.int32], path: Ints, enters: Ints, last_step: int
+) -> int:
+    """Raise `enters`, the step for each arc, until all have room. Returns the step of arrival.
+
+    No step in `enters` is ever later than in the earliest passage, so the search only goes forward.
+    """
+    place = 0
+    while place < len(path):
+        arc = path[place]
+        comes = enters[place - 1] + roads.transit[path[place - 1]] if place else enters[place]
+        step = max(enters[place], comes)
+        latest = roads.last_entry[arc] if place else min(roads.last_entry[arc], last_step)
+        steps = booked.shape[1] - roads.transit[arc]
+        while step <= latest and step < steps and _spare(roads, booked, arc, step) <= 0:
+            step += 1
+        if step > latest:
+            return _NEVER
+        if step >= steps:
+            return _NEEDS_MORE_STEPS
+        enters[place] = step
+
+        # Wait for that step in the queue, as far as it has room, and else further back.
+        queue = roads.queue_before[arc]
+        while queue != _NO_QUEUE and step > comes and _spare(roads, booked, queue, step - 1) > 0:
+            step -= 1
+        if place and step > comes:
+            enters[place - 1] += step - comes
+            place -= 1
+        else:
+            place += 1
+    return int(enters[-1] + roads.transit[path[-1]])
+
+
+@jit
+def _book(roads: _Roads, booked: NDArray[np.int32], path: Ints, enters: Ints, units: int) -> int:
+    """As many of these units as the passage has room for. Returns their number."""
+    for is_booking in False, True:
+        comes = enters[0]
+        for place, arc in enumerate(path):
+            for step in range(comes, enters[place] + 1):
+                on = arc if step == enters[place] else roads.queue_before[arc]
+                if is_booking:
+                    booked[on, step] += units
+                else:
+                    units = min(units, _spare(roads, booked, on, step))
+            comes = enters[place] + roads.transit[arc]
+    return units

@@ -105,6 +105,8 @@ class _World:
         self._link_of_arc: dict[int, Any] = {}
         self._link_beyond: dict[str, Any] = {}
         self._vehicles: list[Any] = []
+        self._door_s: dict[str, float] = {}
+        """By a vehicle's name: from its last road to its destination, which UXsim leaves out."""
 
     def add_roads(self, arcs: Ints) -> None:
         links = self._result.places.links
@@ -133,11 +135,13 @@ class _World:
         roads = stream.path[self._arcs.is_road[stream.path]]
         route = [self._link_of_arc[arc] for arc in roads.tolist()]
         route.append(self._beyond(route[-1].end_node.name))
+        door_s = self._arcs.seconds[stream.path].sum() - self._arcs.seconds[roads].sum()
         for share in (np.arange(count) + self._random.random()) / max(count, 1):
             leaves_s = stream.from_s + share * (stream.until_s - stream.from_s)
             vehicle = self._world.addVehicle(route[0].start_node, route[-1].end_node, leaves_s)
             vehicle.enforce_route(route)
             self._vehicles.append(vehicle)
+            self._door_s[vehicle.name] = door_s
 
     def run(self, last_departure_s: float, progress: Progress) -> Floats:
         """When each vehicle arrives, of those that do."""
@@ -149,7 +153,8 @@ class _World:
             still_under_way = []
             for vehicle in under_way:
                 if vehicle.state == "end":
-                    arrivals_s.append(vehicle.departure_time_in_second + vehicle.travel_time)
+                    off_road_s = vehicle.departure_time_in_second + vehicle.travel_time
+                    arrivals_s.append(off_road_s + self._door_s[vehicle.name])
                     last_arrival_s = now_s
                 else:
                     still_under_way.append(vehicle)

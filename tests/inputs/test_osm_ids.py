@@ -137,7 +137,7 @@ def test_a_link_knows_the_way_at_each_of_its_ends(town, tmp_path):
     assert sorted(turns) == [(1, 1, 1, 3), (3, 1, 1, 1), (3, 2, 2, 4), (3, 3, 4, 6), (6, 4, 3, 3)]
 
     chosen = np.array([turns.index((3, 3, 4, 6)), turns.index((3, 2, 2, 4))])
-    more = links.with_reversed(chosen, links.capacity_vph[:, chosen])
+    more = links.with_reversed(chosen, links.capacity_vph[:, chosen], links.lanes[chosen])
     assert turns_of(more) == [*turns, (6, 4, 3, 3), (4, 2, 2, 3)]
 
 

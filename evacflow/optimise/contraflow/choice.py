@@ -1,38 +1,49 @@
 """Decides by exact solves which lanes are reversed, and measures what that gains."""
 
+from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
 
+import numpy as np
+
+from evacflow_solver import CheckError
 from evacflow_solver.cases import HIGH, LIKELY, LOW
 from evacflow_solver.progress import Progress
 from evacflow_solver.threads import in_parallel
 
 from ...geodesy import Ints
 from ...model.build import build_network
-from ...model.stepped import in_steps
 from ...places.places import Places
 from ...results import ContraflowResult, Corridor
 from ...run_log import RunLog
 from ...scenario import Scenario
-from ..exact import best_curve
+from ..trials import Score, score_roads
 from .corridors import propose_corridors
-from .lanes import ReversibleLanes
+from .lanes import ReversibleLanes, joined
+
+_Choice = list[Ints]
+"""The corridors that are reversed."""
 
 
-class _Score(NamedTuple):
-    """Of one case on one choice of roads."""
+class _Trials:
+    """Scores choices of corridors, and solves none of them twice."""
 
-    units_saved: int
-    steps: int
-    clearance_s: int | None
+    def __init__(self, lanes: ReversibleLanes, step_s: int, progress: Progress) -> None:
+        self.lanes = lanes
+        self.step_s = step_s
+        self.progress = progress
+        self.score = partial(score_roads, scenario=lanes.scenario, step_s=step_s)
+        self._known: dict[tuple[bytes, int], Score] = {}
 
-    @property
-    def rank(self) -> tuple[int, int]:
-        """Less is better: the most people first, and then the least time."""
-        return -self.units_saved, self.steps
-
-    def is_no_worse_than(self, other: "_Score") -> bool:
-        return self.units_saved >= other.units_saved and self.steps <= other.steps
+    def scores(self, trials: Sequence[tuple[_Choice, int]]) -> list[Score]:
+        """For each choice in its case."""
+        keys = [(joined(choice).tobytes(), case) for choice, case in trials]
+        jobs = {
+            key: partial(self.score, self.lanes.reversed(choice), case)
+            for key, (choice, case) in zip(keys, trials, strict=True)
+            if key not in self._known
+        }
+        self._known.update(zip(jobs, in_parallel(list(jobs.values()), self.progress), strict=True))
+        return [self._known[key] for key in keys]
 
 
 def reverse_lanes(
@@ -40,23 +51,20 @@ def reverse_lanes(
 ) -> tuple[Places, ContraflowResult]:
     """The places with the lanes reversed, and what was done."""
     lanes = ReversibleLanes(scenario, places)
-    names = list(scenario.contraflow.roads)
-    corridors = list(map(lanes.inbound, names, places.named_for_contraflow))
     without_s = None
     bound_s = None
-    if not scenario.population.unlimited:
-        with log.stage("contraflow", "Trying contraflow") as progress:
-            trials = [(places, LIKELY), (lanes.either_way(), LIKELY)]
-            without, bound = _scores(trials, scenario, step_s, progress)
+    with log.stage("contraflow", "Trying contraflow") as progress:
+        trials = _Trials(lanes, step_s, progress)
+        corridors = _choose_corridors(trials)
+        if not scenario.population.unlimited:
+            without, chosen = trials.scores([([], LIKELY), (corridors, LIKELY)])
             without_s = without.clearance_s
-            bound_s = bound.clearance_s
-            if scenario.contraflow.auto:
-                corridors = _best_corridors(lanes, without, step_s, progress)
-                names = list(map(lanes.name, corridors))
+            bound_s = _bound_s(trials, chosen, without)
     if not corridors:
         log.warn("No corridor was found whose reversal clears the area sooner, so none is used.")
     changed = lanes.reversed(corridors)
     _warn_of_stranded(scenario, places, changed, log)
+    names = scenario.contraflow.roads or map(lanes.name, corridors)
     named = [
         Corridor(name, lanes.new_links(corridor, corridors))
         for name, corridor in zip(names, corridors, strict=True)
@@ -64,39 +72,55 @@ def reverse_lanes(
     return changed, ContraflowResult(corridors=named, without_s=without_s, bound_s=bound_s)
 
 
-def _best_corridors(
-    lanes: ReversibleLanes, without: _Score, step_s: int, progress: Progress
-) -> list[Ints]:
+def score_with_contraflow(
+    scenario: Scenario, places: Places, step_s: int, progress: Progress
+) -> Score:
+    """The likely case, with the lanes that a run on these places would reverse."""
+    trials = _Trials(ReversibleLanes(scenario, places), step_s, progress)
+    (score,) = trials.scores([(_choose_corridors(trials), LIKELY)])
+    return score
+
+
+def _choose_corridors(trials: _Trials) -> _Choice:
+    lanes = trials.lanes
+    settings = lanes.scenario.contraflow
+    if settings.auto:
+        return _best_corridors(trials)
+    return list(map(lanes.inbound, settings.roads, lanes.places.named_for_contraflow))
+
+
+def _best_corridors(trials: _Trials) -> _Choice:
     """The fewest first corridors that do best in the likely case, and no harm in the others."""
-    scores = partial(_scores, scenario=lanes.scenario, step_s=step_s, progress=progress)
-    proposed = propose_corridors(lanes)
-    choices = [proposed[:count] for count in range(1, len(proposed) + 1)]
-    likely = scores([(lanes.reversed(choice), LIKELY) for choice in choices])
-    better = [number for number, score in enumerate(likely) if score.rank < without.rank]
-    if not better:
-        return []
-    low_without, high_without = scores([(lanes.places, LOW), (lanes.places, HIGH)])
-    for number in sorted(better, key=lambda number: likely[number].rank):
-        changed = lanes.reversed(choices[number])
-        low, high = scores([(changed, LOW), (changed, HIGH)])
+    proposed = propose_corridors(trials.lanes)
+    choices = [proposed[:count] for count in range(len(proposed) + 1)]
+    likely = trials.scores([(choice, LIKELY) for choice in choices])
+    better = [count for count, score in enumerate(likely) if score.rank < likely[0].rank]
+    for count in sorted(better, key=lambda count: likely[count].rank):
+        choice = choices[count]
+        low, high, low_without, high_without = trials.scores(
+            [(choice, LOW), (choice, HIGH), ([], LOW), ([], HIGH)]
+        )
         if low.is_no_worse_than(low_without) and high.is_no_worse_than(high_without):
-            return choices[number]
+            return choice
     return []
 
 
-def _scores(
-    trials: list[tuple[Places, int]], scenario: Scenario, step_s: int, progress: Progress
-) -> list[_Score]:
-    def score(places: Places, case: int, progress: Progress) -> _Score:
-        stepped = in_steps(build_network(places, scenario), step_s)
-        totals = best_curve(stepped, case, progress).totals
-        return _Score(
-            units_saved=int(totals[-1]),
-            steps=len(totals),
-            clearance_s=stepped.times_of(totals, case).clearance_s,
-        )
+def _bound_s(trials: _Trials, chosen: Score, without: Score) -> int | None:
+    """The time in which as many could be safe as in the plan, if every lane ran either way.
 
-    return in_parallel([partial(score, places, case) for places, case in trials], progress)
+    Each network rounds to steps in its own way, which can put the bound a step behind a real
+    choice. It is then solved again with that choice's rounding, and must keep up.
+    """
+    score_either_way = partial(trials.score, trials.lanes.either_way(), LIKELY, trials.progress)
+    bound = score_either_way()
+    for rival in without, chosen:
+        if not bound.keeps_up_with(rival):
+            bound = score_either_way(phases=rival.phases)
+        if not bound.keeps_up_with(rival):
+            raise CheckError("One choice of lanes beats the bound for every choice of lanes.")
+    if chosen.clearance_s is None:
+        return bound.clearance_s
+    return (int(np.searchsorted(bound.totals, chosen.units_saved)) + 1) * trials.step_s
 
 
 def _warn_of_stranded(scenario: Scenario, places: Places, changed: Places, log: RunLog) -> None:

@@ -10,6 +10,7 @@ from evacflow_solver.cases import LIKELY
 from ...errors import InputError
 from ...geodesy import Bools, Ints
 from ...places.places import Places
+from ...roads.links import Links
 from ...roads.routing import shortest
 from ...scenario import Scenario
 
@@ -22,7 +23,8 @@ class ReversibleLanes:
         self.places = places
         links = places.links
         kept_lanes = 1 if scenario.contraflow.keep_lane else 0
-        share = np.maximum(links.lanes - kept_lanes, 0) / np.maximum(links.lanes, 1e-9)
+        self._lanes = np.maximum(links.lanes - kept_lanes, 0)
+        share = self._lanes / np.maximum(links.lanes, 1e-9)
         self.capacity_vph = links.capacity_vph * share * scenario.contraflow.capacity_factor
         """`[case, link]`: of each link's reverse."""
         is_reversible = (self.capacity_vph[LIKELY] > 0) & ~places.in_safety[links.segment]
@@ -31,7 +33,7 @@ class ReversibleLanes:
     def reversed(self, corridors: list[Ints]) -> Places:
         """The new links come last, in the order of the old ones, which carry nobody."""
         chosen = joined(corridors)
-        links = self.places.links.with_reversed(chosen, self.capacity_vph[:, chosen])
+        links = self._with_reverses(chosen)
         links.capacity_vph[:, chosen] = 0
         return replace(self.places, links=links)
 
@@ -41,8 +43,7 @@ class ReversibleLanes:
 
     def either_way(self) -> Places:
         """Every link, and its reverse too. No real choice of directions carries more."""
-        links = self.places.links.with_reversed(self.links, self.capacity_vph[:, self.links])
-        return replace(self.places, links=links)
+        return replace(self.places, links=self._with_reverses(self.links))
 
     def inbound(self, name: str, on_road: Bools) -> Ints:
         """A road's links that lead away from safety, were all roads open both ways."""
@@ -74,6 +75,9 @@ class ReversibleLanes:
             lengths_m[links.street[link].name] += links.length_m[link]
         longest = [name for name, _ in lengths_m.most_common() if name][:_MOST_NAMES]
         return " – ".join(name for name in lengths_m if name in longest) or "unnamed roads"
+
+    def _with_reverses(self, of: Ints) -> Links:
+        return self.places.links.with_reversed(of, self.capacity_vph[:, of], self._lanes[of])
 
 
 def joined(corridors: list[Ints]) -> Ints:

@@ -1,0 +1,58 @@
+"""Tries a change to the roads by an exact solve, with no routes and no audit."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from evacflow_solver.progress import Progress
+
+from ..geodesy import Ints
+from ..model.build import build_network
+from ..model.stepped import in_steps
+from ..model.transit import Phases
+from ..places.places import Places
+from ..scenario import Scenario
+from .exact import best_curve
+
+
+@dataclass(frozen=True)
+class Score:
+    """Of one case on one choice of roads."""
+
+    totals: Ints
+    """The most units that can be safe by each step, up to the one that brings the last."""
+    clearance_s: int | None
+    phases: Phases
+
+    @property
+    def units_saved(self) -> int:
+        return int(self.totals[-1])
+
+    @property
+    def steps(self) -> int:
+        return len(self.totals)
+
+    @property
+    def rank(self) -> tuple[int, int]:
+        """Less is better: the most people first, and then the least time."""
+        return -self.units_saved, self.steps
+
+    def is_no_worse_than(self, other: Self) -> bool:
+        return self.units_saved >= other.units_saved and self.steps <= other.steps
+
+    def keeps_up_with(self, other: Self) -> bool:
+        """Whether as many are safe here as in the other, at the step in which that one ends."""
+        return bool(self.totals[min(self.steps, other.steps) - 1] >= other.units_saved)
+
+
+def score_roads(
+    places: Places,
+    case: int,
+    progress: Progress,
+    *,
+    scenario: Scenario,
+    step_s: int,
+    phases: Phases | None = None,
+) -> Score:
+    stepped = in_steps(build_network(places, scenario), step_s, phases)
+    totals = best_curve(stepped, case, progress).totals
+    return Score(totals, stepped.times_of(totals, case).clearance_s, stepped.phases)

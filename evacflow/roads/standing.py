@@ -1,0 +1,17 @@
+"""How many people fit on a link when its traffic stands still."""
+
+from ..geodesy import Floats
+from ..scenario import Scenario
+from .links import Links
+
+QUEUED_CAR_M = 7.6
+"""Of lane for each car in a queue: 25 ft, from the Highway Capacity Manual (2016), chapter 19."""
+STANDING_PER_M2 = 2
+"""People in a crowd that waits. It is a guess."""
+
+
+def standing_room(links: Links, scenario: Scenario) -> Floats:
+    """People, for each link. On foot, a link's `lanes` are its metres of width."""
+    if scenario.mode == "walk":
+        return links.lanes * links.length_m * STANDING_PER_M2
+    return links.lanes * links.length_m / QUEUED_CAR_M * scenario.population.per_vehicle
