@@ -3,9 +3,12 @@
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
+import pandas
 import pyproj
 
 import evacflow
+from evacflow.model.build import build_network
+from evacflow.model.stepped import in_steps
 from evacflow.osm.download import Downloader
 from evacflow.places.locate import locate
 from evacflow.roads.export import link_layer
@@ -101,6 +104,11 @@ class Town:
     def run(self, folder, **keys):
         return evacflow.run(self.scenario(folder, **keys))
 
+    def stepped(self, folder, **keys):
+        scenario = self.scenario(folder, **keys)
+        places = locate(scenario, Downloader(RunLog(quiet=True), offline=True))
+        return in_steps(build_network(places, scenario), int(scenario.step.total_seconds()))
+
     def places(self, folder, log, **keys):
         return locate(self.scenario(folder, **keys), Downloader(log, offline=True))
 
@@ -152,6 +160,51 @@ def random_town(rng):
         "shelters": shelters,
     }
     return town, keys | {"population": {"total": rng.randrange(500, 2500)}, "step": "20s"}
+
+
+def crooked_town(rng):
+    """A grid of uneven blocks and speeds, with homes off its streets, and levers at random."""
+    spots = {
+        (x, y): (200 * x + rng.randrange(-50, 50), 200 * y + rng.randrange(-50, 50))
+        for x in range(7)
+        for y in range(5)
+    }
+    town = Town()
+    rows = [[spots[x, y] for x in range(7)] for y in range(5)]
+    for points in (*rows, *zip(*rows, strict=True)):
+        tags = {
+            "oneway": "yes" if rng.random() < 0.2 else "no",
+            "lanes": rng.choice([2, 2, 4]),
+            "maxspeed": rng.choice([20, 30, 50]),
+        }
+        town.road(*points, name=f"Street {len(town.ways)}", **tags)
+
+    def somewhere(west, east, **more):
+        return at(rng.randrange(west, east), rng.randrange(800), **more)
+
+    homes = [somewhere(0, 450, people=rng.randrange(10, 150)) for _ in range(12)]
+    shelters = [somewhere(520, 950, capacity=[20, 60, 900]) for _ in range(rng.randrange(3))]
+    keys = {
+        "step": "20s",
+        "danger": box(-99, -99, 500, 900),
+        "safe": rng.choice([box(1090, -99, 1400, 900), {"points": [somewhere(1000, 1200)]}]),
+        "population": {"file": pandas.DataFrame(homes), "spread_m": 0},
+        "shelters": {"places": shelters},
+    }
+    street = {"road": f"Street {rng.randrange(12)}", "capacity_factor": rng.choice([0, 0.4])}
+    fronts = [
+        box(-99, -99, east, rng.choice([400, 900])) | {"from": f"{rng.randrange(east, 3 * east)}s"}
+        for east in (150, 400)
+    ]
+    levers = {
+        "problem": "feafis",
+        "departures": {"interval": "95s", "shares": [rng.random() for _ in range(3)]},
+        "shadow": {"within_m": 250, "share": rng.random(), "total": 300},
+        "conditions": {"capacity_factor": rng.uniform(0.5, 1), "speed_factor": rng.uniform(0.5, 1)},
+        "closures": rng.choice([fronts, [street | {"from": "70s", "until": "333s"}], [street]]),
+        **rng.choice([{"mode": "walk"}, {"contraflow": {"auto": True, "corridors": 1}}]),
+    }
+    return town, keys | {key: value for key, value in levers.items() if rng.random() < 0.5}
 
 
 def write_scenario(folder, town, keys):
