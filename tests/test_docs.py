@@ -137,6 +137,17 @@ def test_every_public_name_is_documented():
     )
 
 
+def test_the_files_that_the_architecture_names_exist():
+    named = re.findall(r"`([\w/]+\.py)`", text_of("architecture"))
+    paths = [
+        path.as_posix()
+        for top in ("evacflow", "solver", "tests")
+        for path in (ROOT / top).rglob("*.py")
+    ]
+    assert len(named) > 30
+    assert [name for name in named if not any(path.endswith(f"/{name}") for path in paths)] == []
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):

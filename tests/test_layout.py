@@ -64,6 +64,13 @@ def test_output_reads_values_and_no_stage():
     assert {name for name in used if not name.startswith("output.")} == values | shared
 
 
+def test_the_audit_shares_no_code_with_what_it_audits():
+    used = imports_of(evacflow)["evacflow.audit"]
+    assert "evacflow.places.places" in used
+    assert {name for name in used if name.startswith("evacflow_solver")} == {"evacflow_solver.jit"}
+    assert not [name for name in used if name.startswith(("evacflow.model", "evacflow.optimise"))]
+
+
 def test_no_modules_import_each_other_in_a_circle():
     modules = imports_of(evacflow) | imports_of(evacflow_solver)
     graph = {m.removesuffix(".__init__"): names for m, names in modules.items()}

@@ -5,7 +5,7 @@ from ..scenario import Scenario
 from .links import Links
 
 QUEUED_CAR_M = 7.6
-"""Of lane for each car in a queue: 25 ft, from the Highway Capacity Manual (2016), chapter 19."""
+"""Of lane for each car in a queue, from the Highway Capacity Manual, chapter 19."""
 STANDING_PER_M2 = 2
 """People in a crowd that waits. It is a guess."""
 

@@ -91,7 +91,8 @@ class Scenario(RoadKeys):
             carry by the horizon. `per_vehicle` is the people in each vehicle, 2 by default.
         safe : dict, optional
             An area; or `beyond_m` from the danger area, `points` on the roads, or `none=True` if
-            there are only shelters. By default, where main roads leave the network.
+            there are only shelters. By default, where main roads leave the network. Places that the
+            danger area or a hazard covers are left out, unless `allow_in_danger=True`.
         shelters : dict, optional
             From `places` (each with `lat`, `lon` and a `capacity` in people), from a `file`, or
             with `osm=True` from OpenStreetMap.
