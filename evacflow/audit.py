@@ -38,7 +38,7 @@ class Journeys(NamedTuple):
     """
 
     group: Ints
-    """Whose people they are. A group is one or more batches at one origin."""
+    """Whose people they are. A group is the batches that the solver has as one source."""
     people: Floats
     destination: Ints
     departs_s: Ints
@@ -109,7 +109,7 @@ class _Counts(NamedTuple):
 
 
 class Audit:
-    """Of one case. Give it all journeys with `follow`, and then ask for its `fault`."""
+    """Of one case. Let it `follow` the journeys of each zone, and then ask for its `fault`."""
 
     def __init__(
         self,
@@ -140,6 +140,7 @@ class Audit:
         self._counts = _Counts(np.full(shape[0], _NO_ROW), np.zeros(1, np.int64), *tables)
         self._sent = np.zeros(len(self._supply))
         self._loads = np.zeros(len(self._room))
+        self._zones_sending = np.zeros(len(self._room))
         self._arriving = np.zeros(shape[1])
         self._fault = "people of different origins start together" if is_mixed else None
 
@@ -153,10 +154,8 @@ class Audit:
         any plan could bring to safety, if the method proves that.
         """
         total = self._loads.sum()
-        routes = np.bincount(
-            [route.destination for route in movement.routes], None, len(self._room)
-        )
-        rounding = np.where(self._places.is_exit, np.maximum(routes, 1), 1)  # Into whole people.
+        # Each zone's share of an exit is rounded to whole people twice, and a shelter's load once.
+        rounding = np.where(self._places.is_exit, 2 * self._zones_sending, 1)
         rules = {
             "more people leave a place than live there": _is_within(self._sent, self._supply),
             "a shelter takes more people than it has room for": _is_within(self._loads, self._room),
@@ -190,6 +189,7 @@ class Audit:
             name = self._places.links.street[link].name if link >= 0 else ""
             where = f" ({name})" if name else ""
             return f"people who set out after {when} {_WHAT_PEOPLE_DO[fault]}{where}"
+        self._zones_sending[np.unique(journeys.destination)] += 1
         np.add.at(self._sent, journeys.group, journeys.people)
         np.add.at(self._loads, journeys.destination, journeys.people)
         np.add.at(self._arriving, journeys.arrives_s // self._step_s - 1, journeys.people)
@@ -241,7 +241,7 @@ def _groups(places: Places, group_of_batch: Ints) -> tuple[_Ends, Floats, Floats
     homes = _Ends(
         node=places.origins.node[origin],
         access_s=most(batches.access_s),
-        hazard_s=_hazard_s(places, places.origins.site)[origin],
+        hazard_s=_hazard_s(places, places.origins.first_home)[origin],
     )
     people = np.bincount(group, batches.people[is_moved]).astype(float)
     is_mixed = bool((origin[group] != batches.origin[is_moved]).any())
@@ -283,38 +283,41 @@ def _first_fault(
     counts: _Counts,
     step_s: int,
 ) -> tuple[_Fault, int, int]:
-    """The fault, its journey, and its link or else -1. `now_s` is the clock of a real person."""
+    """The fault, its journey, and its link or else -1.
+
+    `now_s` and `off_link_s` are a real person's times. The plan's are the `step_..._s`.
+    """
     for journey, group in enumerate(journeys.group):
         if journeys.departs_s[journey] < ready_s[group]:
             return _Fault.NOT_READY, journey, -1
         first = journeys.first_leg[journey]
         end = journeys.first_leg[journey + 1]
-        leaves_road_s = journeys.leaves_road_s[journey]
-        planned_s = journeys.enters_s[first] if first < end else leaves_road_s
-        now_s = max(journeys.departs_s[journey] + homes.access_s[group], planned_s)
+        step_last_s = journeys.leaves_road_s[journey]
+        step_in_s = journeys.enters_s[first] if first < end else step_last_s
+        now_s = max(journeys.departs_s[journey] + homes.access_s[group], step_in_s)
+        if _misses(now_s, step_in_s, step_s) or step_last_s >= journeys.arrives_s[journey]:
+            return _Fault.TOO_QUICK, journey, -1
         if now_s > homes.hazard_s[group] + _SLACK_S:
             return _Fault.CAUGHT_AT_HOME, journey, -1
 
         node = homes.node[group]
         for leg in range(first, end):
             link = journeys.link[leg]
+            step_out_s = journeys.enters_s[leg + 1] if leg + 1 < end else step_last_s
+            off_link_s = max(now_s + roads.seconds[link], step_out_s)
             if roads.tail[link] != node:
                 return _Fault.NO_SUCH_WAY, journey, link
-            next_s = journeys.enters_s[leg + 1] if leg + 1 < end else leaves_road_s
-            leaves_s = max(now_s + roads.seconds[link], next_s)
-            if now_s > planned_s + step_s + _SLACK_S or leaves_s > next_s + step_s + _SLACK_S:
+            if _misses(off_link_s, step_out_s, step_s) or step_out_s > step_last_s:
                 return _Fault.TOO_QUICK, journey, link
-            if next_s >= journeys.arrives_s[journey]:
-                return _Fault.TOO_QUICK, journey, link
-            if _share_open(roads, link, now_s + _SLACK_S, leaves_s - _SLACK_S) == 0:
+            if _share_open(roads, link, now_s + _SLACK_S, off_link_s - _SLACK_S) == 0:
                 return _Fault.ROAD_CLOSED, journey, link
             people = journeys.people[journey]
-            fault = _count(roads, counts, link, planned_s, next_s, people, step_s)
+            fault = _count(roads, counts, link, step_in_s, step_out_s, people, step_s)
             if fault != _Fault.NONE:
                 return fault, journey, link
             node = roads.head[link]
-            now_s = leaves_s
-            planned_s = next_s
+            now_s = off_link_s
+            step_in_s = step_out_s
 
         destination = journeys.destination[journey]
         now_s += destinations.access_s[destination]
@@ -325,6 +328,12 @@ def _first_fault(
         if now_s > destinations.hazard_s[destination] + _SLACK_S:
             return _Fault.DESTINATION_TAKEN, journey, -1
     return _Fault.NONE, -1, -1
+
+
+@jit
+def _misses(real_s: float, start_s: int, step_s: int) -> bool:
+    """Whether a person comes only after the step that starts then has ended."""
+    return real_s > start_s + step_s + _SLACK_S
 
 
 @jit

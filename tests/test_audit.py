@@ -137,7 +137,7 @@ def test_a_journey_at_the_limit_of_a_rule_passes(audit_of, journey):
         ({"arrives_s": 6060}, "after the horizon"),
         ({"proved": 20.01}, "as was proved possible"),
         ({"reported": {"loads": np.array([21, 0])}}, "loads are not those"),
-        ({"reported": {"loads": np.array([18, 2])}}, "loads are not those"),
+        ({"reported": {"loads": np.array([17, 3])}}, "loads are not those"),
         ({"reported": {"arrived": np.full(100, 20)}}, "arrivals over time"),
     ],
 )
@@ -164,6 +164,19 @@ def test_people_must_reach_a_shelter_before_the_hazard_does(audit_of, hazard_s, 
     }
     fault = audit_of(keys=keys, **TO_SHELTER)
     assert "a place that the hazard has taken" in fault if is_taken else fault is None
+
+
+@pytest.mark.parametrize("factor", [0.61, 0.73, 0.87])
+def test_rounding_to_whole_people_is_no_fault(tmp_path, factor):
+    town = Town().road((-900, 0), (0, 0), maxspeed=36)
+    town.road((0, 0), (900, 0), highway="primary", lanes=6, maxspeed=36)
+    keys = {
+        "danger": box(-100, -100, 100, 100),
+        "safe": {"points": [at(-500, 0), at(700, 0)]},
+        "population": {"file": pandas.DataFrame([at(20, 0, people=5000)])},
+        "conditions": {"capacity_factor": factor},
+    }
+    assert town.run(tmp_path, **keys, horizon="10min").summary()["verified"]
 
 
 def test_a_run_that_fails_its_audit_says_so_everywhere(cli, tmp_path, monkeypatch):

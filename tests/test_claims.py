@@ -129,6 +129,28 @@ def test_the_way_between_a_door_and_its_road_takes_time(tmp_path, mode, seconds,
     assert plan.routes.first_departure_s.min() == plan.orders.leave_from_s.min() == 0
 
 
+@pytest.mark.parametrize("east", [[], [at(400, 0, capacity=0)]])
+def test_the_way_along_the_home_street_counts_in_either_direction(tmp_path, east):
+    """The farthest walk 1,290 m west, though the shelter in the east is nearer. It has no room."""
+    town = Town().road((-2000, 0), (0, 0), (299, 0), (900, 0))
+    town.road((0, 0), (0, 50)).road((299, 0), (299, 50))
+    keys = keys_for((10, 0, 19), (240, 0, 19), (290, 0, 2), safe=[], reach_m=300)
+    keys["population"]["spread_m"] = 0
+    shelters = {"places": [at(-1000, 0, capacity=99), *east]}
+    likely = likely_of(town.run(tmp_path, **keys, shelters=shelters, mode="walk"))
+    assert 1290 / 1.1 <= likely["clearance_s"] < 1290 / 1.1 + 60
+
+
+def test_people_can_pass_a_safe_point_that_lies_far_off_the_road(tmp_path):
+    """It is 950 m away in all, and the next one 700 m, which take 636 s."""
+    town = Town().road((-900, 0), (3000, 0))
+    keys = keys_for((0, 0, 10), safe=[(500, 450), (700, 0)])
+    shelters = {"places": [at(800, 0, capacity=1), at(560, 0, capacity=1)], "priority": "nearest"}
+    likely = likely_of(town.run(tmp_path, **keys, shelters=shelters, mode="walk"))
+    assert likely["clearance_s"] == 640
+    assert [shelter["unusable"] is None for shelter in likely["shelters"]] == [True, False]
+
+
 def test_nobody_leaves_before_they_are_ready(tmp_path):
     """They are ready within the step from 60 s to 70 s, so they wait for the next."""
     town, keys = one_road()
@@ -166,6 +188,8 @@ def test_people_queue_on_a_road_that_is_still_open(tmp_path):
     likely = likely_of(town.run(tmp_path, **keys))
     assert (likely["safe_area"], likely["clearance_s"]) == (1200, 3600 + 250)
     assert with_no_plan(town, keys, tmp_path).times.clearance_s == 3600 + 250
+    # All have left by 600 s, and the mean arrival is after 2,050 s.
+    assert 2050 - 600 < likely["mean_travel_s"] < 2050
 
 
 def test_a_queue_holds_only_as_many_as_fit(tmp_path):
@@ -200,6 +224,48 @@ def test_a_hazard_takes_homes_though_their_road_stays_open(tmp_path, homes_off_t
     town, keys = homes_off_the_road
     likely = likely_of(town.run(tmp_path, **keys))
     assert (likely["safe_area"], likely["left_behind"], likely["clearance_s"]) == (196, 404, None)
+
+
+@pytest.mark.parametrize(("spared", "caught"), [(100, 10), (10, 100)])
+def test_a_hazard_takes_each_home_at_its_own_time(tmp_path, homes_off_the_road, spared, caught):
+    """Both homes join the road at one place. The earlier of two fronts counts."""
+    town, keys = homes_off_the_road
+    keys["population"] = homes((0, 5, spared), (0, 42, caught)) | {"spread_m": 0}
+    keys["closures"].append(box(-999, 20, 99, 99) | {"from": "5h"})
+    likely = likely_of(town.run(tmp_path, **keys, departures={"start": "20min"}))
+    assert (likely["safe_area"], likely["left_behind"]) == (spared, caught)
+
+
+def test_walkers_queue_two_to_a_square_metre(tmp_path):
+    """Beyond the fire lie 50 m of a path 6 m wide, and then a narrow one."""
+    town = Town().road((-50, 0), (150, 0), highway="footway", width=6)
+    town.road((150, 0), (400, 0), highway="footway", width=1)
+    keys = keys_for((45, 0, 5000), safe=[(300, 0)])
+    keys["closures"] = [box(-100, -100, 100, 100) | {"from": "10min"}]
+    stepped = town.stepped(tmp_path, **keys, mode="walk")
+    never_shut = stepped.last_entry(LIKELY) > 60
+    assert stepped.network.arcs.holds[never_shut].sum() == pytest.approx(2 * 50 * 6, rel=0.001)
+
+
+def test_a_narrowing_also_slows_those_who_already_queue(tmp_path):
+    """300 cars queue on a wide road. For 10 minutes it lets out 225 an hour, and not 600."""
+    town, keys = ahead_of_fire(600, "5min")
+    town.ways[0][1]["name"] = "Wide Road"
+    keys["closures"].append(
+        {"road": "Wide Road", "from": "15min", "until": "25min", "capacity_factor": 0.05}
+    )
+    lost_s = 600 * (1 - 225 / 600)
+    assert likely_of(town.run(tmp_path, **keys))["clearance_s"] == 1800 + 250 + lost_s + 5
+
+
+def test_a_short_narrowing_of_a_long_road_costs_little(tmp_path):
+    """It holds up half a step's traffic where people enter, and as much where they leave."""
+    town = Town().road((-50, 0), (9000, 0), name="Long Road", **LANE)
+    closures = [{"road": "Long Road", "from": "1000s", "until": "1001s", "capacity_factor": 0.5}]
+    likely = likely_of(
+        town.run(tmp_path, **keys_for((0, 0, 600), safe=[(8005, 0)]), closures=closures)
+    )
+    assert likely["clearance_s"] == 1800 + 800 + 10
 
 
 def test_a_shelter_that_is_kept_in_a_hazard_takes_people_until_that_comes(tmp_path):
@@ -357,6 +423,12 @@ def test_a_reversed_lane_carries_nobody_inwards(tmp_path):
     assert people[0] > 250
     assert people[1] == 0
     assert likely_of(plan)["clearance_s"] == 1060 + 60  # 600 + 420 cars an hour.
+
+
+def test_with_no_plan_nobody_prefers_the_reversed_lane(tmp_path):
+    town, keys = one_road()
+    summary = town.run(tmp_path, **keys, contraflow={"roads": ["Long Road"]}).summary()
+    assert summary["nearest_exit"]["clearance_s"] == 1890
 
 
 def runs_west(line):

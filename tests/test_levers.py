@@ -158,10 +158,10 @@ def test_auto_is_never_worse_and_its_corridors_are_unbroken(tmp_path, seed):
 
 
 def test_walking(likely):
-    """A path 2 m wide takes 26 people a step, so 24 steps. 953 m at 1.1 m/s are 86 steps."""
+    """A path 2 m wide takes 26 people a step, so 24 steps. The nearest walk 920 m, or 83 steps."""
     assert (
         likely(one_road(highway="footway", width="2 m", oneway="-1"), mode="walk")["clearance_s"]
-        == 240 + 860
+        == 240 + 830
     )
 
 
@@ -185,7 +185,7 @@ def test_what_can_be_walked(tmp_path, tags, width_m):
     )
 
 
-def test_a_window_holds_for_all_who_could_be_on_the_road_during_it():
+def test_a_closure_holds_for_all_on_the_road_and_a_narrowing_at_its_two_ends():
     rng = random.Random(0)
     for _ in range(300):
         transit = rng.randrange(4)
@@ -198,10 +198,12 @@ def test_a_window_holds_for_all_who_could_be_on_the_road_during_it():
         ]
         _, opens, closes, share = split_by_windows(windows, np.array([transit]), 10)
         for step in range(15):
+            on_road = range(step, step + transit + 1)
             during = [
-                f
-                for start, end, f in spans
-                if 10 * step < end and 10 * (step + transit + 1) > start
+                factor
+                for start, end, factor in spans
+                for then in ((step, step + transit) if factor else on_road)
+                if 10 * then < end and 10 * (then + 1) > start
             ]
             assert share[(opens <= step) & (step <= closes)].sum() == min(during, default=1)
 

@@ -116,6 +116,20 @@ def test_alpha_cuts(tmp_path):
     assert [cut["evacuated"] for cut in cuts] == [[420, 600], [510, 600], [600, 600]]
 
 
+def test_an_alpha_cut_also_narrows_a_shelters_room(tmp_path):
+    town, keys = one_road()
+    keys |= {"safe": {"none": True}, "shelters": {"places": [at(500, 0, capacity=[100, 300, 400])]}}
+    (cut,) = town.run(tmp_path, **keys, horizon="1h", alpha=[0.25]).summary()["alpha"]
+    assert cut["evacuated"] == [150, 375]
+
+
+def test_a_route_gives_the_start_of_its_first_step_and_the_end_of_its_last(tmp_path):
+    town, keys = one_road()
+    (route,) = town.run(tmp_path, **keys).routes.query("case == 'likely'").itertuples()
+    assert (route.first_departure_s, route.last_departure_s) == (0, 1790)
+    assert (route.first_arrival_s, route.last_arrival_s) == (100, 1890)
+
+
 def test_too_little_room_never_clears(tmp_path):
     town, keys = one_road()
     shelters = {"places": [at(500, 9, capacity=[100, 550, 600])]}
@@ -176,6 +190,17 @@ def test_the_papers_method_says_what_it_ignores(tmp_path, funnel):
     assert "Far (883 for room of 100" in " ".join(summary["warnings"])
 
 
+def test_the_papers_method_is_not_verified_where_it_ignores_a_closure(tmp_path):
+    """The road takes 600 an hour, open or not."""
+    town, keys = one_road()
+    keys |= {"population": {"unlimited": True, "per_vehicle": 1}, "horizon": "3690s"}
+    closures = [{"road": "Long Road", "from": "10min", "until": "20min"}]
+    for given, is_verified in ([], True), (closures, False):
+        summary = town.run(tmp_path, **keys, method="paper", closures=given).summary()
+        assert (summary["cases"]["likely"]["safe_area"], summary["verified"]) == (600, is_verified)
+    assert "ignores closures that have times" in summary["warnings"][-1]
+
+
 @pytest.mark.parametrize("bottleneck", ["corner", "rank"])
 def test_the_papers_method_with_storage_at_every_junction(configs, tmp_path, bottleneck):
     plan = evacflow.run(
@@ -198,6 +223,21 @@ def test_a_plan_that_fails_the_checker_is_an_error(tmp_path, monkeypatch):
     monkeypatch.setattr(exact, "trace_routes", tampered)
     town, keys = one_road()
     with pytest.raises(CheckError, match="more than its capacity"):
+        town.run(tmp_path, **keys)
+
+
+def test_a_plan_that_tidying_has_made_worse_is_an_error(tmp_path, monkeypatch):
+    """No flow at all is feasible, and agrees with its own journeys."""
+    trace = exact.trace_routes
+
+    def emptied(places, stepped, case, flow, *rest, **options):
+        for amounts in flow.on_arcs, flow.departures, flow.arrivals:
+            amounts[:] = 0
+        return trace(places, stepped, case, flow, *rest, **options)
+
+    monkeypatch.setattr(exact, "trace_routes", emptied)
+    town, keys = one_road()
+    with pytest.raises(CheckError, match="more could arrive"):
         town.run(tmp_path, **keys)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from ..geodesy import Bools, Floats
-from ..places.closures import Restriction
+from ..places.closures import Restriction, hazard_times_s
 from ..places.places import Places
 from .arcs import NO_LINK, ArcKind, ArcTable
 from .windows import Window
@@ -50,9 +50,5 @@ def _doors_taken(restriction: Restriction, places: Places, arcs: ArcTable) -> Bo
 
 def home_deadlines_s(places: Places) -> Floats:
     """For each origin: when a hazard reaches its homes. Infinite if none does."""
-    deadline_s = np.full(len(places.origins.node), np.inf)
-    for restriction, _ in places.restrictions:
-        if restriction.is_hazard:
-            inside = shapely.intersects_xy(restriction.area, places.origins.site)
-            deadline_s[inside] = np.minimum(deadline_s[inside], restriction.from_s)
-    return deadline_s
+    restrictions = [restriction for restriction, _ in places.restrictions]
+    return hazard_times_s(restrictions, places.origins.first_home)

@@ -17,11 +17,10 @@ class NodeList:
 
     def __init__(self, places: Places, used_links: Ints) -> None:
         links = places.links
-        safety = places.safety
         self.names = ["the safe area", "nowhere"]
         self.road_node = [OFF_ROAD, OFF_ROAD]
 
-        in_sink = safety.exits[safety.access_s == 0]
+        in_sink = places.safety.on_road
         ends = np.union1d(links.tail[used_links], links.head[used_links])
         junctions = np.setdiff1d(ends, in_sink)
         self._at = np.full(len(links.points), NO_NODE)

@@ -8,11 +8,11 @@ from ..roads.routing import shortest
 
 
 def useful_links(places: Places, is_open: Bools) -> Ints:
-    """Those that lie on some way from an origin to a destination. Nobody goes on from an exit."""
+    """Those that lie on some way from an origin to a destination. None leaves the sink."""
     links = places.links
     origins = places.origins.node[places.origins.node >= 0]
     destinations = places.destination_nodes
-    link = np.flatnonzero(is_open & ~np.isin(links.tail, places.safety.exits))
+    link = np.flatnonzero(is_open & ~np.isin(links.tail, places.safety.on_road))
     tail, head = links.tail[link], links.head[link]
     seconds = links.travel_time_s[link]
     is_reached = np.isfinite(shortest(tail, head, seconds, origins, len(links.points)))

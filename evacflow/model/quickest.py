@@ -35,10 +35,11 @@ class QuickestWays:
 
     @classmethod
     def in_case(cls, network: Network, terminal: int, case: int) -> Self:
-        """By travel time alone, on the roads that carry anyone in this case."""
+        """By travel time, on the roads that carry anyone in this case; of equals, by the widest."""
         arcs = network.arcs
-        cost_s = np.where(arcs.people_per_hour[case] > 0, arcs.seconds, np.inf)
-        return cls(network, terminal, cost_s)
+        rate = arcs.people_per_hour[case]
+        tie_break_s = _LEAST_COST_S / (1 + rate / 1000)
+        return cls(network, terminal, np.where(rate > 0, arcs.seconds + tie_break_s, np.inf))
 
     def path_from(self, start: int) -> Ints:
         """Its arcs. A terminal must be within reach."""

@@ -19,8 +19,8 @@ class SourceHomes(NamedTuple):
     origin: Ints
     access_steps: Ints
     """They leave their doors so many steps before they leave the node."""
-    mean_access_s: Floats
-    """From their doors to the node."""
+    off_road_s: Floats
+    """Their mean time from door to road. Along it, as many live beyond the node as before it."""
     of_batch: Ints
     """For each batch: its source, or `NO_SOURCE` if it has no road."""
 
@@ -43,7 +43,7 @@ def form_sources(network: Network, phases: Phases, step_s: int) -> tuple[Sources
     of_batch = np.full(len(node), NO_SOURCE)
     of_batch[has_road] = source.ravel()
     people = np.bincount(source.ravel(), batches.people[has_road]).astype(np.int64)
-    access_s = np.bincount(source.ravel(), (batches.people * batches.mean_access_s)[has_road])
+    off_road_s = np.bincount(source.ravel(), (batches.people * batches.off_road_s)[has_road])
 
     supply = np.full(len(origin), UNLIMITED) if network.people is None else UNITS * people
     steps_to_deadline = np.minimum(network.deadline_s[origin] / step_s, FOREVER + 1)
@@ -53,4 +53,4 @@ def form_sources(network: Network, phases: Phases, step_s: int) -> tuple[Sources
         opens=ready_step + steps_to_node,
         closes=steps_to_deadline.astype(np.int64) - 1,
     )
-    return sources, SourceHomes(origin, steps_to_node, access_s / people, of_batch)
+    return sources, SourceHomes(origin, steps_to_node, off_road_s / people, of_batch)

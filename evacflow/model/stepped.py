@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from evacflow_solver.instance import UNLIMITED, Arcs, Instance, Terminals
+from evacflow_solver.instance import FOREVER, UNLIMITED, Arcs, Instance, Terminals
 
 from ..geodesy import Floats, Ints
 from ..results import Times
@@ -69,6 +69,15 @@ class SteppedNetwork:
         for last, capacity in zip(by_case, parts.capacity, strict=True):
             np.maximum.at(last, self.network_arc, np.where(capacity > 0, parts.closes, -1))
         return by_case
+
+    def part_at(self, arc: Ints, step: Ints) -> Ints:
+        """The instance's arc that stands for each arc of the network in each of these steps."""
+        return np.searchsorted(self._part_starts, arc * (FOREVER + 1) + step, "right") - 1
+
+    @cached_property
+    def _part_starts(self) -> Ints:
+        """Each part's arc and first step as one number. They are sorted, as the parts are."""
+        return self.network_arc * (FOREVER + 1) + self.instance.arcs.opens
 
     def until(self, horizon_s: int) -> Self:
         return self.for_steps(horizon_s // self.step_s)

@@ -5,6 +5,10 @@ Instead each junction has a *phase*: who is there in a step is taken to be there
 that step ends. A link takes the fewest steps that leave its travel time between the two moments.
 That is safe for any phases, and loses nothing on a link whose two phases differ by just its time.
 Phases can be made to fit all the links of a tree, so we take the tree that most people use.
+
+With steps of 30 s, take two links of 20 s from A by way of B to the safe area, whose phase is 0.
+B gets the phase 20 s, and A 10 s, which is 40 s less a step. Then the first link takes one step and
+the second none, so who leaves A in the first step is counted as safe at 60 s.
 """
 
 from typing import NamedTuple
@@ -22,6 +26,8 @@ _SHELTERS_SAMPLED = 6
 """The ways to so many shelters stand for all traffic that does not take the nearest way out."""
 _SAMPLE_SHARE = 0.25
 """Of the people, as if they went to those shelters."""
+_ROOT = 0
+"""The tree's vertex for all that is off the road. `OFF_ROAD` sorts before every node."""
 _STRAY = 1e-6
 """So many people are taken to start at every node, which gives even an unused street a fit."""
 
@@ -55,7 +61,6 @@ def access_steps(seconds: Floats, road_node: Ints, phases: Phases, step_s: int) 
 
 def choose_phases(network: Network, step_s: int) -> Phases:
     """They depend on travel times and on where people live, and on no capacity."""
-    # The tree joins the nodes of the roads. Its root, 0, stands for all that is off the road.
     road_nodes, vertex = np.unique(network.road_node, return_inverse=True)
     arcs = network.arcs
     terminals = network.terminal_node
@@ -65,8 +70,9 @@ def choose_phases(network: Network, step_s: int) -> Phases:
     head = vertex[np.append(arcs.head, np.full_like(terminals, SINK))]
     ticks = np.append(_in_ticks(arcs.seconds), np.zeros_like(terminals))
     use = np.append(_expected_use(network), np.zeros(len(terminals)))
-    # A fit at a shelter must not cost a way to the safe area its own.
-    ends_at_shelter = (head == 0) & np.append(arcs.head != SINK, np.ones(len(terminals), bool))
+    # Ways to the safe area matter more than those last arcs to shelters, which so are taken last.
+    # With no safe area every way ends by one, and they are taken first.
+    ends_at_shelter = (head == _ROOT) & np.append(arcs.head != SINK, np.ones(len(terminals), bool))
     use[ends_at_shelter] = -1 if network.has_exit else np.inf
 
     tree = _heaviest_tree(tail, head, use, len(road_nodes))
@@ -100,7 +106,11 @@ def _expected_use(network: Network) -> Floats:
 
 
 def _heaviest_tree(tail: Ints, head: Ints, weight: Floats, vertices: int) -> Ints:
-    """The arcs of a spanning forest of the greatest weight, whichever way each of them runs."""
+    """The arcs of a spanning forest of the greatest weight, whichever way each of them runs.
+
+    scipy finds the lightest forest, and returns only its weights. So each arc is given its rank
+    from 1 as its weight, which both reverses the order and tells which arcs were chosen.
+    """
     by_weight = np.argsort(-weight, kind="stable")
     by_weight = by_weight[(tail != head)[by_weight]]
     low = np.minimum(tail, head)[by_weight]
@@ -112,15 +122,15 @@ def _heaviest_tree(tail: Ints, head: Ints, weight: Floats, vertices: int) -> Int
 
 
 def _sums_to_root(tail: Ints, head: Ints, ticks: Ints, vertices: int) -> Ints:
-    """For each vertex of a tree: the ticks on its way to 0. An arc taken backwards subtracts."""
+    """For each vertex of a tree: the ticks on its way to the root, less those against an arc."""
     ends = tail.astype(np.int32), head.astype(np.int32)
     graph = csr_array((np.ones(len(tail)), ends), shape=(vertices, vertices))
-    _, parent = csgraph.breadth_first_order(graph, 0, directed=False)
-    parent = parent.clip(0)
+    _, parent = csgraph.breadth_first_order(graph, _ROOT, directed=False)
+    parent[parent < 0] = _ROOT
     leads_to_root = parent[tail] == head
     total = np.zeros(vertices, np.int64)
     total[np.where(leads_to_root, tail, head)] = np.where(leads_to_root, ticks, -ticks)
-    while parent.any():  # Each round doubles the length of the way that is summed.
+    while (parent != _ROOT).any():  # Each round doubles the length of the way that is summed.
         total += total[parent]
         parent = parent[parent]
     return total

@@ -45,19 +45,27 @@ class _Span(NamedTuple):
 def split_by_windows(windows: Sequence[Window], transit: Ints, step_s: int) -> ArcParts:
     """Who enters in step `k` may be on the arc from the start of `k` to the end of `k + transit`.
 
-    A window holds for all who could be there during it. Where windows overlap, the tightest holds.
+    A window that shuts the arc holds for all who could be on it meanwhile. One that narrows it
+    holds for those who enter or leave it meanwhile. Where windows overlap, the tightest holds.
     """
-    spans = defaultdict(list)
+    spans: dict[int, list[_Span]] = defaultdict(list)
     for window in windows:
+        first = window.from_s // step_s
         end = FOREVER + 1 if window.until_s == math.inf else math.ceil(window.until_s / step_s)
         for arc, factor in zip(window.arcs.tolist(), window.factors.tolist(), strict=True):
-            first = max(window.from_s // step_s - int(transit[arc]), 0)
-            spans[arc].append(_Span(first, end, factor))
+            spans[arc] += _spans_of_entry(_Span(first, end, factor), int(transit[arc]))
     parts = [(arc, 0, FOREVER, 1.0) for arc in range(len(transit)) if arc not in spans]
     for arc, own in spans.items():
         parts += [(arc, span.first, span.end - 1, span.factor) for span in _open_spans(own)]
     arcs, opens, closes, share = np.array(sorted(parts), float).reshape(-1, 4).T
     return ArcParts(arcs.astype(np.int64), opens.astype(np.int64), closes.astype(np.int64), share)
+
+
+def _spans_of_entry(window: _Span, transit: int) -> list[_Span]:
+    first_leaving = max(window.first - transit, 0)
+    if window.factor == 0 or window.end > FOREVER:
+        return [window._replace(first=first_leaving)]
+    return [window, _Span(first_leaving, max(window.end - transit, 0), window.factor)]
 
 
 def _open_spans(restricted: list[_Span]) -> Iterator[_Span]:

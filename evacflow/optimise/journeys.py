@@ -4,10 +4,12 @@ import time
 
 import numpy as np
 
+from evacflow_solver.jit import jit
 from evacflow_solver.trips import Trips
 
 from ..audit import Audit, Journeys
-from ..model.arcs import ArcKind
+from ..geodesy import Ints
+from ..model.arcs import NO_LINK, ArcKind
 from ..model.network import UNITS
 from ..model.stepped import SteppedNetwork
 from ..places.places import Places
@@ -23,6 +25,8 @@ class TripAudit:
     ) -> None:
         started_s = time.thread_time()
         self._stepped = stepped
+        arcs = stepped.network.arcs
+        self._road_link = np.where(arcs.is_road, arcs.link, NO_LINK)[stepped.network_arc]
         self._audit = Audit(
             places,
             scenario,
@@ -35,21 +39,21 @@ class TripAudit:
 
     def follow(self, trips: Trips) -> None:
         started_s = time.thread_time()
-        self._audit.follow(journeys_of(trips, self._stepped))
+        self._audit.follow(_journeys(trips, self._stepped, self._road_link))
         self.spent_s += time.thread_time() - started_s
 
     def fault(self, movement: Movement, proved_units: int | None) -> str | None:
         return self._audit.fault(movement, None if proved_units is None else proved_units / UNITS)
 
 
-def journeys_of(trips: Trips, stepped: SteppedNetwork) -> Journeys:
+def _journeys(trips: Trips, stepped: SteppedNetwork, road_link: Ints) -> Journeys:
+    """`road_link` is for each arc of the instance: the link that it travels, or `NO_LINK`."""
     table = stepped.network.arcs
     step_s = stepped.step_s
-    arcs = stepped.network_arc[trips.arcs]
-    last_arc = arcs[trips.first[1:] - 1]
-    steps_before = np.append(0, stepped.transit[arcs].cumsum())
-    start = np.repeat(trips.departs - steps_before[trips.first[:-1]], np.diff(trips.first))
-    legs = np.flatnonzero(table.is_road[arcs])
+    last_arc = stepped.network_arc[trips.arcs[trips.first[1:] - 1]]
+    first_leg, link, enters = _legs(
+        trips.first, trips.arcs, trips.departs.copy(), road_link, stepped.instance.arcs.transit
+    )
     door_steps = np.where(table.kind[last_arc] == ArcKind.DOOR, stepped.transit[last_arc], 0)
     return Journeys(
         group=trips.source.copy(),
@@ -58,7 +62,27 @@ def journeys_of(trips: Trips, stepped: SteppedNetwork) -> Journeys:
         departs_s=(trips.departs - stepped.homes.access_steps[trips.source]) * step_s,
         leaves_road_s=(trips.arrives - door_steps) * step_s,
         arrives_s=(trips.arrives + 1) * step_s,
-        first_leg=np.searchsorted(legs, trips.first),
-        link=table.link[arcs[legs]],
-        enters_s=(start[legs] + steps_before[legs]) * step_s,
+        first_leg=first_leg,
+        link=link,
+        enters_s=enters * step_s,
     )
+
+
+@jit
+def _legs(
+    first: Ints, arcs: Ints, departs: Ints, road_link: Ints, transit: Ints
+) -> tuple[Ints, Ints, Ints]:
+    """Where each trip's legs start, and each leg's link and step of entry."""
+    first_leg = np.zeros(len(first), np.int64)
+    link = np.empty(len(arcs), np.int64)
+    enters = np.empty(len(arcs), np.int64)
+    legs = 0
+    for trip, step in enumerate(departs):
+        for arc in arcs[first[trip] : first[trip + 1]]:
+            if road_link[arc] != NO_LINK:
+                link[legs] = road_link[arc]
+                enters[legs] = step
+                legs += 1
+            step += transit[arc]
+        first_leg[trip + 1] = legs
+    return first_leg, link[:legs], enters[:legs]

@@ -76,7 +76,7 @@ def _as_in_the_paper(places: Places, log: RunLog) -> Places:
     return replace(
         places,
         restrictions=[(each, covers) for each, covers in places.restrictions if not each.is_timed],
-        batches=places.batches._replace(access_s=no_time, mean_access_s=no_time),
+        batches=places.batches._replace(access_s=no_time, off_road_s=no_time),
         safety=replace(places.safety, access_s=np.zeros_like(places.safety.access_s)),
         shelters=tuple(replace(shelter, access_s=0) for shelter in places.shelters),
     )
@@ -125,7 +125,7 @@ def with_junctions_as_storage(places: Places, scenario: Scenario) -> Places:
 def _junctions(places: Places, *, in_danger_too: bool) -> list[Shelter]:
     links = places.links
     in_danger = np.flatnonzero(shapely.intersects_xy(places.danger.buffer(0.01), links.points))
-    seconds = links.seconds_from(in_danger, stops=places.safety.exits)
+    seconds = links.seconds_from(in_danger, stops=places.safety.on_road)
     nodes = np.setdiff1d(links.head, np.append(places.destination_nodes, places.origins.node))
     if not in_danger_too:
         nodes = np.setdiff1d(nodes, in_danger)

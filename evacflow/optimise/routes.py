@@ -77,9 +77,7 @@ class _Tally:
         destination = stepped.network.destination_of(trips.terminal, arcs[trips.first[1:] - 1])
         interval = trips.arrives // stepped.steps_per_interval
         np.add.at(self._arriving, (destination, interval), trips.amount / UNITS)
-        travel_s = stepped.homes.mean_access_s[trips.source] + _by_trip(
-            stepped.seconds[arcs], trips
-        )
+        travel_s = stepped.homes.off_road_s[trips.source] + _by_trip(stepped.seconds[arcs], trips)
         entries = _by_trip(stepped.network.arcs.enters_danger[arcs], trips)
         self._entering_danger += trips.amount[entries > 0].sum() / UNITS
         for terminal in np.unique(trips.terminal).tolist():
@@ -106,7 +104,7 @@ class _Tally:
         total_s = 0.0
         for terminal, senders in self._senders.items():
             from_node_s = self._stepped.network.seconds_to(terminal)[source_node]
-            from_source_s = self._stepped.homes.mean_access_s + from_node_s
+            from_source_s = self._stepped.homes.off_road_s + from_node_s
             total_s += float(sum(from_source_s[source] @ units for source, units in senders))
         return total_s
 

@@ -65,7 +65,7 @@ def _route(scheduled: Scheduled, stepped: SteppedNetwork) -> Route:
     departs = slot.first + step - (profile.lead + access_steps)[source]
     interval = departs // stepped.steps_per_interval
     units = np.bincount(interval, arriving[source, step], stepped.intervals)
-    access_s = stepped.homes.mean_access_s[assignment.subzone.source] @ assignment.subzone.people
+    off_road_s = stepped.homes.off_road_s[assignment.subzone.source] @ assignment.subzone.people
     driven_s = assignment.on_tree @ network.arcs.seconds[assignment.tree]
     destination = network.destination_of(np.array(assignment.terminal), assignment.trunk[-1])
     return Route(
@@ -76,7 +76,7 @@ def _route(scheduled: Scheduled, stepped: SteppedNetwork) -> Route:
         last_departure_s=int(departs.max() + 1) * stepped.step_s,
         first_arrival_s=(slot.first + 1) * stepped.step_s,
         last_arrival_s=(slot.last + 1) * stepped.step_s,
-        mean_travel_s=float((access_s + driven_s) / people),
+        mean_travel_s=float((off_road_s + driven_s) / people),
         links=network.arcs.links_along(assignment.trunk),
         departing=whole_people(units / UNITS),
     )

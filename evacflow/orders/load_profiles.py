@@ -102,6 +102,8 @@ def load_profile(assignment: Assignment, stepped: SteppedNetwork) -> LoadProfile
         earliest=np.where(is_member, opens + lead, 0).max(axis=1),
         latest=np.where(is_member, last_arrival, FOREVER).min(axis=1),
     )
+    share_of_wave = units / sizes[:, None]  # [wave, source]
+    share_on_arc = uses @ share_of_wave.T  # [arc, wave]
     return LoadProfile(
         assignment=assignment,
         steps_to_go=steps_to_go,
@@ -109,7 +111,7 @@ def load_profile(assignment: Assignment, stepped: SteppedNetwork) -> LoadProfile
         lead=lead,
         wave=wave,
         waves=waves,
-        share=(uses @ (units.T / sizes)).max(axis=1),
+        share=share_on_arc.max(axis=1),
     )
 
 
@@ -128,7 +130,7 @@ def _follow_tree(assignment: Assignment, stepped: SteppedNetwork) -> tuple[Ints,
     uses[first, np.arange(len(first))] = True
     for place, after in enumerate(following):
         uses[after] |= uses[place]
-    return steps_to_go[:_END], uses[:_END], steps_to_go[first]
+    return steps_to_go[: len(tree)], uses[: len(tree)], steps_to_go[first]
 
 
 def flow_of_orders(schedule: list[Scheduled], stepped: SteppedNetwork) -> Flow:
@@ -138,7 +140,6 @@ def flow_of_orders(schedule: list[Scheduled], stepped: SteppedNetwork) -> Flow:
         departures=np.zeros((len(instance.sources.node), stepped.steps), np.int64),
         arrivals=np.zeros((len(instance.terminals.node), stepped.steps), np.int64),
     )
-    part_starts = stepped.network_arc * 2**31 + instance.arcs.opens  # Sorted, as the parts are.
     for profile, slot in schedule:
         assignment = profile.assignment
         arriving = profile.arriving(slot)
@@ -151,6 +152,6 @@ def flow_of_orders(schedule: list[Scheduled], stepped: SteppedNetwork) -> Flow:
         entering = (profile.uses @ arriving.astype(float)).astype(np.int64)
         place, step = np.nonzero(entering)
         enters = slot.first + step - profile.steps_to_go[place]
-        part = np.searchsorted(part_starts, assignment.tree[place] * 2**31 + enters, "right") - 1
+        part = stepped.part_at(assignment.tree[place], enters)
         flow.on_arcs[enters, part] += entering[place, step]
     return flow

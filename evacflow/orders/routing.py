@@ -1,4 +1,10 @@
-"""Gives each subzone one route, by rerouting one at a time on prices that grow steeper."""
+"""Gives each subzone one route, by rerouting one at a time on prices that grow steeper.
+
+The clearance time is set by the fullest road. Each round takes every subzone off the roads in turn,
+and puts it back on its cheapest route. A road's price is a power of its load, and the power grows
+from round to round, so that in the end little counts but the fullest roads. `search` has the price,
+whose power is `2 ** squarings`.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -33,6 +39,10 @@ _MOST_DIVIDED = 4
 """Subzones that may be halved after each of those rounds."""
 _TOO_FULL = 1.12
 """A subzone is halved only on a road that is this far past its limit."""
+_WORTH_HALVING = 0.7
+"""The halves must cost less than this share of the whole's price."""
+_SHORTEST_WINDOW = 0.2
+"""Of the clearance time. People with less time to pass weigh no more than with so much."""
 _PLENTY = 1e30
 
 
@@ -156,7 +166,7 @@ class _Router:
             self._add(half, -1)
             price += self._price(half, squarings)
         serves_all = sum(half.subzone.size for half in halves) == whole.subzone.size
-        helps = serves_all and price < 0.7 * whole_price
+        helps = serves_all and price < _WORTH_HALVING * whole_price
         for kept in halves if helps else [whole]:
             self._add(kept, +1)
         return halves if helps else []
@@ -195,7 +205,7 @@ class _Router:
         window_s = min(
             self._exact_s - self._seconds[trunk].sum(), self._shut_s[tree].min(initial=np.inf)
         )
-        haste = 1 / max(window_s / self._exact_s, 0.2)
+        weight = 1 / max(window_s / self._exact_s, _SHORTEST_WINDOW)
         is_whole = joined.sum() == subzone.size
         assignment = Assignment(
             subzone=subzone if is_whole else subzone.part(joined),
@@ -203,7 +213,7 @@ class _Router:
             trunk=trunk,
             tree=tree,
             on_tree=on_tree,
-            loads=haste * on_tree,
+            loads=weight * on_tree,
         )
         return _Option(assignment, None if is_whole else subzone.part(subzone.people - joined))
 

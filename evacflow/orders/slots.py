@@ -75,8 +75,8 @@ def _find_slot(most: Floats, waves: Waves, longest: bool) -> tuple[int, int]:
     earliest = waves.earliest[0]
     best_first = 0
     best_count = 0
-    for turn in range(len(most)):
-        last = len(most) - 1 - turn if longest else turn
+    for tried in range(len(most)):
+        last = len(most) - 1 - tried if longest else tried
         most_steps = last - earliest + 1
         if most_steps <= best_count:
             continue

@@ -11,7 +11,7 @@ import shapely
 
 from ..durations import parse_duration
 from ..errors import InputError, about
-from ..geodesy import Bools, Ints, Shape
+from ..geodesy import Bools, Floats, Ints, Shape
 from ..roads.overrides import select_streets
 from ..roads.segments import Segments
 from ..scenario.levers import Closure
@@ -79,6 +79,16 @@ def hazard_area(restrictions: Sequence[Restriction]) -> Shape:
     """All the ground that a hazard ever takes. It is empty if there is none."""
     areas = [restriction.area for restriction in restrictions if restriction.is_hazard]
     return shapely.union_all(areas) if areas else shapely.Polygon()
+
+
+def hazard_times_s(restrictions: Sequence[Restriction], points: Floats) -> Floats:
+    """When a hazard first reaches each point. Infinite if none does."""
+    times_s = np.full(len(points), np.inf)
+    for restriction in restrictions:
+        if restriction.is_hazard:
+            inside = shapely.intersects_xy(restriction.area, points)
+            times_s[inside] = np.minimum(times_s[inside], restriction.from_s)
+    return times_s
 
 
 def edges_of(masks: Sequence[Bools], roads: Segments) -> Ints:

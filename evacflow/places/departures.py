@@ -24,7 +24,8 @@ class Batches(NamedTuple):
     """When they can leave their doors."""
     access_s: Floats
     """From the farthest of those doors to the node."""
-    mean_access_s: Floats
+    off_road_s: Floats
+    """The mean from their doors to the road."""
 
 
 def form_batches(
@@ -44,7 +45,7 @@ def form_batches(
             people=people[member, interval],
             ready_s=ready_s[interval],
             access_s=neighbours.access_s[members[member]],
-            mean_access_s=neighbours.mean_access_s[members[member]],
+            off_road_s=neighbours.off_road_s[members[member]],
         )
         parts.append(part)
     batches = Batches._make(np.concatenate(column) for column in zip(*parts, strict=True))

@@ -13,11 +13,11 @@ from ..roads.segments import Segments
 from ..run_log import RunLog
 from ..scenario import Scenario
 from .base_map import find_water, known_buildings
-from .closures import edges_of, find_restrictions, hazard_area
+from .closures import Restriction, edges_of, find_restrictions, hazard_area, hazard_times_s
 from .departures import form_batches
-from .doors import Neighbours, access_times_s, group_by_access, homes_to_safety_s
+from .doors import Neighbours, group_by_access
 from .geography import Geography, read_geography, roads_in_metres
-from .origins import Origins, gather
+from .origins import PIECE_M, PIECE_ON_FOOT_M, Origins, gather
 from .people import find_homes, join_homes, shadow_homes
 from .places import Places, links_between
 from .safety import Safety, find_exits
@@ -57,7 +57,9 @@ def _place(scenario: Scenario, roads: Segments, geography: Geography) -> Places:
     closed = [restriction.covers(roads) for restriction in restrictions]
     edges = edges_of([*closed, *_named_for_contraflow(scenario, roads)], roads)
     stops = np.union1d(destinations, edges)
-    roads, population = _place_people(scenario, roads, geography, safety, destinations, stops)
+    roads, population = _place_people(
+        scenario, roads, geography, safety, restrictions, destinations, stops
+    )
     origins = population.origins
     stops = np.union1d(stops, origins.node[origins.node >= 0])
 
@@ -102,6 +104,7 @@ def _place_people(
     roads: Segments,
     geography: Geography,
     safety: Safety,
+    restrictions: list[Restriction],
     destinations: Ints,
     stops: Ints,
 ) -> tuple[Segments, _Population]:
@@ -121,17 +124,24 @@ def _place_people(
     snaps = snap(homes.points, roads, usable, np.asarray(leads_out), geography.limit_m)
     if len(distances_m := snaps.distance_m[snaps.segment >= 0]):
         geography.log.note("People", f"Homes lie {describe_distances(distances_m)}.")
-    from_home_s = homes_to_safety_s(snaps, roads, to_safety_s)
 
     unlimited = scenario.population.unlimited
-    roads, origins, origin = gather(homes, is_shadow, snaps, roads, stops, unlimited=unlimited)
+    gathered = gather(
+        homes,
+        snaps,
+        roads,
+        stops,
+        is_shadow=is_shadow,
+        hazard_s=hazard_times_s(restrictions, homes.points),
+        piece_m=PIECE_ON_FOOT_M if scenario.mode == "walk" else PIECE_M,
+        unlimited=unlimited,
+    )
+    off_road_s = geography.off_road_s(np.where(snaps.segment >= 0, snaps.distance_m, 0))
     if unlimited:  # The roads never wait for people, however far some of them live.
-        access_s = np.zeros(len(origin))
-    else:
-        from_node_s = roads.seconds_from(destinations, backwards=True)[origins.node[origin]]
-        access_s = access_times_s(snaps, from_home_s, from_node_s, geography)
-    neighbours = group_by_access(origins, origin, homes.people, access_s, geography)
-    return roads, _Population(origins, neighbours, ring)
+        off_road_s[:] = 0
+        gathered.along_s[:] = 0
+    neighbours = group_by_access(gathered, homes.people, off_road_s, geography)
+    return gathered.roads, _Population(gathered.origins, neighbours, ring)
 
 
 def _check_ways_out(places: Places, scenario: Scenario, log: RunLog) -> None:

@@ -3,6 +3,7 @@
 import itertools
 from collections import Counter
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from .snapping import Snaps
 
 PIECE_M = 300
 """Homes on at most this length of one street start together."""
+PIECE_ON_FOOT_M = 60
+"""The same for walkers, to whom a way to the middle of a longer piece would be a long detour."""
 CROWD = 200
 """So many people on one piece start in their own street, which may then hold them back."""
 _MARGIN = 1e-4
@@ -29,18 +32,36 @@ class Origins:
     people: Ints
     site: Floats
     """The middle of their homes, in metres."""
+    first_home: Floats
+    """Where one of those homes lies. A hazard reaches all of them at the same time."""
     streets: list[Counter[str]]
     """The people in each named street."""
     is_shadow: Bools
     """Whether they live outside the danger area, and leave unasked."""
 
 
-def gather(
-    homes: Homes, is_shadow: Bools, snaps: Snaps, roads: Segments, stops: Ints, *, unlimited: bool
-) -> tuple[Segments, Origins, Ints]:
-    """The roads cut at the origins of these homes, those origins, and the one of each home.
+class Gathered(NamedTuple):
+    roads: Segments
+    """Cut at the origins."""
+    origins: Origins
+    origin: Ints
+    """For each home. It is -1 if all the homes there hold too few to round to a person."""
+    along_s: Floats
+    """For each home: from its place on the road to its origin's node."""
 
-    A home has the origin -1 if all the homes there hold too few to round to a person.
+
+def gather(
+    homes: Homes,
+    snaps: Snaps,
+    roads: Segments,
+    stops: Ints,
+    *,
+    is_shadow: Bools,
+    hazard_s: Floats,
+    piece_m: float,
+    unlimited: bool,
+) -> Gathered:
+    """The origins of these homes. `is_shadow` and `hazard_s` are for each home.
 
     `stops` are the nodes of exits, shelters and the edges of closures. Nobody is moved to one,
     as that would carry them to safety or past a closure. If the number of people is `unlimited`,
@@ -49,14 +70,15 @@ def gather(
     on_road = snaps.segment >= 0
     crowding = np.zeros(len(on_road)) if unlimited else homes.people
     node = np.full(len(on_road), -1)
-    cut_roads, node[on_road] = _starting_nodes(
-        snaps.segment[on_road], snaps.share[on_road], crowding[on_road], roads, stops
+    along_s = np.zeros(len(on_road))
+    cut_roads, node[on_road], along_s[on_road] = _starting_nodes(
+        snaps.segment[on_road], snaps.share[on_road], crowding[on_road], roads, stops, piece_m
     )
 
-    # Homes at one node form an origin, and so do those with no road in one cell of a grid.
-    # The keys sort the origins of the shadow evacuation last.
+    # Homes at one node form an origin, and so do those with no road in one cell of a grid, unless
+    # a hazard reaches them at different times. The keys sort the shadow evacuation last.
     off_road_cell = np.where(on_road[:, None], 0, homes.points // PIECE_M)
-    keys = np.column_stack([is_shadow, node, off_road_cell])
+    keys = np.column_stack([is_shadow, node, off_road_cell, hazard_s])
     _, first_home, origin = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     origin = origin.ravel()
 
@@ -74,10 +96,11 @@ def gather(
         node=node[first_home[kept]],
         people=people[kept],
         site=site[kept],
+        first_home=homes.points[first_home[kept]],
         streets=list(itertools.compress(streets, kept)),
         is_shadow=is_shadow[first_home[kept]],
     )
-    return cut_roads, origins, np.where(kept, kept.cumsum() - 1, -1)[origin]
+    return Gathered(cut_roads, origins, np.where(kept, kept.cumsum() - 1, -1)[origin], along_s)
 
 
 def whole_people(people: Floats) -> Ints:
@@ -104,11 +127,11 @@ def _people_by_street(
 
 
 def _starting_nodes(
-    segment: Ints, share: Floats, people: Floats, roads: Segments, stops: Ints
-) -> tuple[Segments, Ints]:
-    """The node at which each home starts, and the roads with the new nodes among these.
+    segment: Ints, share: Floats, people: Floats, roads: Segments, stops: Ints, piece_m: float
+) -> tuple[Segments, Ints, Floats]:
+    """The roads with any new nodes, the node at which each home starts, and the seconds to it.
 
-    Each chain of segments between two junctions is divided into pieces of at most `PIECE_M`.
+    Each chain of segments between two junctions is divided into pieces of at most `piece_m`.
     Homes start at a junction if their chain is short, uncrowded and ends at no stop. Otherwise
     those on one piece start at a new node in their middle.
     """
@@ -116,28 +139,30 @@ def _starting_nodes(
     ruler = _ChainRuler(chains, roads)
     chain, along = ruler.to_chains(segment, share)
 
-    piece_count = np.ceil(ruler.chain_m[chain] / PIECE_M)
+    piece_count = np.ceil(ruler.chain_m[chain] / piece_m)
     keys = np.column_stack([chain, np.floor(along * piece_count)])
     piece = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
     is_crowded = np.bincount(piece, people)[piece] >= CROWD
     ends_at_stop = np.isin(chains.ends[chain], stops).any(axis=1)
     needs_node = (piece_count > 1) | is_crowded | ends_at_stop
 
-    nodes = _nearest_junctions(chain, along, chains, roads)
+    end = _nearest_ends(chain, along, chains, roads)
+    nodes = chains.ends[chain, end]
     weight = people + 1e-9  # A piece with nobody on it has a middle too.
     middle = (np.bincount(piece, weight * along) / np.bincount(piece, weight))[piece]
     roads, nodes[needs_node] = roads.cut(*ruler.to_segments(chain[needs_node], middle[needs_node]))
-    return roads, nodes
+    node_along = np.where(needs_node, middle, end)
+    return roads, nodes, np.abs(ruler.seconds(chain, along) - ruler.seconds(chain, node_along))
 
 
-def _nearest_junctions(chain: Ints, along: Floats, chains: Chains, roads: Segments) -> Ints:
-    """For each place, the nearer end of its chain, or on a one-way street the end ahead."""
+def _nearest_ends(chain: Ints, along: Floats, chains: Chains, roads: Segments) -> Ints:
+    """For each place, 0 or 1: the nearer end of its chain, or on a one-way street that ahead."""
     first = chains.first[chain]
     direction = chains.flipped[first].astype(int)
     is_open_onward = roads.is_open[chains.segment[first], direction]
     is_open_back = roads.is_open[chains.segment[first], 1 - direction]
     goes_onward = ((along >= 0.5) & is_open_onward) | ~is_open_back
-    return np.asarray(chains.ends[chain, goes_onward.astype(int)])
+    return np.asarray(goes_onward, int)
 
 
 class _ChainRuler:
@@ -152,6 +177,13 @@ class _ChainRuler:
         self._start_m = np.cumsum(self._length_m) - self._length_m
         self._chain_start_m = self._start_m[chains.first]
         self.chain_m = np.add.reduceat(self._length_m, chains.first)
+        self._seconds = (roads.seconds * roads.is_open).max(axis=1)[chains.segment]
+
+    def seconds(self, chain: Ints, along: Floats) -> Floats:
+        """The travel time from the start of the line, each segment in its slower direction."""
+        place_m = self._chain_start_m[chain] + along * self.chain_m[chain]
+        ends_m = np.append(0, self._length_m.cumsum())
+        return np.asarray(np.interp(place_m, ends_m, np.append(0, self._seconds.cumsum())))
 
     def to_chains(self, segment: Ints, share: Floats) -> tuple[Ints, Floats]:
         entry = np.argsort(self._chains.segment)[segment]

@@ -31,6 +31,11 @@ class Safety:
     access_s: Floats
     """From the node to the site."""
 
+    @property
+    def on_road(self) -> Ints:
+        """The exits that are their own site. Nobody goes on from these, as they may from others."""
+        return np.asarray(self.exits[self.access_s == 0])
+
 
 def find_exits(
     safe: Safe | None, hazard: Shape, roads: Segments, geography: Geography, *, reversible: bool

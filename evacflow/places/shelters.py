@@ -118,7 +118,7 @@ def _put_on_roads(
             remark = _IN_DANGER
         elif in_hazard[number]:
             remark = _IN_HAZARD
-        elif in_safety[number] or node in safety.exits:
+        elif in_safety[number] or node in safety.on_road:
             remark = "inside the safe area"
         elif node < 0:
             remark = f"more than {geography.limit_m:,.0f} m from a road"
@@ -158,8 +158,8 @@ def _snap_to_reachable(
 
 
 def _seconds_from(danger: Shape, safety: Safety, roads: Segments) -> Floats:
-    """The travel time from the danger area to each node. Nobody drives on from an exit."""
-    return roads.seconds_from(np.unique(roads.ends[roads.inside(danger)]), stops=safety.exits)
+    """The travel time from the danger area to each node. Nobody drives on once safe."""
+    return roads.seconds_from(np.unique(roads.ends[roads.inside(danger)]), stops=safety.on_road)
 
 
 def _capacity(given: Corners | None, settings: Shelters) -> tuple[int, int, int]:

@@ -11,7 +11,10 @@ STANDING_PER_M2 = 2
 
 
 def standing_room(links: Links, scenario: Scenario) -> Floats:
-    """People, for each link. On foot, a link's `lanes` are its metres of width."""
+    """People, for each link.
+
+    On foot, a link's `lanes` are its metres of width, which it shares with the link against it.
+    """
     if scenario.mode == "walk":
-        return links.lanes * links.length_m * STANDING_PER_M2
+        return links.lanes * links.length_m * STANDING_PER_M2 / 2
     return links.lanes * links.length_m / QUEUED_CAR_M * scenario.population.per_vehicle

@@ -1,6 +1,6 @@
 """Plays fixed routes on the same roads, steps and closures as the exact plan has.
 
-People go in small packets. In the order in which they set out, each books the earliest passage that
+People go in small packets. In the order in which they set out, each books the earliest timing that
 the others have left. It waits where the exact plan could: at home until the hazard comes, and in a
 queue that has room. So a replay is one of the flows among which the exact plan is the best.
 """
@@ -121,15 +121,15 @@ def _packets(streams: list[Stream], stepped: SteppedNetwork) -> _Packets:
 
     counts = np.ceil(people / max(people.sum() / _PACKETS, 1)).astype(int)
     stream = np.repeat(np.arange(len(streams)), counts)
-    turn = np.arange(len(stream)) - np.repeat(np.cumsum(counts) - counts, counts)
+    number = np.arange(len(stream)) - np.repeat(np.cumsum(counts) - counts, counts)
     units = np.round(UNITS * people).astype(np.int64)[stream]
     span = ((until_step - from_step) / counts)[stream]
-    first_step = np.floor(from_step[stream] + turn * span + 1e-6).astype(np.int64)
-    last_out = np.ceil(from_step[stream] + (turn + 1) * span - 1e-6).astype(np.int64) - 1
+    first_step = np.floor(from_step[stream] + number * span + 1e-6).astype(np.int64)
+    last_out = np.ceil(from_step[stream] + (number + 1) * span - 1e-6).astype(np.int64) - 1
     packets = _Packets(
         start=path_starts[stream],
         end=path_starts[stream + 1],
-        units=units * (turn + 1) // counts[stream] - units * turn // counts[stream],
+        units=units * (number + 1) // counts[stream] - units * number // counts[stream],
         first_step=first_step,
         last_step=closes[stream],
         least_arrival=np.maximum(last_out, first_step) + transit[stream],
@@ -145,13 +145,18 @@ def _book_all(packets: _Packets, roads: _Roads, booked: NDArray[np.int32], arriv
         path = roads.paths[packets.start[packet] : packets.end[packet]]
         enters = np.full(len(path), packets.first_step[packet])
         while packets.units[packet] > 0:
-            arrives = _earliest_passage(roads, booked, path, enters, packets.last_step[packet])
+            arrives = _earliest_timing(roads, booked, path, enters, packets.last_step[packet])
             if arrives == _NEEDS_MORE_STEPS:
                 return False
             if arrives == _NEVER:
                 packets.units[packet] = 0
                 break
-            units = _book(roads, booked, path, enters, packets.units[packet])
+            cells = _cells_taken(roads, path, enters)
+            units = packets.units[packet]
+            for arc, step in cells:
+                units = min(units, _spare(roads, booked, arc, step))
+            for arc, step in cells:
+                booked[arc, step] += units
             packets.units[packet] -= units
             arriving[max(arrives, packets.least_arrival[packet])] += units
     return True
@@ -166,19 +171,20 @@ def _spare(roads: _Roads, booked: NDArray[np.int32], arc: int, step: int) -> int
 
 
 @jit
-def _earliest_passage(
+def _earliest_timing(
     roads: _Roads, booked: NDArray[np.int32], path: Ints, enters: Ints, last_step: int
 ) -> int:
     """Raise `enters`, the step for each arc, until all have room. Returns the step of arrival.
 
-    No step in `enters` is ever later than in the earliest passage, so the search only goes forward.
+    Where there is no room to wait for an arc, the search returns to the one before and enters that
+    later. No step in `enters` is ever later than it must be, so none is ever lowered.
     """
-    place = 0
-    while place < len(path):
-        arc = path[place]
-        comes = enters[place - 1] + roads.transit[path[place - 1]] if place else enters[place]
-        step = max(enters[place], comes)
-        latest = roads.last_entry[arc] if place else min(roads.last_entry[arc], last_step)
+    leg = 0
+    while leg < len(path):
+        arc = path[leg]
+        reaches = enters[leg - 1] + roads.transit[path[leg - 1]] if leg else enters[leg]
+        step = max(enters[leg], reaches)
+        latest = roads.last_entry[arc] if leg else min(roads.last_entry[arc], last_step)
         steps = booked.shape[1] - roads.transit[arc]
         while step <= latest and step < steps and _spare(roads, booked, arc, step) <= 0:
             step += 1
@@ -186,31 +192,27 @@ def _earliest_passage(
             return _NEVER
         if step >= steps:
             return _NEEDS_MORE_STEPS
-        enters[place] = step
+        enters[leg] = step
 
-        # Wait for that step in the queue, as far as it has room, and else further back.
+        # Go back to the first step from which the queue has room until then.
         queue = roads.queue_before[arc]
-        while queue != _NO_QUEUE and step > comes and _spare(roads, booked, queue, step - 1) > 0:
+        while queue != _NO_QUEUE and step > reaches and _spare(roads, booked, queue, step - 1) > 0:
             step -= 1
-        if place and step > comes:
-            enters[place - 1] += step - comes
-            place -= 1
+        if leg and step > reaches:
+            enters[leg - 1] += step - reaches
+            leg -= 1
         else:
-            place += 1
+            leg += 1
     return int(enters[-1] + roads.transit[path[-1]])
 
 
 @jit
-def _book(roads: _Roads, booked: NDArray[np.int32], path: Ints, enters: Ints, units: int) -> int:
-    """As many of these units as the passage has room for. Returns their number."""
-    for is_booking in False, True:
-        comes = enters[0]
-        for place, arc in enumerate(path):
-            for step in range(comes, enters[place] + 1):
-                on = arc if step == enters[place] else roads.queue_before[arc]
-                if is_booking:
-                    booked[on, step] += units
-                else:
-                    units = min(units, _spare(roads, booked, on, step))
-            comes = enters[place] + roads.transit[arc]
-    return units
+def _cells_taken(roads: _Roads, path: Ints, enters: Ints) -> list[tuple[int, int]]:
+    """Each arc with the step in which it is entered, and each queue with the steps spent in it."""
+    cells = [(path[0], enters[0])]
+    for leg in range(1, len(path)):
+        reaches = enters[leg - 1] + roads.transit[path[leg - 1]]
+        for step in range(reaches, enters[leg]):
+            cells.append((roads.queue_before[path[leg]], step))
+        cells.append((path[leg], enters[leg]))
+    return cells

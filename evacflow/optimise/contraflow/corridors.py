@@ -66,7 +66,7 @@ def _candidates(
     links = places.links
     arcs = model.network.arcs
     free = np.setdiff1d(lanes.links, joined(chosen))
-    free = free[~np.isin(links.head[free], places.safety.exits)]
+    free = free[~np.isin(links.head[free], places.safety.on_road)]
     for seconds, least_vph, spare in itertools.product(aims_s, _LEAST_VPH, _SPARE):
         people_per_vph = lanes.scenario.population.per_vehicle * seconds / 3600
         margin = spare * least_vph * people_per_vph
@@ -84,14 +84,13 @@ def _sides_of_cut(
 ) -> tuple[Bools, Bools]:
     """The nodes that `margin` more people could reach, and those from which they could get out."""
     links = places.links
-    exits = places.safety.exits
-    can_add = (room > margin) & ~np.isin(links.tail, exits)
+    can_add = (room > margin) & ~np.isin(links.tail, places.safety.on_road)
     can_undo = carried > margin
     tail = np.append(links.tail[can_add], links.head[can_undo])
     head = np.append(links.head[can_add], links.tail[can_undo])
     shelters = np.array([shelter.node for shelter in places.shelters], int)
     has_room = np.delete(flow.room_left, SINK) > margin
-    goals = np.append(exits, shelters[has_room & (shelters >= 0)])
+    goals = np.append(places.safety.exits, shelters[has_room & (shelters >= 0)])
     waiting = places.origins.node[flow.waiting > 0]
     free_of_cost = np.zeros(len(tail))
     before = shortest(tail, head, free_of_cost, waiting, len(links.points)) == 0
