@@ -7,6 +7,7 @@ import random
 
 import geopandas
 import numpy as np
+import pandas
 import pytest
 import shapely
 
@@ -17,7 +18,7 @@ from evacflow.model.stepped import in_steps
 from evacflow.model.windows import Window, split_by_windows
 from evacflow_solver.instance import FOREVER, UNLIMITED
 from evacflow_solver.proved import best_flow
-from towns import Town, box, links_of, one_road, random_town
+from towns import Town, at, box, links_of, one_road, random_town
 
 FLAT = "+proj=aeqd +lat_0=50 +lon_0=10 +ellps=WGS84"
 
@@ -155,6 +156,33 @@ def test_auto_is_never_worse_and_its_corridors_are_unbroken(tmp_path, seed):
         shapely.line_merge(plan.roads.query("contraflow").union_all(), directed=True).geom_type
         == "LineString"
     )
+
+
+def test_auto_reverses_nothing_that_would_harm_another_case(likely):
+    """Two lanes east on Mid Road would help. But if East Road fails, people need one west."""
+    town = Town().road((0, 0), (-900, 0), oneway="yes", lanes=1, name="West Road")
+    town.road((0, 0), (-20, 20), lanes=8).road((0, 0), (600, 0), name="Mid Road")
+    town.road((600, 0), (620, 20), lanes=8).road(
+        (600, 0), (1500, 0), oneway="yes", name="East Road"
+    )
+    keys = {
+        "danger": box(-99, -99, 699, 99),
+        "safe": {"points": [at(-800, 0), at(1400, 0)]},
+        "population": {
+            "file": pandas.DataFrame([at(-20, 20, people=900), at(620, 20, people=100)])
+        },
+        "contraflow": {"auto": True},
+    }
+    for low_vph, corridors in (3000, ["Mid Road"]), (20, []):
+        roads = {"override": [{"road": "East Road", "capacity_vph": [low_vph, 3000, 3000]}]}
+        found = likely((town, keys), roads=roads)["contraflow"]["corridors"]
+        assert [corridor["name"] for corridor in found] == corridors
+
+
+def test_a_lane_that_is_kept_for_responders_is_not_reversed(tmp_path):
+    town, keys = one_road(lanes=6)
+    plan = town.run(tmp_path, **keys, contraflow={"roads": ["Long Road"], "keep_lane": True})
+    assert set(plan.roads.query("contraflow").lanes) == {2}
 
 
 def test_walking(likely):

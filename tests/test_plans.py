@@ -130,6 +130,13 @@ def test_a_route_gives_the_start_of_its_first_step_and_the_end_of_its_last(tmp_p
     assert (route.first_arrival_s, route.last_arrival_s) == (100, 1890)
 
 
+def test_the_map_knows_how_full_each_road_is(tmp_path, funnel):
+    """The narrow road is full, and its 600 cars an hour are a fifth of what the wide one takes."""
+    town, keys = funnel
+    use = town.run(tmp_path, **keys, horizon="1h")._result.cases.likely.movement.use
+    assert set(use[10]) == {0, 20, 100}
+
+
 def test_too_little_room_never_clears(tmp_path):
     town, keys = one_road()
     shelters = {"places": [at(500, 9, capacity=[100, 550, 600])]}
@@ -195,8 +202,8 @@ def test_the_papers_method_is_not_verified_where_it_ignores_a_closure(tmp_path):
     town, keys = one_road()
     keys |= {"population": {"unlimited": True, "per_vehicle": 1}, "horizon": "3690s"}
     closures = [{"road": "Long Road", "from": "10min", "until": "20min"}]
-    for given, is_verified in ([], True), (closures, False):
-        summary = town.run(tmp_path, **keys, method="paper", closures=given).summary()
+    for listed, is_verified in ([], True), (closures, False):
+        summary = town.run(tmp_path, **keys, method="paper", closures=listed).summary()
         assert (summary["cases"]["likely"]["safe_area"], summary["verified"]) == (600, is_verified)
     assert "ignores closures that have times" in summary["warnings"][-1]
 
