@@ -224,6 +224,7 @@ def test_a_hazard_takes_homes_though_their_road_stays_open(tmp_path, homes_off_t
     town, keys = homes_off_the_road
     likely = likely_of(town.run(tmp_path, **keys))
     assert (likely["safe_area"], likely["left_behind"], likely["clearance_s"]) == (196, 404, None)
+    assert with_no_plan(town, keys, tmp_path).arrived[-1] == pytest.approx(590 / 3)
 
 
 @pytest.mark.parametrize(("spared", "caught"), [(100, 10), (10, 100)])
