@@ -15,7 +15,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from evacflow_solver.jit import jit
+from evacflow_solver.jit import jit_in_place
 
 from .durations import spell_duration
 from .geodesy import Floats, Ints
@@ -273,7 +273,7 @@ def _roads(places: Places, scenario: Scenario, case: int, step_s: int) -> _Roads
     )
 
 
-@jit
+@jit_in_place
 def _first_fault(
     journeys: Journeys,
     ready_s: Floats,
@@ -330,13 +330,13 @@ def _first_fault(
     return _Fault.NONE, -1, -1
 
 
-@jit
+@jit_in_place
 def _misses(real_s: float, start_s: int, step_s: int) -> bool:
     """Whether a person comes only after the step that starts then has ended."""
     return real_s > start_s + step_s + _SLACK_S
 
 
-@jit
+@jit_in_place
 def _share_open(roads: _Roads, link: int, from_s: float, until_s: float) -> float:
     """The least share of its capacity that the link has at any moment between these two."""
     share = 0.0 if roads.shut_s[link] < until_s else 1.0
@@ -346,7 +346,7 @@ def _share_open(roads: _Roads, link: int, from_s: float, until_s: float) -> floa
     return share
 
 
-@jit
+@jit_in_place
 def _count(
     roads: _Roads,
     counts: _Counts,

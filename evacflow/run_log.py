@@ -4,8 +4,32 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from enum import IntEnum
+from typing import Any, NamedTuple
 
 _logger = logging.getLogger("evacflow")
+
+
+class Weight(IntEnum):
+    """How much a warning matters. The least number is listed first."""
+
+    FAULT = 0
+    """The figures must not be used."""
+    PEOPLE = 1
+    """People are left out, or may be counted as safe where they are not."""
+    RESULT = 2
+    """The times or the loads may be wrong."""
+    DETAIL = 3
+    """Something was repaired or passed over, which probably changes nothing."""
+
+
+class Caveat(NamedTuple):
+    """A warning with all that belongs to it."""
+
+    text: str
+    weight: Weight
+    where: Any
+    """Rows of `[lon, lat]` that `evacflow check` marks on its map. There may be none."""
 
 
 class RunLog:
@@ -16,14 +40,23 @@ class RunLog:
 
     def __init__(self, *, quiet: bool = False) -> None:
         self._quiet = quiet
-        self.warnings: list[str] = []
+        self.caveats: list[Caveat] = []
+        """The weightiest first."""
         self.notes: list[tuple[str, str]] = []
         self.timings_s: dict[str, float] = {}
 
-    def warn(self, text: str, *, first: bool = False) -> None:
-        """Record and show something that the reader must know, if need be before all else."""
+    @property
+    def warnings(self) -> list[str]:
+        return [caveat.text for caveat in self.caveats]
+
+    def warn(self, text: str, weight: Weight = Weight.RESULT, where: Any = ()) -> None:
+        """Record and show something that the reader of the result must know.
+
+        Give one warning for each kind of doubt, with the people or the kilometres that it concerns.
+        """
         if text not in self.warnings:
-            self.warnings.insert(0 if first else len(self.warnings), text)
+            self.caveats.append(Caveat(text, weight, [list(map(float, place)) for place in where]))
+            self.caveats.sort(key=lambda caveat: caveat.weight)
             self.say(f"Warning: {text}")
 
     def note(self, topic: str, text: str) -> None:

@@ -9,7 +9,7 @@ from evacflow_solver.cases import CASE_NAMES, ByCase
 from ..geodesy import Ints
 from ..model.stepped import SteppedNetwork
 from ..results import CaseResult
-from ..run_log import RunLog
+from ..run_log import RunLog, Weight
 
 
 class AuditedCase(NamedTuple):
@@ -42,6 +42,6 @@ def report_audit(cases: Sequence[AuditedCase], log: RunLog) -> str | None:
                 f"The plan fails its audit: in the {name} case, {case.fault}. This is a fault in "
                 "evacflow. Do not use these figures, and please report the scenario."
             )
-            log.warn(warning, first=True)
+            log.warn(warning, Weight.FAULT)
             return warning
     return None

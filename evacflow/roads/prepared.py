@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import cache
-from ..run_log import RunLog
+from ..run_log import RunLog, Weight
 from .road_file import RoadFile
 from .segments import Segments
 from .streets import Passage, Street, TagReader
@@ -31,7 +31,7 @@ def _read_and_pack(file: RoadFile, reader: TagReader) -> bytes:
     log = RunLog(quiet=True)
     segments = file.segments(reader, log)
     reader.report(log)
-    text = json.dumps([segments.streets, log.warnings, log.notes]).encode()
+    text = json.dumps([segments.streets, log.caveats, log.notes]).encode()
     arrays = {name: getattr(segments, name) for name in _ARRAYS}
     packed = io.BytesIO()
     np.savez(packed, text=np.frombuffer(text, np.uint8), **arrays)
@@ -40,9 +40,9 @@ def _read_and_pack(file: RoadFile, reader: TagReader) -> bytes:
 
 def _unpack(packed: bytes, log: RunLog) -> Segments:
     stored = np.load(io.BytesIO(packed))
-    streets, warnings, notes = json.loads(stored["text"].tobytes())
-    for warning in warnings:
-        log.warn(warning)
+    streets, caveats, notes = json.loads(stored["text"].tobytes())
+    for text, weight, where in caveats:
+        log.warn(text, Weight(weight), where)
     for topic, text in notes:
         log.note(topic, text)
     arrays = {name: stored[name] for name in _ARRAYS}

@@ -14,7 +14,7 @@ from ..errors import InputError, about
 from ..files import check_file
 from ..osm.download import Downloader
 from ..places.locate import locate
-from ..run_log import RunLog
+from ..run_log import RunLog, Weight
 from ..scenario import Scenario
 from .file import Variant
 
@@ -104,7 +104,7 @@ class _ProgressOnlyLog(RunLog):
         super().__init__()
         self._shown = shown
 
-    def warn(self, text: str, *, first: bool = False) -> None:
+    def warn(self, text: str, weight: Weight = Weight.RESULT, where: Any = ()) -> None:
         pass
 
     def say(self, text: str) -> None:
