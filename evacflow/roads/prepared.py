@@ -51,11 +51,11 @@ def _unpack(packed: bytes, log: RunLog) -> Segments:
 
 def _street(fields: list[Any]) -> Street:
     """JSON holds every tuple, named or not, as a list."""
-    osm_way, highway, name, frontage, forward, backward = fields
-    return Street(osm_way, highway, name, frontage, _passage(forward), _passage(backward))
+    street = Street(*fields)
+    return street._replace(forward=_passage(street.forward), backward=_passage(street.backward))
 
 
-def _passage(fields: list[Any] | None) -> Passage | None:
+def _passage(fields: Any) -> Passage | None:
     if fields is None:
         return None
     lanes, capacity_vph, speed_kph, lanes_guessed, speed_guessed = fields

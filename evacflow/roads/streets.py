@@ -39,14 +39,23 @@ class Street(NamedTuple):
     forward: Passage | None
     """Along the street as it is drawn. None where that direction is shut."""
     backward: Passage | None
+    is_bridge: bool = False
+    is_tunnel: bool = False
+
+
+def _is_bridge(tags: Tags) -> bool:
+    return tags.get("bridge", "no") != "no"
+
+
+def _is_tunnel(tags: Tags) -> bool:
+    return tags.get("tunnel", "no") not in ("no", "building_passage")
 
 
 def has_frontage(tags: Tags) -> bool:
     highway = tags.get("highway", "")
     if highway == "motorway" or highway.endswith("_link") or tags.get("motorroad") == "yes":
         return False
-    at_ground = tags.get("tunnel", "no") in ("no", "building_passage")
-    return at_ground and tags.get("bridge", "no") == "no"
+    return not _is_bridge(tags) and not _is_tunnel(tags)
 
 
 def street_from_tags(
@@ -59,6 +68,8 @@ def street_from_tags(
         frontage=has_frontage(tags),
         forward=forward,
         backward=backward,
+        is_bridge=_is_bridge(tags),
+        is_tunnel=_is_tunnel(tags),
     )
 
 
