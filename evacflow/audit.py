@@ -129,9 +129,11 @@ class Audit:
         self._destinations = _destinations(places)
         self._homes, self._ready_s, self._supply, is_mixed = _groups(places, group_of_batch)
         self._room = np.array([_room_of(places, n, case) for n in range(len(places.destinations))])
+        self._pocket_room = places.safety.pocket_room.astype(float)
         if scenario.method == "paper":  # It knows no limit but the roads', and says so.
             self._ready_s[:] = 0
             self._room[:] = np.inf
+            self._pocket_room[:] = np.inf
         if scenario.method == "paper" or scenario.population.unlimited:
             self._supply[:] = np.inf
 
@@ -156,7 +158,11 @@ class Audit:
         total = self._loads.sum()
         # Each zone's share of an exit is rounded to whole people twice, and a shelter's load once.
         rounding = np.where(self._places.is_exit, 2 * self._zones_sending, 1)
+        pocket = self._places.safety.pocket
+        at_exits = self._loads[self._places.is_exit]
+        parked = np.bincount(pocket[pocket >= 0], at_exits[pocket >= 0], len(self._pocket_room))
         rules = {
+            "a dead end takes more cars than fit on it": _is_within(parked, self._pocket_room),
             "more people leave a place than live there": _is_within(self._sent, self._supply),
             "a shelter takes more people than it has room for": _is_within(self._loads, self._room),
             "the loads are not those of the journeys": (
@@ -196,7 +202,7 @@ class Audit:
         return None
 
 
-def _is_within(people: Floats | float, limit: Floats | Ints | float) -> bool:
+def _is_within(people: Floats | Ints | float, limit: Floats | Ints | float) -> bool:
     return bool(np.all(people <= limit + _SLACK_PEOPLE))
 
 

@@ -8,6 +8,8 @@ from enum import IntEnum
 from typing import Any, NamedTuple
 
 _logger = logging.getLogger("evacflow")
+_MOST_MARKS = 200
+"""For one warning on the map."""
 
 
 class Weight(IntEnum):
@@ -40,6 +42,7 @@ class RunLog:
 
     def __init__(self, *, quiet: bool = False) -> None:
         self._quiet = quiet
+        self._is_holding_back = False
         self.caveats: list[Caveat] = []
         """The weightiest first."""
         self.notes: list[tuple[str, str]] = []
@@ -55,9 +58,24 @@ class RunLog:
         Give one warning for each kind of doubt, with the people or the kilometres that it concerns.
         """
         if text not in self.warnings:
-            self.caveats.append(Caveat(text, weight, [list(map(float, place)) for place in where]))
+            sample = where[:: 1 + len(where) // _MOST_MARKS]
+            self.caveats.append(Caveat(text, weight, [list(map(float, place)) for place in sample]))
             self.caveats.sort(key=lambda caveat: caveat.weight)
-            self.say(f"Warning: {text}")
+            if not self._is_holding_back:
+                self.say(f"Warning: {text}")
+
+    @contextmanager
+    def weightiest_first(self) -> Iterator[None]:
+        """Hold back the warnings of a piece of work, and show them in order when it ends."""
+        shown = self.warnings
+        self._is_holding_back = True
+        try:
+            yield
+        finally:
+            self._is_holding_back = False
+            for text in self.warnings:
+                if text not in shown:
+                    self.say(f"Warning: {text}")
 
     def note(self, topic: str, text: str) -> None:
         """Record how an input was understood."""

@@ -54,7 +54,7 @@ def test_no_stage_imports_a_later_one():
 
 def test_output_reads_values_and_no_stage():
     values = {"results", "places.places", "roads.links", "roads.streets", "roads.classes"}
-    shared = {"roads.export", "errors", "geodesy", "durations", "rounding"}
+    shared = {"roads.export", "errors", "geodesy", "durations", "rounding", "run_log"}
     used = {
         name.removeprefix("evacflow.")
         for module, names in imports_of(evacflow).items()

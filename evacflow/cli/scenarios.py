@@ -9,7 +9,7 @@ from evacflow_solver.cases import LIKELY
 from ..durations import spell_duration
 from ..errors import InputError, about
 from ..osm.download import Downloader
-from ..output.map_data import places_data
+from ..output.map_data import check_data
 from ..output.map_page import folium_map
 from ..output.saving import check_folder, replacing, write_text
 from ..pipeline import plan_evacuation
@@ -46,7 +46,8 @@ def check(job: Job, out: Path | None) -> None:
     downloader = job.downloader()
     with about(job.path):
         places = locate(scenario, downloader)
-    page = folium_map(places_data(places, counted=not scenario.population.unlimited), scenario.name)
+    data = check_data(places, downloader.log.caveats, counted=not scenario.population.unlimited)
+    page = folium_map(data, scenario.name)
     with replacing(folder) as draft:
         write_text(draft / "check.html", page.get_root().render())
 

@@ -46,7 +46,7 @@ class ArcTable:
     link: Ints
     """The link that people on the arc are on, or `NO_LINK`."""
     destination: Ints
-    """The exit or the shelter at which the arc ends, if it is the sink or a door's far end."""
+    """The exit or the shelter at which the arc ends, if people go no further from there."""
     enters_danger: Bools
 
     @classmethod

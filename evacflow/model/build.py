@@ -18,7 +18,7 @@ from .queues import with_queues
 
 
 def build_network(places: Places, scenario: Scenario) -> Network:
-    """All exits lead to the sink. Links on no way from people to a terminal are dropped."""
+    """Links that lie on no way from people to a terminal are dropped."""
     people_per_vehicle = scenario.population.per_vehicle if scenario.mode == "drive" else 1
     open_share = share_open_throughout(places)
     people_per_hour = places.links.capacity_vph * open_share * people_per_vehicle
@@ -31,9 +31,15 @@ def build_network(places: Places, scenario: Scenario) -> Network:
         roads = with_queues(roads, standing_room(places.links, scenario), nodes)
     arcs = ArcTable.joined([roads, doors.arcs])
 
+    shelters = np.flatnonzero(~places.is_exit)
     deadline_s = home_deadlines_s(places)
     unlimited = (NO_LIMIT,) * 3
-    room = [unlimited, *(shelter.capacity or unlimited for shelter in places.shelters)]
+    room = [
+        unlimited,
+        *((people,) * 3 for people in places.safety.pocket_room),
+        *(shelter.capacity or unlimited for shelter in places.shelters),
+    ]
+    in_safe_area = np.append(SINK, nodes.pockets)
     return Network(
         names=tuple(nodes.names),
         road_node=np.array(nodes.road_node),
@@ -43,24 +49,24 @@ def build_network(places: Places, scenario: Scenario) -> Network:
         people=None if scenario.population.unlimited else places.origins.people,
         batches=places.batches,
         deadline_s=deadline_s,
-        terminal_node=np.append(SINK, doors.shelter_node),
-        terminal_destination=np.append(NO_DESTINATION, np.flatnonzero(~places.is_exit)),
+        terminal_node=np.append(in_safe_area, doors.shelter_node),
+        terminal_destination=np.append(np.full_like(in_safe_area, NO_DESTINATION), shelters),
         room=np.array(room).T,
     )
 
 
 def _road_arcs(places: Places, link: Ints, people_per_hour: Floats, nodes: NodeList) -> ArcTable:
     links = places.links
-    head = nodes.at(links.head[link])
+    safety = places.safety
     exit_at = np.full(len(links.points), NO_DESTINATION)
-    exit_at[places.safety.exits] = np.flatnonzero(places.is_exit)
+    exit_at[safety.on_road] = np.flatnonzero(places.is_exit)[safety.access_s == 0]
     return ArcTable.of_kind(
         ArcKind.ROAD,
         tail=nodes.at(links.tail[link]),
-        head=head,
+        head=nodes.at(links.head[link]),
         seconds=links.travel_time_s[link],
         people_per_hour=people_per_hour[:, link],
         link=link,
-        destination=np.where(head == SINK, exit_at[links.head[link]], NO_DESTINATION),
+        destination=exit_at[links.head[link]],
         enters_danger=places.enters_danger[link],
     )

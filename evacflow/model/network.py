@@ -10,7 +10,7 @@ from evacflow_solver.cases import LIKELY
 from ..geodesy import Bools, Floats, Ints
 from ..places.departures import Batches
 from ..roads.routing import shortest
-from .arcs import ArcTable
+from .arcs import NO_DESTINATION, ArcTable
 from .windows import Window
 
 SINK = 0
@@ -42,9 +42,9 @@ class Network:
     deadline_s: Floats
     """When a hazard reaches each origin."""
     terminal_node: Ints
-    """In the order of priority: the sink, then the shelters."""
+    """In the order of priority: the sink, the pockets of the safe area, and the shelters."""
     terminal_destination: Ints
-    """`NO_DESTINATION` for the sink, which is every exit at once."""
+    """`NO_DESTINATION` for the sink and the pockets, each of which may have many exits."""
     room: Ints
     """`[case, terminal]`: people, or `NO_LIMIT`."""
 
@@ -52,10 +52,15 @@ class Network:
     def has_exit(self) -> bool:
         return bool((self.arcs.head == SINK).any())
 
+    @property
+    def is_shelter(self) -> Bools:
+        """For each terminal."""
+        return np.asarray(self.terminal_destination != NO_DESTINATION)
+
     def destination_of(self, terminal: Ints, last_arc: Ints) -> Ints:
         """Where people end who come to these terminals by these arcs."""
         shelter = self.terminal_destination[terminal]
-        return np.where(terminal == SINK, self.arcs.destination[last_arc], shelter)
+        return np.where(shelter == NO_DESTINATION, self.arcs.destination[last_arc], shelter)
 
     def seconds_to(self, terminals: Ints | int, among: Bools | slice = slice(None)) -> Floats:
         """From each node to the nearest of these terminals, on empty roads."""

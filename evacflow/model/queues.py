@@ -9,17 +9,16 @@ from dataclasses import replace
 import numpy as np
 
 from ..geodesy import Floats
-from .arcs import ArcKind, ArcTable
-from .network import SINK
+from .arcs import NO_DESTINATION, ArcKind, ArcTable
 from .nodes import NodeList
 
 
 def with_queues(roads: ArcTable, standing_room: Floats, nodes: NodeList) -> ArcTable:
     """Each road ends at a node of its own, where people queue until the link's end lets them go.
 
-    `standing_room` is for each link. Nobody needs to queue on a road that ends in the sink.
+    `standing_room` is for each link. Nobody needs to queue on a road that ends at an exit.
     """
-    road = np.flatnonzero(roads.head != SINK)
+    road = np.flatnonzero(roads.destination == NO_DESTINATION)
     link = roads.link[road]
     junction = roads.head[road]
     names = [f"the end of link {number}" for number in link]

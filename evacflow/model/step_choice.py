@@ -7,7 +7,7 @@ from evacflow_solver.expansion import most_steps
 
 from ..durations import spell_duration
 from ..errors import InputError
-from ..run_log import RunLog
+from ..run_log import RunLog, Weight
 from ..scenario import Scenario
 from .network import NO_NODE, Network
 from .static import StaticModel
@@ -43,7 +43,10 @@ def in_chosen_steps(network: Network, scenario: Scenario, log: RunLog) -> Steppe
     log.note("Time", f"A step is {spell_duration(step_s)}, {how}.")
     if horizon_s and horizon_s != stepped.horizon_s:
         counted_at = spell_duration(stepped.horizon_s)
-        log.warn(f"The horizon is no whole number of steps, so people are counted at {counted_at}.")
+        log.warn(
+            f"The horizon is no whole number of steps, so people are counted at {counted_at}.",
+            Weight.DETAIL,
+        )
     return stepped
 
 

@@ -6,7 +6,7 @@ from evacflow_solver.cases import HIGH, LOW
 from evacflow_solver.progress import Progress, portion
 from evacflow_solver.threads import in_parallel
 
-from ..model.network import SINK, UNITS
+from ..model.network import UNITS
 from ..model.stepped import SteppedNetwork, in_steps
 from ..places.places import Places
 from ..results import AlphaCut, CaseResult, CutEnd
@@ -52,6 +52,6 @@ def _solve_end(
     loads = best_flow(stepped, case, problem, curve, portion(progress, 0.5, 1)).loads
     return CutEnd(
         times=stepped.times_of(curve.totals, case),
-        safe_area=int(loads[SINK] // UNITS) if problem == "fmdfis" else None,
+        safe_area=int(loads[~network.is_shelter].sum() // UNITS) if problem == "fmdfis" else None,
         evacuated=int(loads.sum() // UNITS),
     )

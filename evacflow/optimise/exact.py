@@ -17,7 +17,7 @@ from ..model.network import SINK, UNITS
 from ..model.stepped import SteppedNetwork
 from ..places.places import Places
 from ..results import CaseResult
-from ..run_log import RunLog
+from ..run_log import RunLog, Weight
 from ..scenario import Scenario
 from .journeys import TripAudit
 from .movement import movement_of
@@ -136,12 +136,14 @@ def _warn_of_people_left_out(likely: CaseResult, places: Places, log: RunLog) ->
     if likely.best_times.clearance_s is None:
         log.warn(
             f"At most {int(likely.best[-1]):,} people can ever be safe in the likely case, "
-            "so the area never clears."
+            "so the area never clears.",
+            Weight.PEOPLE,
         )
     elif places.restrictions and unreachable:
         log.warn(
             f"With the closures, {unreachable:,} people have no road to safety. "
-            "The times leave them out."
+            "The times leave them out.",
+            Weight.PEOPLE,
         )
 
 

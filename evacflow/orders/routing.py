@@ -16,7 +16,7 @@ from evacflow_solver.cases import LIKELY
 from evacflow_solver.progress import Progress
 
 from ..geodesy import Floats, Ints
-from ..model.network import NO_LIMIT, UNITS
+from ..model.network import NO_LIMIT, OFF_ROAD, UNITS
 from ..model.stepped import SteppedNetwork
 from .search import NO_TERMINAL, Prices, cheapest_trunk, join_trunk, look_ahead, price_of
 from .subzones import ANY_TERMINAL, Subzone
@@ -238,6 +238,7 @@ def _first_prices(stepped: SteppedNetwork, length_m: Floats, most: Floats, exact
     room = np.where(room == NO_LIMIT, _PLENTY, np.maximum(room, 1e-3))
     return Prices(
         graph=adjacency(arcs.tail, arcs.head, network.terminal_node, nodes),
+        is_on_road=network.road_node != OFF_ROAD,
         length_m=length_m,
         toll=toll,
         load=np.zeros(len(arcs)),

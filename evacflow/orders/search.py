@@ -13,8 +13,7 @@ import numpy as np
 from evacflow_solver.adjacency import Adjacency
 from evacflow_solver.jit import jit
 
-from ..geodesy import Floats, Ints
-from ..model.network import SINK
+from ..geodesy import Bools, Floats, Ints
 from .subzones import ANY_TERMINAL
 
 NO_TERMINAL = -1
@@ -23,6 +22,8 @@ _NO_ARC = -1
 
 class Prices(NamedTuple):
     graph: Adjacency
+    is_on_road: Bools
+    """For each node: whether a side street can join a route there."""
     length_m: Floats
     toll: Floats
     """What an arc's travel time costs each person."""
@@ -167,7 +168,7 @@ def join_trunk(
     heap = [(0.0, start)]
     for arc in trunk:
         via[graph.tail[arc]] = arc
-        if graph.head[arc] != SINK:  # The sink is every exit at once, and so no place to join.
+        if prices.is_on_road[graph.head[arc]]:  # The sink, say, is every exit at once.
             cost[graph.head[arc]] = 0.0
             heapq.heappush(heap, (0.0, graph.head[arc]))
 

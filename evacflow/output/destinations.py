@@ -26,6 +26,7 @@ def exit_rows(result: Result) -> list[dict[str, Any]]:
         {
             "name": names[number],
             **_position(result, places.links.points[destination.node]),
+            "room": destination.pocket_room,
             "load": loads_at(result, number)._asdict(),
         }
         for number, destination in enumerate(places.destinations)

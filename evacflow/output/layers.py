@@ -62,7 +62,7 @@ def shelters(result: Result) -> geopandas.GeoDataFrame:
 
 
 def exits(result: Result) -> geopandas.GeoDataFrame:
-    return _points(exit_rows(result), ("name",), per_case=("load",))
+    return _points(exit_rows(result), ("name", "room"), per_case=("load",))
 
 
 def routes(result: Result) -> geopandas.GeoDataFrame:

@@ -13,6 +13,7 @@ from ..places.places import Places
 from ..results import Movement, Result, Route
 from ..roads.classes import MAIN_CLASSES
 from ..rounding import share_out_rows
+from ..run_log import Caveat
 from .counts import per_zone, zone_columns
 from .destinations import is_listed
 from .names import destination_names, street_name, zone_names
@@ -25,7 +26,7 @@ _DRAWN_SHARE = 0.02
 _Data = dict[str, Any]
 
 
-def places_data(places: Places, *, counted: bool) -> _Data:
+def _places_data(places: Places, *, counted: bool) -> _Data:
     """`counted` says whether the origins' people are real numbers."""
     origins = places.origins
     has_way_out = np.isfinite(places.links.seconds_to(places.destination_nodes))[origins.node]
@@ -46,9 +47,18 @@ def places_data(places: Places, *, counted: bool) -> _Data:
     }
 
 
+def check_data(places: Places, caveats: list[Caveat], *, counted: bool) -> _Data:
+    """The inputs, with the warnings in their order."""
+    warnings = [
+        {"text": caveat.text, "at": [[round(lat, 6), round(lon, 6)] for lon, lat in caveat.where]}
+        for caveat in caveats
+    ]
+    return _places_data(places, counted=counted) | {"warnings": warnings}
+
+
 def plan_data(result: Result) -> _Data:
     """Its `cases` are the low, the likely and the high one, and then the orders."""
-    data = places_data(result.places, counted=result.population is not None)
+    data = _places_data(result.places, counted=result.population is not None)
     for number, _ in result.places.numbered_shelters:
         data["destinations"][number]["hidden"] = not is_listed(result, number)
     cases = [_movement(result, case.movement) for case in result.cases]
@@ -98,7 +108,11 @@ def _zones(places: Places, *, counted: bool) -> list[_Data]:
 def _destinations(places: Places) -> list[_Data]:
     points = places.links.points
     marks = [
-        {"name": name, "at": _latlon(places, points[destination.node])}
+        {
+            "name": name,
+            "at": _latlon(places, points[destination.node]),
+            "deadEnd": destination.pocket_room,
+        }
         for name, destination in zip(destination_names(places), places.destinations, strict=True)
     ]
     for rank, (number, shelter) in enumerate(places.numbered_shelters, 1):

@@ -20,7 +20,8 @@ def exits_at_rim(
     exits = np.empty(0, int)
     if extent is not None:
         roads = roads.cut_at_edge(extent)
-        is_beyond = _is_main(roads) & ~roads.inside(extent) & ~roads.inside(danger)
+        is_main = is_of_class(roads, MAIN_CLASSES)
+        is_beyond = is_main & ~roads.inside(extent) & ~roads.inside(danger)
         exits = gates(roads, is_beyond, reversible)
     if not len(exits):
         loose = loose_ends(roads, reversible)
@@ -43,23 +44,32 @@ def _arrivals(roads: Segments, among: Bools, reversible: bool) -> Ints:
     return roads.ends[among][roads.is_open[among, ::-1] | reversible]
 
 
-def _is_main(roads: Segments) -> Bools:
-    return np.array([street.highway in MAIN_CLASSES for street in roads.streets])[roads.street]
+def is_of_class(roads: Segments, classes: tuple[str, ...]) -> Bools:
+    """For each segment."""
+    return np.array([street.highway in classes for street in roads.streets])[roads.street]
 
 
 def loose_ends(roads: Segments, reversible: bool) -> Ints:
     """Dead ends of main roads at the rim of the road data, where they were probably cut off."""
-    arrivals = _arrivals(roads, _is_main(roads), reversible)
+    arrivals = _arrivals(roads, is_of_class(roads, MAIN_CLASSES), reversible)
     degree = np.bincount(roads.ends.ravel())
     dead_ends = np.unique(arrivals[degree[arrivals] == 1])
+    return np.asarray(dead_ends[is_at_rim(roads)[dead_ends]])
 
+
+def is_at_rim(roads: Segments) -> Bools:
+    """For each node: whether it lies at the rim of the road data."""
     # On a grid, grow the cells with roads by three to close the gaps between them, and shrink
     # the result by five. The rim is what that leaves out. The grid has four spare cells all round.
     size_m = max(_CELL_M, np.ptp(roads.points, axis=0).max() / 2000)
-    cell = ((roads.points - roads.points.min(axis=0)) // size_m).astype(int) + 4
+    corner = roads.points.min(axis=0)
+    cell = ((roads.points - corner) // size_m).astype(int) + 4
     has_road = np.zeros(cell.max(axis=0) + 5, bool)
     has_road[*cell.T] = True
+    long_lines = shapely.linestrings(roads.points[roads.ends[roads.length_m > size_m]])
+    between_nodes = shapely.get_coordinates(shapely.segmentize(long_lines, size_m))
+    has_road[*(((between_nodes - corner) // size_m).astype(int) + 4).T] = True
     square = np.ones((3, 3), bool)
     covered = ndimage.binary_fill_holes(ndimage.binary_dilation(has_road, square, iterations=3))
     interior = ndimage.binary_erosion(covered, square, iterations=5)
-    return np.asarray(dead_ends[~interior[*cell[dead_ends].T]])
+    return np.asarray(~interior[*cell.T])

@@ -10,19 +10,21 @@ from ..geodesy import Bools, Ints, Shape
 from ..osm.download import Downloader
 from ..roads.overrides import select_streets
 from ..roads.segments import Segments
-from ..run_log import RunLog
+from ..run_log import RunLog, Weight
 from ..scenario import Scenario
+from .areas import bounding_box
 from .base_map import find_water, known_buildings
 from .closures import Restriction, edges_of, find_restrictions, hazard_area, hazard_times_s
 from .departures import form_batches
 from .doors import Neighbours, group_by_access
 from .geography import Geography, read_geography, roads_in_metres
+from .obstacles import Obstacles, find_obstacles
 from .origins import PIECE_M, PIECE_ON_FOOT_M, Origins, gather
-from .people import find_homes, join_homes, shadow_homes
+from .people import Homes, find_homes, join_homes, shadow_homes
 from .places import Places, links_between
 from .safety import Safety, find_exits
 from .shelters import place_shelters
-from .snapping import describe_distances, snap
+from .snapping import Snaps, describe_distances, is_cut_off, snap
 from .zones import form_zones
 
 
@@ -35,12 +37,13 @@ class _Population(NamedTuple):
 
 def locate(scenario: Scenario, downloader: Downloader) -> Places:
     log = downloader.log
-    with log.stage("roads", "Reading the roads"):
-        geography = read_geography(scenario, downloader)
-        roads = roads_in_metres(geography, scenario)
-    with log.stage("places", "Placing people and shelters"):
-        places = _place(scenario, roads, geography)
-        _check_ways_out(places, scenario, log)
+    with log.weightiest_first():
+        with log.stage("roads", "Reading the roads"):
+            geography = read_geography(scenario, downloader)
+            roads = roads_in_metres(geography, scenario)
+        with log.stage("places", "Placing people and shelters"):
+            places = _place(scenario, roads, geography)
+            _check_ways_out(places, scenario, log)
     return places
 
 
@@ -48,8 +51,10 @@ def _place(scenario: Scenario, roads: Segments, geography: Geography) -> Places:
     """Each step cuts the roads where it needs a node. Nodes keep their numbers throughout."""
     roads, restrictions = find_restrictions(scenario.closures, roads, geography)
     hazard = hazard_area(restrictions)
-    reversible = scenario.has_contraflow
-    roads, safety = find_exits(scenario.safe, hazard, roads, geography, reversible=reversible)
+    homes = find_homes(scenario.population, roads, geography)
+    people = None if scenario.population.unlimited else float(homes.people.sum())
+    roads, safety = find_exits(scenario, hazard, people, roads, geography)
+    water, obstacles = _water_and_obstacles(roads, geography)
     roads, shelters = place_shelters(scenario.shelters, safety, hazard, roads, geography)
     shelter_nodes = [shelter.node for shelter in shelters if shelter.node >= 0]
     destinations = np.array([*safety.exits, *shelter_nodes], int)
@@ -58,7 +63,7 @@ def _place(scenario: Scenario, roads: Segments, geography: Geography) -> Places:
     edges = edges_of([*closed, *_named_for_contraflow(scenario, roads)], roads)
     stops = np.union1d(destinations, edges)
     roads, population = _place_people(
-        scenario, roads, geography, safety, restrictions, destinations, stops
+        scenario, homes, roads, geography, obstacles, safety, restrictions, destinations, stops
     )
     origins = population.origins
     stops = np.union1d(stops, origins.node[origins.node >= 0])
@@ -69,9 +74,6 @@ def _place(scenario: Scenario, roads: Segments, geography: Geography) -> Places:
         "People", f"They start at {len(origins.node):,} places in {len(zones.shape):,} zones."
     )
     batches = form_batches(scenario.departures, origins, population.neighbours, geography)
-    water = shapely.Polygon()
-    if geography.is_mapped:
-        water = find_water(geography.features, roads.points)
     return Places(
         projection=geography.projection,
         danger=geography.danger,
@@ -91,6 +93,13 @@ def _place(scenario: Scenario, roads: Segments, geography: Geography) -> Places:
     )
 
 
+def _water_and_obstacles(roads: Segments, geography: Geography) -> tuple[Shape, Obstacles]:
+    features = geography.features if geography.is_mapped else None
+    water = find_water(features, roads.points) if features else shapely.Polygon()
+    within_reach = bounding_box(roads.points).buffer(geography.limit_m, join_style="mitre")
+    return water, find_obstacles(roads, water, features, within_reach)
+
+
 def _named_for_contraflow(scenario: Scenario, roads: Segments) -> list[Bools]:
     """For each name: the segments of that road."""
     return [
@@ -101,14 +110,15 @@ def _named_for_contraflow(scenario: Scenario, roads: Segments) -> list[Bools]:
 
 def _place_people(
     scenario: Scenario,
+    homes: Homes,
     roads: Segments,
     geography: Geography,
+    obstacles: Obstacles,
     safety: Safety,
     restrictions: list[Restriction],
     destinations: Ints,
     stops: Ints,
 ) -> tuple[Segments, _Population]:
-    homes = find_homes(scenario.population, roads, geography)
     homes_in_danger = len(homes.people)
     ring = shapely.Polygon()
     if shadow := scenario.shadow:
@@ -121,7 +131,8 @@ def _place_people(
     to_safety_s = roads.seconds_from(destinations, backwards=True)
     leads_out = (np.isfinite(to_safety_s)[roads.ends[:, ::-1]] & roads.is_open).any(axis=1)
     usable = roads.frontage & ~roads.inside(safety.area)
-    snaps = snap(homes.points, roads, usable, np.asarray(leads_out), geography.limit_m)
+    snaps = snap(homes.points, roads, usable, np.asarray(leads_out), geography.limit_m, obstacles)
+    _warn_of_crossings(homes, snaps, roads, obstacles, geography)
     if len(distances_m := snaps.distance_m[snaps.segment >= 0]):
         geography.log.note("People", f"Homes lie {describe_distances(distances_m)}.")
 
@@ -144,6 +155,19 @@ def _place_people(
     return gathered.roads, _Population(gathered.origins, neighbours, ring)
 
 
+def _warn_of_crossings(
+    homes: Homes, snaps: Snaps, roads: Segments, obstacles: Obstacles, geography: Geography
+) -> None:
+    crosses = is_cut_off(homes.points, snaps, roads, obstacles)
+    if people := round(homes.people[crosses].sum()):
+        geography.log.warn(
+            f"{people:,} people have no road within {geography.limit_m:,.0f} m on their side of a "
+            "river, a railway or a motorway, and start on the other side. Check the map for a "
+            "missing road, or raise network.snap_limit_m.",
+            where=geography.projection.degrees(homes.points[crosses]),
+        )
+
+
 def _check_ways_out(places: Places, scenario: Scenario, log: RunLog) -> None:
     origins = places.origins
     off_road = origins.node < 0
@@ -157,10 +181,12 @@ def _check_ways_out(places: Places, scenario: Scenario, log: RunLog) -> None:
     if off_road.any():
         log.warn(
             f"{origins.people[off_road].sum():,} people are more than "
-            f"{scenario.network.snap_limit_m:,.0f} m from a road, and count as unreachable."
+            f"{scenario.network.snap_limit_m:,.0f} m from a road, and count as unreachable.",
+            Weight.PEOPLE,
         )
     if cut_off.any() and not scenario.population.unlimited:
         log.warn(
             f"{origins.people[cut_off].sum():,} people are on streets from which no road leads to "
-            "safety, and count as unreachable. The map shows where."
+            "safety, and count as unreachable. The map shows where.",
+            Weight.PEOPLE,
         )

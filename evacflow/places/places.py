@@ -12,6 +12,7 @@ from ..geodesy import Bools, Floats, Ints, Projection, Shape
 from ..roads.links import Links, merge_into_links
 from ..roads.segments import Segments
 from .closures import Restriction
+from .dead_ends import NO_POCKET
 from .departures import Batches
 from .origins import Origins
 from .safety import Safety
@@ -33,6 +34,8 @@ class Destination(NamedTuple):
     access_s: float
     """From the node to the site."""
     shelter: Shelter | None
+    pocket_room: int | None = None
+    """For an exit into a dead end: the people whom that holds, with all its exits together."""
 
 
 @dataclass(frozen=True)
@@ -64,10 +67,11 @@ class Places:
     def destinations(self) -> tuple[Destination, ...]:
         """Routes and loads name a destination by its place in this list."""
         safety = self.safety
+        rooms = [int(safety.pocket_room[n]) if n != NO_POCKET else None for n in safety.pocket]
         exits = [
-            Destination("exit", node, site, access_s, shelter=None)
-            for node, site, access_s in zip(
-                safety.exits.tolist(), safety.sites, safety.access_s.tolist(), strict=True
+            Destination("exit", node, site, access_s, shelter=None, pocket_room=room)
+            for node, site, access_s, room in zip(
+                safety.exits.tolist(), safety.sites, safety.access_s.tolist(), rooms, strict=True
             )
         ]
         shelters = [

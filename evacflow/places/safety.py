@@ -1,23 +1,27 @@
 """The safe area, and the exits by which roads enter it."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from ..errors import InputError, counted
 from ..geodesy import Floats, Ints, Shape
+from ..roads.classes import MAIN_CLASSES
 from ..roads.segments import Segments
-from ..run_log import RunLog
+from ..run_log import RunLog, Weight
+from ..scenario import Scenario
 from ..scenario.sections import Safe
-from .gates import exits_at_rim, gates, loose_ends
+from .dead_ends import NO_POCKET, Surroundings, find_pockets, worth_using
+from .gates import exits_at_rim, gates, is_of_class, loose_ends
 from .geography import Geography
-from .snapping import STUB_M, Snaps, component_length_m, cut_at, join_snaps, snap
-from .unsafe import parts_across_edge, report_covered_area, spared_exits, spared_points
+from .safe_points import exits_at_points
+from .unsafe import parts_across_edge, report_covered_area, spared_exits
 
-_MEDIAN_M = 50
-"""How far apart the two carriageways of a divided road may lie."""
+_MAIN_ROADS = tuple(name for name in MAIN_CLASSES if not name.endswith("_link"))
+"""A ramp that turns back is nothing to warn of."""
+_SPECK_M2 = 10_000
+"""Less dry ground than this, with danger all round it, is no refuge. It is a guess."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,10 @@ class Safety:
     """Where they are safe: at the node, or at the scenario's point beside it."""
     access_s: Floats
     """From the node to the site."""
+    pocket: Ints
+    """The dead end into which it leads, or `NO_POCKET` if people can go on."""
+    pocket_room: Ints
+    """People. Unlike the other fields, it has one entry for each pocket."""
 
     @property
     def on_road(self) -> Ints:
@@ -38,29 +46,46 @@ class Safety:
 
 
 def find_exits(
-    safe: Safe | None, hazard: Shape, roads: Segments, geography: Geography, *, reversible: bool
+    scenario: Scenario, hazard: Shape, people: float | None, roads: Segments, geography: Geography
 ) -> tuple[Segments, Safety]:
     """The safe area with its exits, and the roads cut at these.
 
-    `hazard` is the ground that closures take for good. If lanes are `reversible`, a road that only
-    leads out of the safe area is an exit too.
+    `hazard` is the ground that closures take for good, and `people` are those in danger. With
+    contraflow, a road that only leads out of the safe area is an exit too.
     """
+    safe = scenario.safe
+    reversible = scenario.has_contraflow
     log = geography.log
     if safe is None:
         roads, safety = _by_default(hazard, roads, geography, reversible)
     elif safe.none:
         return roads, _at_nodes(shapely.Polygon(), np.empty(0, int), roads)
     elif safe.points:
-        roads, safety = _at_points(safe, hazard, roads, geography)
+        roads, points = exits_at_points(safe, hazard, roads, geography)
+        on_road = _at_nodes(shapely.Polygon(), points.node, roads)
+        safety = replace(on_road, sites=points.site, access_s=points.access_s)
     else:
         area = _safe_area(safe, roads, geography)
-        roads, safety = _at_edge(area, hazard, safe.allow_in_danger, roads, reversible, log)
+        roads, safety = _at_edge(area, hazard, safe.allow_in_danger, roads, reversible, geography)
+        if scenario.mode == "drive":
+            is_drawn = safe.beyond_m is None
+            around = Surroundings(is_drawn=is_drawn, extent=geography.extent, reversible=reversible)
+            per_vehicle = scenario.population.per_vehicle
+            safety = _limit_dead_ends(safety, roads, around, people, per_vehicle, geography)
     log.note("Safe area", f"Roads enter it at {counted(len(safety.exits), 'place')}.")
     return roads, safety
 
 
 def _at_nodes(area: Shape, exits: Ints, roads: Segments) -> Safety:
-    return Safety(area, exits, sites=roads.points[exits], access_s=np.zeros(len(exits)))
+    """Each exit is its own site, and takes any number."""
+    return Safety(
+        area=area,
+        exits=exits,
+        sites=roads.points[exits],
+        access_s=np.zeros(len(exits)),
+        pocket=np.full(len(exits), NO_POCKET),
+        pocket_room=np.empty(0, np.int64),
+    )
 
 
 def _by_default(
@@ -71,7 +96,8 @@ def _by_default(
     exits = exits[spared_exits(roads.points[exits], hazard, geography.log)]
     geography.log.warn(
         "No [safe] is given, so people count as safe where main roads leave the road data, "
-        f"in {counted(len(exits), 'place')}. Check them on the map."
+        f"in {counted(len(exits), 'place')}. Check them on the map.",
+        Weight.PEOPLE,
     )
     return roads, _at_nodes(shapely.Polygon(), exits, roads)
 
@@ -82,14 +108,75 @@ def _safe_area(safe: Safe, roads: Segments, geography: Geography) -> Shape:
         near = geography.danger.buffer(safe.beyond_m, quad_segs=32)
         corners = np.concatenate([roads.points, shapely.get_coordinates(near.envelope)])
         world = shapely.box(*corners.min(axis=0) - 20_000, *corners.max(axis=0) + 20_000)
-        return world.difference(near)
+        return _without_specks(world.difference(near), geography.log)
     return (geography.drawn_safe or shapely.Polygon()).difference(geography.danger)
 
 
+def _without_specks(area: Shape, log: RunLog) -> Shape:
+    """A flood map is full of small holes, and nobody is safe in one."""
+    parts = shapely.get_parts(area)
+    is_speck = shapely.area(parts) < _SPECK_M2
+    if is_speck.any():
+        log.note(
+            "Safe area",
+            f"It leaves out {counted(is_speck.sum(), 'dry spot')} of less than a hectare that the "
+            "danger area surrounds.",
+        )
+    return shapely.multipolygons(parts[~is_speck])
+
+
+def _limit_dead_ends(
+    safety: Safety,
+    roads: Segments,
+    around: Surroundings,
+    people: float | None,
+    per_vehicle: float,
+    geography: Geography,
+) -> Safety:
+    """Drop the exits into small dead ends, and give those into large ones their room."""
+    is_safe = roads.inside(safety.area)
+    found = find_pockets(roads, is_safe, safety.exits, around)
+    is_kept, pockets = worth_using(found, people and people / per_vehicle)
+    kept = replace(
+        _at_nodes(safety.area, safety.exits[is_kept], roads),
+        pocket=pockets.of_exit,
+        pocket_room=(np.floor(pockets.cars) * per_vehicle).astype(np.int64),
+    )
+    if not is_kept.all():
+        geography.log.note(
+            "Safe area",
+            f"No way leads on from {counted((~is_kept).sum(), 'short dead end')} in it, so nobody "
+            "is sent there.",
+        )
+    dropped = safety.exits[~is_kept]
+    is_main = is_of_class(roads, _MAIN_ROADS) & is_safe
+    if len(on_main := np.intersect1d(dropped, roads.ends[is_main])):
+        geography.log.warn(
+            f"Main roads enter the safe area in {counted(len(on_main), 'place')} only to end or "
+            "turn back, so nobody is sent there. If one goes on, use wider road data.",
+            where=geography.projection.degrees(roads.points[on_main]),
+        )
+    if limited := (kept.pocket != NO_POCKET).sum():
+        geography.log.warn(
+            f"No through road leads on from {counted(limited, 'exit')}, so the roads behind "
+            f"hold only the {kept.pocket_room.sum():,} people whose cars fit. If there is a way on "
+            "or a place to park, use wider road data, or give it in safe.points.",
+            Weight.PEOPLE,
+            geography.projection.degrees(kept.sites[kept.pocket != NO_POCKET]),
+        )
+    return kept
+
+
 def _at_edge(
-    area: Shape, hazard: Shape, is_trusted: bool, roads: Segments, reversible: bool, log: RunLog
+    area: Shape,
+    hazard: Shape,
+    is_trusted: bool,
+    roads: Segments,
+    reversible: bool,
+    geography: Geography,
 ) -> tuple[Segments, Safety]:
     """Exits where roads enter the safe area, less what a hazard takes unless it `is_trusted`."""
+    log = geography.log
     roads = roads.cut_at_edge(area)
     exits = gates(roads, roads.inside(area), reversible)
     if not len(exits):
@@ -105,54 +192,12 @@ def _at_edge(
             area = rest
             exits = exits_of_rest
 
-    falls_short = ~shapely.intersects_xy(area, roads.points[loose_ends(roads, reversible)])
+    loose = loose_ends(roads, reversible)
+    falls_short = ~shapely.intersects_xy(area, roads.points[loose])
     if falls_short.any():
         log.warn(
             "Main roads end at the rim of the road data, short of the safe area, in "
-            f"{counted(falls_short.sum(), 'place')}. If they go on in reality, use wider road data."
+            f"{counted(falls_short.sum(), 'place')}. If they go on in reality, use wider data.",
+            where=geography.projection.degrees(roads.points[loose[falls_short]]),
         )
     return roads, _at_nodes(area, exits, roads)
-
-
-def _at_points(
-    safe: Safe, hazard: Shape, roads: Segments, geography: Geography
-) -> tuple[Segments, Safety]:
-    """Exits at the scenario's own points.
-
-    A divided road gets one on each carriageway, or people would drive past the point and turn.
-    """
-    lonlat = np.array([[point.lon, point.lat] for point in safe.points or ()])
-    points = geography.projection.metres(lonlat)
-    is_open = roads.is_open.any(axis=1)
-    connected = component_length_m(roads, np.asarray(is_open)) >= STUB_M
-    snaps = snap(points, roads, np.asarray(is_open), connected, geography.limit_m)
-    off_road = np.flatnonzero(snaps.segment < 0)
-    if len(off_road):
-        raise InputError(
-            f"safe.points[{off_road[0] + 1}]: has no road within {geography.limit_m:,.0f} m. "
-            "Check its lat and lon, or raise network.snap_limit_m."
-        )
-    if not safe.allow_in_danger:
-        is_kept = spared_points(points, geography.danger, hazard, geography.log)
-        points = points[is_kept]
-        snaps = Snaps._make(column[is_kept] for column in snaps)
-
-    # Each point stands twice in these arrays: on its own road, and across the median.
-    roads, nodes = cut_at(roads, join_snaps([snaps, *_across_the_median(snaps, roads)]))
-    sites = np.tile(points, (2, 1))
-    access_s = np.tile(geography.off_road_s(snaps.distance_m), 2)
-    nearest_first = np.flatnonzero(nodes >= 0)[np.argsort(access_s[nodes >= 0], kind="stable")]
-    exits, first = np.unique(nodes[nearest_first], return_index=True)
-    chosen = nearest_first[first]
-    return roads, Safety(shapely.Polygon(), exits, sites[chosen], access_s[chosen])
-
-
-def _across_the_median(snaps: Snaps, roads: Segments) -> Iterator[Snaps]:
-    """For each place, the nearest one on a one-way road close by that runs the other way."""
-    along, against = roads.is_open.T.astype(int)
-    heading = roads.points[roads.ends[:, 1]] - roads.points[roads.ends[:, 0]]
-    heading *= (along - against)[:, None]  # Zero on a two-way road.
-    length = np.hypot(*heading.T)
-    for segment, share in zip(snaps.segment, snaps.share, strict=True):
-        oncoming = heading @ heading[segment] < -0.8 * length * length[segment]
-        yield snap(roads.at(segment[None], share), roads, oncoming, oncoming, _MEDIAN_M)

@@ -9,7 +9,7 @@ import shapely
 
 from ..errors import counted
 from ..geodesy import Bools, Floats, Shape
-from ..run_log import RunLog
+from ..run_log import RunLog, Weight
 
 _TO_KEEP = "Set safe.allow_in_danger to keep {}."
 _KEPT = "People count as safe there all the same, as there is no other place. Check [safe]."
@@ -29,7 +29,7 @@ def spared_points(points: Floats, danger: Shape, hazard: Shape, log: RunLog) -> 
         is_kept &= _drop(in_hazard, is_kept, "in a closed area that a hazard takes for good", log)
     if in_danger.any() and not hazard.is_empty:
         log.warn(
-            f"{_lie(in_danger)} inside the danger area. People count as safe there, as no hazard "
+            f"{lie(in_danger)} inside the danger area. People count as safe there, as no hazard "
             "in [[closures]] comes so far."
         )
     elif in_danger.any():
@@ -40,14 +40,15 @@ def spared_points(points: Floats, danger: Shape, hazard: Shape, log: RunLog) -> 
 def _drop(is_unsafe: Bools, is_kept: Bools, where: str, log: RunLog) -> Bools:
     """The points that remain."""
     if not (is_kept & ~is_unsafe).any():
-        log.warn(f"{_lie(is_unsafe)} {where}. {_KEPT}")
+        log.warn(f"{lie(is_unsafe)} {where}. {_KEPT}", Weight.PEOPLE)
         return is_kept
     remedy = _TO_KEEP.format("it" if is_unsafe.sum() == 1 else "them")
-    log.warn(f"{_lie(is_unsafe)} {where}, so nobody is sent there. {remedy}")
+    log.warn(f"{lie(is_unsafe)} {where}, so nobody is sent there. {remedy}")
     return ~is_unsafe
 
 
-def _lie(which: Bools) -> str:
+def lie(which: Bools) -> str:
+    """The start of a sentence about some of the scenario's safe points."""
     numbers = ", ".join(str(number + 1) for number in np.flatnonzero(which))
     return f"safe.points[{numbers}] {'lies' if which.sum() == 1 else 'lie'}"
 
@@ -56,7 +57,7 @@ def spared_exits(sites: Floats, hazard: Shape, log: RunLog) -> Bools:
     """Which of the exits at the rim of the road data to use."""
     is_covered = np.asarray(shapely.intersects_xy(hazard, sites))
     if is_covered.all():
-        log.warn(f"A closed area covers every exit. {_KEPT}")
+        log.warn(f"A closed area covers every exit. {_KEPT}", Weight.PEOPLE)
         return np.ones(len(sites), bool)
     if is_covered.any():
         log.warn(f"A closed area covers {counted(is_covered.sum(), 'exit')}, so nobody goes there.")
@@ -80,4 +81,4 @@ def report_covered_area(*, is_any_left: bool, log: RunLog) -> None:
             + _TO_KEEP.format("that part")
         )
     else:
-        log.warn(f"A closed area covers every road in the safe area. {_KEPT}")
+        log.warn(f"A closed area covers every road in the safe area. {_KEPT}", Weight.PEOPLE)

@@ -88,6 +88,12 @@ class Segments:
         return np.array(vph, float).reshape(-1, 2)[self.street]
 
     @cached_property
+    def lanes(self) -> Floats:
+        """`[segment, direction]`: the likely number."""
+        lanes = [passage.lanes if passage else 0 for passage in self.passages]
+        return np.array(lanes, float).reshape(-1, 2)[self.street]
+
+    @cached_property
     def seconds(self) -> Floats:
         """`[segment, direction]`: the travel time, which means nothing where it is not open."""
         speeds_kph = np.array([passage.speed_kph if passage else 1 for passage in self.passages])
@@ -96,6 +102,10 @@ class Segments:
     @cached_property
     def frontage(self) -> Bools:
         return np.array([street.frontage for street in self.streets], bool)[self.street]
+
+    @cached_property
+    def in_tunnel(self) -> Bools:
+        return np.array([street.is_tunnel for street in self.streets], bool)[self.street]
 
     def at(self, segment: Ints, share: Floats | float) -> Floats:
         """The points at these shares of the way along these segments."""

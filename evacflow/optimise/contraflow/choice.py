@@ -14,7 +14,7 @@ from ...geodesy import Ints
 from ...model.build import build_network
 from ...places.places import Places
 from ...results import ContraflowResult, Corridor
-from ...run_log import RunLog
+from ...run_log import RunLog, Weight
 from ...scenario import Scenario
 from ..trials import Score, score_roads
 from .corridors import propose_corridors
@@ -127,4 +127,4 @@ def _warn_of_stranded(scenario: Scenario, places: Places, changed: Places, log: 
     could_leave = build_network(places, scenario).can_reach_safety(LIKELY)
     can_leave = build_network(changed, scenario).can_reach_safety(LIKELY)
     if stranded := places.origins.people[could_leave & ~can_leave].sum():
-        log.warn(f"The reversed roads leave {stranded:,} people with no way out.")
+        log.warn(f"The reversed roads leave {stranded:,} people with no way out.", Weight.PEOPLE)

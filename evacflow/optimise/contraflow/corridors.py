@@ -10,7 +10,6 @@ from evacflow_solver.cases import LIKELY
 
 from ...geodesy import Bools, Floats, Ints
 from ...model.build import build_network
-from ...model.network import SINK
 from ...model.static import StaticFlow, StaticModel
 from ...places.places import Places
 from ...roads.routing import graph_of, shortest
@@ -74,13 +73,18 @@ def _candidates(
         carried = np.zeros(len(links.tail))
         carried[arcs.link[arcs.is_road]] = flow.on_arcs[arcs.is_road]
         room = links.capacity_vph[LIKELY] * people_per_vph - carried
-        before, after = _sides_of_cut(places, flow, room, carried, margin)
+        before, after = _sides_of_cut(places, model, flow, room, carried, margin)
         is_wide = lanes.capacity_vph[LIKELY, free] >= least_vph
         yield _shortest_run(places, free[is_wide & (carried[free] <= margin)], before, after)
 
 
 def _sides_of_cut(
-    places: Places, flow: StaticFlow, room: Floats, carried: Floats, margin: float
+    places: Places,
+    model: StaticModel,
+    flow: StaticFlow,
+    room: Floats,
+    carried: Floats,
+    margin: float,
 ) -> tuple[Bools, Bools]:
     """The nodes that `margin` more people could reach, and those from which they could get out."""
     links = places.links
@@ -89,7 +93,8 @@ def _sides_of_cut(
     tail = np.append(links.tail[can_add], links.head[can_undo])
     head = np.append(links.head[can_add], links.tail[can_undo])
     shelters = np.array([shelter.node for shelter in places.shelters], int)
-    has_room = np.delete(flow.room_left, SINK) > margin
+    shelter_room = flow.room_left[model.network.is_shelter]
+    has_room = shelter_room > margin
     goals = np.append(places.safety.exits, shelters[has_room & (shelters >= 0)])
     waiting = places.origins.node[flow.waiting > 0]
     free_of_cost = np.zeros(len(tail))

@@ -40,6 +40,7 @@ function destinationDetails(data, plan, index, routes, which) {
       place.rank && `Rank ${place.rank}.`,
       plan && `${count(load)} people come here.`,
       place.room && `It has room for ${count(place.room[which])}.`,
+      place.deadEnd !== null && `No road leads on, and those behind it hold ${count(place.deadEnd)} people.`,
       place.unusable ? `It is ${place.unusable}.` : place.rank && `It is ${spell(place.travelS)} from the danger area.`,
     ].filter(Boolean).join(" ")),
     routeTable("From", routes, (route) => data.zones[route.zone].name,

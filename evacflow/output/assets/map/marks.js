@@ -132,3 +132,18 @@ function bottleneckMarks(data) {
     latLngOf(data.links, data.links.first[link]), "ef-bottleneck", `B${n + 1}`, [22, 14],
     `Bottleneck ${n + 1}: ${data.links.names[data.links.name[link]]}`, [26, 18])));
 }
+
+// Lists the warnings above the legend, and marks the places of each with its number.
+function showWarnings(map, warnings) {
+  if (!warnings?.length) return;
+  const items = warnings.map(({ text, at }, n) => {
+    for (const place of at) textMarker(place, "ef-warning", String(n + 1), [16, 16], `Warning ${n + 1}`).addTo(map);
+    if (!at.length) return element("li", text);
+    const button = element("button", "Show");
+    button.onclick = () => map.fitBounds(at, { maxZoom: 17, padding: [40, 40], animate: false });
+    return element("li", text, " ", button);
+  });
+  const list = element("section", element("h2", "Warnings"), element("ol", ...items));
+  list.id = "ef-warnings";
+  byId("ef-legend").before(list);
+}

@@ -11,6 +11,7 @@ async function show(map) {
   view.fit();
   view.update();
   fillFinder(data, view.choose);
+  showWarnings(map, data.warnings);
   if (data.cases.length) wireControls(view);
   wireTiles(map, data.tiles);
   wireWindow(view);
