@@ -85,6 +85,16 @@ def store(name: str, data: bytes, *, lasting: bool = True) -> None:
             draft.replace(path)
 
 
+def discard(*names: str) -> None:
+    """Forget these values, whether or not they are stored."""
+    storage = _storage()
+    for name in names:
+        storage.memory.pop(name, None)
+        if storage.uses_disk:
+            with contextlib.suppress(OSError):
+                _path(name).unlink()
+
+
 def _storage() -> _Storage:
     return _held.get() or _Storage(memory={}, uses_disk=True)
 

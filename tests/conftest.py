@@ -74,11 +74,15 @@ def server(monkeypatch, tmp_path):
         server.requests = []
         server.faults = []
         server.places = []
+        server.refused = {}
+        server.status = "Rate limit: 2\n2 slots available now.\n"
+        server.status_agents = []
+        server.waits_s = []
         server.data = one_road()[0].overpass()
         monkeypatch.setenv("EVACFLOW_OVERPASS_URL", f"http://127.0.0.1:{server.server_port}/api")
         monkeypatch.setenv("EVACFLOW_NOMINATIM_URL", f"http://127.0.0.1:{server.server_port}")
         monkeypatch.setenv("EVACFLOW_CACHE", str(tmp_path / "cache"))
-        monkeypatch.setattr(requesting, "RETRY_WAITS_S", (0, 0, 0))
+        monkeypatch.setattr(requesting, "sleep", server.waits_s.append)
         monkeypatch.chdir(tmp_path)
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         yield server

@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from ..errors import DownloadError, InputError
 from ..geodesy import Floats, Shape
+from ..run_log import Weight
 from .areas import bounding_box, union
 from .features import Features
 
@@ -24,11 +24,9 @@ def known_buildings(features: Features) -> Shape:
 def find_water(features: Features, road_points: Floats) -> Shape:
     """The lakes, rivers and sea among the roads. A run goes on without them if they fail."""
     view = bounding_box(road_points)
-    try:
-        tags, shapes = features.within(view, "water", _WANTED)
-    except (DownloadError, InputError) as error:
-        features.downloader.log.say(f"The map will show no water: {error}")
-        return shapely.Polygon()
+    tags, shapes = features.within(
+        view, "water", _WANTED, optional=True, otherwise="The map shows none.", weight=Weight.DETAIL
+    )
     is_coast = np.array([t.get("natural") == "coastline" for t in tags], bool)
     is_river = np.array(["natural" not in t and "tunnel" not in t for t in tags], bool)
     is_area = shapely.get_dimensions(shapes) == 2

@@ -9,10 +9,12 @@ import numpy as np
 import shapely
 
 from .. import cache
+from ..errors import DownloadError, InputError
 from ..geodesy import Bools, Projection, Shape
 from ..osm.download import Downloader
 from ..osm.elements import Elements, Tags, Wanted
 from ..roads.road_file import RoadFile
+from ..run_log import Weight
 
 BUILDINGS: Wanted = {"building": None}
 
@@ -34,12 +36,40 @@ class Features:
     projection: Projection
     seen: dict[str, TaggedShapes] = field(default_factory=dict)
     """All that was read so far, under the name by which it was asked for."""
+    missed: set[str] = field(default_factory=set)
+    """The names of the optional features that could not be had."""
 
-    def within(self, area: Shape, what: str, wanted: Wanted) -> TaggedShapes:
-        """The wanted features that touch an area. All shapes are in metres."""
+    def within(
+        self,
+        area: Shape,
+        what: str,
+        wanted: Wanted,
+        *,
+        optional: bool = False,
+        otherwise: str = "The run goes on without them.",
+        weight: Weight = Weight.RESULT,
+    ) -> TaggedShapes:
+        """The wanted features that touch an area. All shapes are in metres.
+
+        `optional` features are soon given up. There are then none, and one warning of this
+        `weight` says what happens `otherwise`.
+        """
+        if not optional:
+            return self._read(area, what, wanted, optional=False)
+        if what not in self.missed:
+            try:
+                return self._read(area, what, wanted, optional=True)
+            except (DownloadError, InputError) as error:
+                self.missed.add(what)
+                cause = f"The scenario {error}" if str(error).startswith("needs") else error
+                warning = f"OpenStreetMap's {what} could not be had. {otherwise} {cause}"
+                self.downloader.log.warn(warning, weight)
+        return TaggedShapes([], np.array([], object))
+
+    def _read(self, area: Shape, what: str, wanted: Wanted, *, optional: bool) -> TaggedShapes:
         if not self.file:
             extent = self.projection.to_degrees(area.convex_hull.buffer(50).simplify(25))
-            elements = self.downloader.features(what, extent, wanted)
+            elements = self.downloader.features(what, extent, wanted, optional=optional)
             self.seen[what] = self._in_metres(_shapes_of(elements))
         elif what not in self.seen:
             self.seen[what] = self._in_metres(_read_cached(self.file, wanted))

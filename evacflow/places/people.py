@@ -119,7 +119,7 @@ def _spread_total(population: Population, streets: Homes, geography: Geography) 
         if not len(homes.people):
             raise InputError('no building is mapped in the danger area. Spread over "streets".')
     elif population.spread_over is None and geography.is_mapped and population.total:
-        buildings = _at_buildings(geography.danger, geography.features)
+        buildings = _at_buildings(geography.danger, geography.features, optional=True)
         if _covers(buildings, streets):
             homes = buildings
     if not len(homes.people):
@@ -129,9 +129,12 @@ def _spread_total(population: Population, streets: Homes, geography: Geography) 
     return Homes(homes.points, homes.people * (population.total or 1) / homes.people.sum())
 
 
-def _at_buildings(danger: Shape, features: Features) -> Homes:
+def _at_buildings(danger: Shape, features: Features, *, optional: bool = False) -> Homes:
     """The buildings in the danger area, weighted by their use and the area of all their floors."""
-    tags, shapes = features.within(danger, "buildings", BUILDINGS)
+    otherwise = 'People are spread along the streets, unless population.spread_over is "buildings".'
+    tags, shapes = features.within(
+        danger, "buildings", BUILDINGS, optional=optional, otherwise=otherwise
+    )
     centres = shapely.get_coordinates(shapely.centroid(shapes))
     occupancy = np.array([_occupancy(building) for building in tags])
     floor_m2 = np.minimum(shapely.area(shapes), _LARGEST_FLOOR_M2)

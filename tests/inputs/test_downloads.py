@@ -75,7 +75,7 @@ def test_the_cache_offline_and_refresh(server, tmp_path):
     assert [path.name for path in (tmp_path / "cache").iterdir()] == ["downloads"]
 
 
-def test_an_empty_reply_is_not_kept(server):
+def test_a_reply_with_no_roads_is_not_kept(server):
     server.faults = [{"elements": []}]
     assert (ways(), ways()) == (0, 1)
 
@@ -171,4 +171,4 @@ def test_osmnx_neither_asks_a_public_resolver_nor_polls_the_status(server):
     )
     ways()
     assert during == [None]
-    assert not any("status" in query for query, _ in server.requests)
+    assert not server.status_agents
