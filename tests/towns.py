@@ -113,11 +113,13 @@ class Town:
         return locate(self.scenario(folder, **keys), Downloader(log, offline=True))
 
 
-def links_of(source, log=None, *, bbox=None, mode="drive", **settings):
+def links_of(source, log=None, *, bbox=None, mode="drive", network=(), **settings):
     """The directed links of a road file or a graph, indexed by their ends in metres."""
     downloader = Downloader(log or RunLog(quiet=True), offline=True)
     roads = load_roads(
-        RoadKeys(mode=mode, network={"file": source, "bbox": bbox}, roads=settings),
+        RoadKeys(
+            mode=mode, network={"file": source, "bbox": bbox, **dict(network)}, roads=settings
+        ),
         None,
         downloader,
     )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import osmium
@@ -10,9 +11,11 @@ from osmium.osm import NODE, RELATION, WAY
 
 from ..errors import InputError
 from .elements import NOWHERE, Elements, LonLat, Multipolygon, Node, Tags, Wanted, Way, matches
+from .history import may_hold_history, newest_versions
 from .overpass import refuse_partial
 
 _DELETED = r"""\saction=["']delete["']"""
+_MOST_HISTORY_MB = 100
 
 _Element = TypeVar("_Element", Node, Way, Multipolygon)
 
@@ -27,6 +30,8 @@ class Extract:
     """A file's content, whose `kind` is "pbf" or "osm". Each `read` passes over it anew."""
 
     def __init__(self, data: bytes, kind: str) -> None:
+        self._data = data
+        self._kind = kind
         self._buffer = osmium.io.FileBuffer(data, kind)
 
     @classmethod
@@ -43,10 +48,30 @@ class Extract:
     def read(self, wanted: Wanted) -> Elements:
         try:
             return self._read(wanted)
+        except InputError:  # It is a ValueError too, and already says what is wrong.
+            raise
         except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
             raise InputError(
                 f"is damaged or cut short ({error}). Download or save it again."
             ) from None
+
+    @property
+    def is_history(self) -> bool:
+        """Whether it holds older versions of elements, which `read` passes over."""
+        return any(self._newest.values())
+
+    @cached_property
+    def _newest(self) -> dict[Any, dict[int, int]]:
+        """For each kind, and each element that comes in several versions, the one that counts."""
+        entities = NODE, WAY, RELATION
+        if not may_hold_history(self._data, self._kind):
+            return {entity: {} for entity in entities}
+        if self._kind == "pbf" and len(self._data) > _MOST_HISTORY_MB * 10**6:
+            raise InputError(
+                f"is a history file of more than {_MOST_HISTORY_MB} MB. "
+                "Keep only the newest versions, with `osmium time-filter`."
+            )
+        return {entity: newest_versions(self._buffer, entity) for entity in entities}
 
     def _read(self, wanted: Wanted) -> Elements:
         # The pass over the nodes also fills the index of positions that the ways need. It is a
@@ -61,9 +86,14 @@ class Extract:
         ways = [_way(way, tags) for way, tags in self._select(WAY, wanted, positions)]
         members = self._members(relations, positions)
 
-        # The index holds no negative ids, which editors give to new nodes.
-        if any(min(way.nodes, default=0) < 0 for way in ways + members):
-            new = {node.id: (node.lon, node.lat) for node in self._pass(NODE) if node.id < 0}
+        # The index holds no negative ids, which editors give to new nodes, and knows no versions.
+        edited = self._newest[NODE]
+        if edited or any(min(way.nodes, default=0) < 0 for way in ways + members):
+            new = dict.fromkeys(edited, NOWHERE) | {
+                node.id: (node.lon, node.lat)
+                for node in self._pass(NODE)
+                if node.id < 0 or node.id in edited
+            }
             ways = [_placed(way, new) for way in ways]
             members = [_placed(way, new) for way in members]
         return Elements(_by_id(nodes), _by_id(ways), _by_id(_multipolygons(relations, members)))
@@ -87,11 +117,15 @@ class Extract:
         return [_way(way, {}) for way in self._pass(WAY, *handlers) if way.id in ids]
 
     def _pass(self, entity: Any, *handlers: Any) -> Iterator[Any]:
-        """The visible elements of one kind that get through these filters and handlers."""
+        """The current elements of one kind that get through these filters and handlers."""
+        newest = self._newest[entity]
         processor: Any = osmium.FileProcessor(self._buffer, entity)
         for handler in handlers:
             processor.with_filter(handler)
-        return (item for item in processor if item.visible)
+        visible = (item for item in processor if item.visible)
+        if not newest:
+            return visible
+        return (item for item in visible if item.version >= newest.get(item.id, 0))
 
     def _select(self, entity: Any, wanted: Wanted, *handlers: Any) -> Iterator[tuple[Any, Tags]]:
         """The wanted elements with their tags. The handlers also see those that are not wanted."""

@@ -49,15 +49,27 @@ class Reply:
             raise _malformed()
         return Elements([node for node in nodes if node.point is not NOWHERE], ways, areas)
 
+    @property
+    def lacks_nodes(self) -> bool:
+        """Whether its ways hold their own positions, and come without their nodes' tags."""
+        ways = self._items["way"].values()
+        return not self._items["node"] and any("geometry" in way for way in ways)
+
     def _add(self, item: Any) -> None:
-        """An element may come twice: once with its tags, and once as a bare member."""
+        """An element may come twice: with its tags and as a bare member, or in two versions."""
         of_its_kind = self._items.get(item["type"], {})  # Other kinds, such as areas, are dropped.
-        of_its_kind.setdefault(int(item["id"]), {}).update(item)
+        known = of_its_kind.setdefault(int(item["id"]), {})
+        if "version" in item and "version" in known:
+            if int(item["version"]) < int(known["version"]):
+                return
+            if int(item["version"]) > int(known["version"]):
+                known.clear()
+        known.update(item)
 
     def _select(self, kind: str, wanted: Wanted) -> Iterator[tuple[int, Tags, Any]]:
         """The id, the tags and the JSON of each wanted element, in the order of the ids."""
         for number, item in sorted(self._items[kind].items()):
-            if matches(item.get("tags", {}), wanted):
+            if item.get("visible", True) and matches(item.get("tags", {}), wanted):
                 yield number, {key: str(value) for key, value in item["tags"].items()}, item
 
     def _line(self, way: Any) -> list[LonLat]:
@@ -82,5 +94,5 @@ def _point(item: Any) -> LonLat:
 def _malformed() -> InputError:
     return InputError(
         "is not a whole Overpass reply. Save one that has the ways and their nodes, "
-        "from a query that ends in `(._;>;); out;`."
+        "from a query that ends in `(._;>;); out;` or in a plain `out geom;`."
     )

@@ -46,7 +46,7 @@ def _check_layer(layer: geopandas.GeoDataFrame, mode: str) -> None:
     if "capacity_likely" not in layer:
         raise InputError(
             "is no layer of directed links, as it has no column capacity_likely. "
-            "Start from one that `evacflow roads` wrote."
+            "Start from one that `evacflow roads` wrote, and keep its format: shapefiles cut names."
         )
     modes = set(layer["mode"].dropna()) if "mode" in layer else {"drive"}
     if modes - {mode, ""}:
@@ -100,8 +100,12 @@ def _warn_of_loose_ends(new: list[_Feature], lonlat: Floats, log: RunLog) -> Non
     unshared = set(vertices[uses == 1])
     loose = [feature.number for feature in new if unshared & set(spots(feature.line[[0, -1]]))]
     if loose:
+        ends = [
+            end for feature in new for end in feature.line[[0, -1]] if complex(*end) in unshared
+        ]
         log.warn(
-            f"The new links {listing(loose)} have an end that joins no road. Snap it to a vertex."
+            f"The new links {listing(loose)} have an end that joins no road. Snap it to a vertex.",
+            where=ends[:200],
         )
 
 

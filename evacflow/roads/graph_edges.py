@@ -1,6 +1,7 @@
 """The nodes and edges of an osmnx graph, in degrees, whether it is in memory or in GraphML."""
 
 import ast
+import contextlib
 import math
 import re
 from collections.abc import Hashable
@@ -50,7 +51,7 @@ def nodes_and_edges(graph: networkx.Graph) -> tuple[dict[Hashable, Floats], list
     if not np.isfinite(points).all():
         raise InputError("has nodes with no x and y. Save the graph with osmnx.save_graphml.")
     try:
-        crs = str(graph.graph.get("crs", "epsg:4326")).removeprefix("+init=")
+        crs = _crs_of(graph)
         to_degrees = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
         position = dict(zip(graph, np.column_stack(to_degrees.transform(*points.T)), strict=True))
         edges = []
@@ -62,6 +63,17 @@ def nodes_and_edges(graph: networkx.Graph) -> tuple[dict[Hashable, Floats], list
     if any(abs(lon) > 180 or abs(lat) > 90 for lon, lat in position.values()):
         raise InputError("has nodes whose x and y are not degrees. Set the graph's crs.")
     return position, edges
+
+
+def _crs_of(graph: networkx.Graph) -> Any:
+    """Early osmnx wrote "+init=epsg:4326", or a dict of PROJ's keys, which GraphML makes text."""
+    crs = str(graph.graph.get("crs") or "epsg:4326").strip()
+    if code := re.search(r"""init['"]?\s*[=:]\s*u?['"]?(\w+:[0-9]+)""", crs):
+        return code[1]
+    if crs.startswith("{"):
+        with contextlib.suppress(ValueError, SyntaxError, MemoryError, RecursionError):
+            return ast.literal_eval(crs)
+    return crs
 
 
 def _vertices(tail: Floats, head: Floats, geometry: Any, to_degrees: pyproj.Transformer) -> Floats:

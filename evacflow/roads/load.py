@@ -11,10 +11,10 @@ from ..errors import InputError, about
 from ..geodesy import Shape
 from ..osm.download import Downloader
 from ..scenario.model import RoadKeys
-from ..scenario.sections import FromFile, NetworkSettings
+from ..scenario.sections import NetworkSettings
 from ..tables.crs import in_degrees
 from .from_graph import segments_from_graph
-from .from_links import segments_from_links
+from .from_layer import segments_from_layer
 from .from_osm import segments_from_osm
 from .overrides import apply_overrides
 from .prepared import prepared_segments
@@ -66,14 +66,16 @@ def _read(
 
     if isinstance(source, Path):
         log.note("Roads", f"Read from {source.name}.")
-        file = RoadFile(source)
+        file = RoadFile(source, network)
         return Roads(prepared_segments(file, reader, log), extent, osm=file if file.osm else None)
     if isinstance(source, networkx.Graph):
+        network.refuse_keys_but(source="a graph")
         return Roads(segments_from_graph(source, reader, log), extent, osm=None)
     if source is not None:
-        layer = in_degrees(source, FromFile(), "Roads", log)
-        return Roads(segments_from_links(layer, reader, log), extent, osm=None)
+        layer = in_degrees(source, network.file_options, "Roads", log)
+        return Roads(segments_from_layer(layer, network, reader, log), extent, osm=None)
 
+    network.refuse_keys_but(source="a download")
     if network.place:
         extent = downloader.place(network.place)
     elif extent is None:

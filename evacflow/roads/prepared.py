@@ -17,7 +17,7 @@ _ARRAYS = ("points", "osm_node", "ends", "street", "length_m")
 
 def prepared_segments(file: RoadFile, reader: TagReader, log: RunLog) -> Segments:
     """The log gets the same warnings and notes, whether the file is read or the cache."""
-    entry = cache.entry("roads", file.digest, cache.code_digest(), reader.settings)
+    entry = cache.entry("roads", file.digest, cache.code_digest(), reader.settings, file.settings)
     packed = cache.load(entry)
     if not packed:
         packed = _read_and_pack(file, reader)

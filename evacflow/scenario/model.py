@@ -98,7 +98,8 @@ class Scenario(RoadKeys):
             with `osm=True` from OpenStreetMap.
         network : dict, optional
             The roads: a `file`, which may also be an osmnx graph, or a `place` or a `bbox` to
-            download. By default those around the scenario's areas are downloaded.
+            download. By default those around the scenario's areas are downloaded. For a town's own
+            layer, keys such as `lanes_column` and `direction_column` name its columns.
         name : str, default "Evacuation"
             The title of the pages.
         mode : {"drive", "walk"}, default "drive"

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ..errors import InputError
 from .fields import (
     MAX_PEOPLE,
     Corners,
@@ -21,6 +22,7 @@ from .fields import (
 Lanes = Annotated[Corners, corners(20)]
 Speed = Annotated[float, number(ge=1, le=200)]
 Cell = str | int | float
+Direction = Literal["forward", "backward", "both", "none"]
 
 
 class Point(Section):
@@ -103,21 +105,70 @@ class Safe(Area):
         return "beyond_m", *super()._forms(), "points", "none"
 
 
+LAYER_KEYS = (
+    *("crs", "layer", "encoding", "where", "join_m", "join_crossings"),
+    *("name_column", "class_column", "classes", "lanes_column", "speed_column", "speed_unit"),
+    *("direction_column", "directions"),
+)
+"""The keys of `[network]` that say how to read a town's own layer of roads."""
+
+
 class NetworkSettings(Section):
     file: Data = None
-    """.osm.pbf, .osm, a saved Overpass reply, GraphML, or links from `evacflow roads`."""
+    """OpenStreetMap data, GraphML, TNTP, a layer of roads, or links from `evacflow roads`."""
     place: str | None = None
     """Download the roads of this place."""
     bbox: Box | None = None
     """Download the roads in this box; or, with a file, keep only those."""
     snap_limit_m: Annotated[float, number(gt=0, le=10_000)] = 500
     """How far a home or a shelter may lie from a road."""
+    crs: str | int | None = None
+    """The coordinate system of a layer or of TNTP's nodes, where it names none or a wrong one."""
+    layer: str | None = None
+    """The layer of roads, where several could be meant."""
+    encoding: str | None = None
+    """The layer's text encoding, such as "cp1250", where it is not Unicode."""
+    where: dict[str, Cell | tuple[Cell, ...]] | None = None
+    """Use only the layer's rows with these values, as in { status = "built" }."""
+    name_column: str | None = None
+    class_column: str | None = None
+    classes: dict[str, str] = Field(default_factory=dict)
+    """The class for each value in that column, as in { A = "primary", rail = "none" }."""
+    lanes_column: str | tuple[str, str] | None = None
+    """One column for both directions together; or two, for along the line and against it."""
+    speed_column: str | None = None
+    speed_unit: Literal["kph", "mph"] | None = None
+    direction_column: str | None = None
+    directions: dict[str, Direction] | Literal["both", "forward"] = Field(default_factory=dict)
+    """What each value in that column means, as in { 2 = "backward" }; or one for every line."""
+    join_m: Annotated[float, number(gt=0, le=20)] | None = None
+    """A line that ends this near another is joined to it. By default 1."""
+    join_crossings: Flag | None = None
+    """Whether lines that cross with no vertex in common form a junction."""
+    time_unit_s: Annotated[float, number(gt=0, le=3600)] | None = None
+    """The seconds in a unit of TNTP's free-flow times. By default they are minutes."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.place is not None:
             self._require_one("file", "place", "bbox")
         return self
+
+    @property
+    def reading(self) -> dict[str, object]:
+        """The keys that say how to read the file, where they differ from their defaults."""
+        return self.model_dump(include={*LAYER_KEYS, "time_unit_s"}, exclude_defaults=True)
+
+    @property
+    def file_options(self) -> FromFile:
+        return FromFile(file=self.file, crs=self.crs, layer=self.layer, encoding=self.encoding)
+
+    def refuse_keys_but(self, *allowed: str, source: str) -> None:
+        """A key that the source has no use for must not seem to take effect."""
+        if unused := [key for key in self.reading if key not in allowed]:
+            raise InputError(
+                f"is {source}, to which network.{unused[0]} does not apply. Remove it."
+            )
 
 
 class RoadClass(Section):

@@ -14,6 +14,7 @@ from ..errors import InputError, about
 from ..files import check_file
 from ..osm.download import Downloader
 from ..places.locate import locate
+from ..roads.tntp_files import node_file_of
 from ..run_log import RunLog, Weight
 from ..scenario import Scenario
 from .file import Variant
@@ -84,6 +85,8 @@ class JobBundle:
             for other in path.parent.iterdir()
             if other.stem == path.stem and other.suffix.lower() in _SHAPEFILE_SIDECARS
         )
+        if nodes := node_file_of(path):
+            sidecars.append(nodes)
         self.files[path] = {part.name: part.read_bytes() for part in [path, *sidecars]}
 
     @cached_property
