@@ -69,8 +69,10 @@ class Reply:
     def _select(self, kind: str, wanted: Wanted) -> Iterator[tuple[int, Tags, Any]]:
         """The id, the tags and the JSON of each wanted element, in the order of the ids."""
         for number, item in sorted(self._items[kind].items()):
-            if item.get("visible", True) and matches(item.get("tags", {}), wanted):
-                yield number, {key: str(value) for key, value in item["tags"].items()}, item
+            given = item.get("tags", {})
+            tags = {key: str(value) for key, value in given.items() if value is not None}
+            if item.get("visible", True) and matches(tags, wanted):
+                yield number, tags, item
 
     def _line(self, way: Any) -> list[LonLat]:
         """`out geom` puts the positions into the way itself, and a plain `out` into its nodes."""

@@ -144,12 +144,13 @@ def _asked_wait_s(osmnx: Any, response: requests.Response, server: str) -> int |
 
 def _status(settings: Any) -> str:
     """Overpass's status page. Empty if it cannot be had, as not every server has one."""
+    options: dict[str, Any] = {**settings.requests_kwargs, "hooks": None}
     try:
         return requests.get(
             f"{settings.overpass_url.rstrip('/')}/status",
             headers={"User-Agent": settings.http_user_agent},
             timeout=_STATUS_TIMEOUT_S,
-            **{**settings.requests_kwargs, "hooks": None},
+            **options,
         ).text
     except requests.RequestException:
         return ""

@@ -1,6 +1,7 @@
 """The columns of a town's road layer as OpenStreetMap tags, so that one reader serves both."""
 
 import re
+import unicodedata
 from collections import Counter
 from typing import NamedTuple
 
@@ -52,7 +53,8 @@ _CLASS_WORDS = {
     "residential": "local",
     "service": "alley driveway",
     "path": "trail walkway",
-    _LEFT_OUT: "proposed planned construction abandoned platform busway raceway corridor",
+    _LEFT_OUT: "proposed planned construction abandoned platform busway raceway corridor "
+    "rest_area services elevator",
 }
 _CLASSES = {name: name for name in (*DEFAULTS, *_NOT_FOR_CARS)} | {
     word: name for name, words in _CLASS_WORDS.items() for word in words.split()
@@ -161,7 +163,7 @@ class _Layer:
         if isinstance(given, tuple):
             self._read_lanes_each_way(*given)
         elif column := self._column("lanes_column", given):
-            lanes = [_lanes(text) for text in column.texts]
+            lanes = [_plain_number(text) for text in column.texts]
             self._set("lanes", ["" if text == "0" else text for text in lanes])
             self._log.note(
                 "Roads",
@@ -174,7 +176,8 @@ class _Layer:
         if not column:
             return
         unit = self._network.speed_unit or _unit_in(column.heading)
-        found = [_SPEED.fullmatch(text.casefold()) for text in column.texts]
+        texts = [_plain_number(text) for text in column.texts]
+        found = [_SPEED.fullmatch(text) for text in texts]
         speeds = [
             f"{speed[1].replace(',', '.')} {speed[2] or unit or 'kph'}" if speed else ""
             for speed in found
@@ -185,6 +188,13 @@ class _Layer:
             f"Speeds are in the column {column.heading!r}, in {unit or 'kph'} unless a cell says "
             f"otherwise; {speeds.count(''):,} of {len(speeds):,} cells hold none.",
         )
+        is_odd = np.array([bool(text) and not _SPEED.fullmatch(text) for text in texts])
+        if is_odd.any() and not self._is_from_osm:
+            odd = sorted(set(np.array(column.texts)[is_odd].tolist()))
+            self._log.warn(
+                f"{self._km(is_odd)} of road have {listing(odd)} in the column {column.heading!r}, "
+                "which is no speed, and take their class's. Correct it, or network.speed_column."
+            )
         is_bare = np.array([bool(speed and not speed[2]) for speed in found])
         if not unit and is_bare.any():
             self._log.warn(
@@ -210,7 +220,7 @@ class _Layer:
     def _read_lanes_each_way(self, along: str, against: str) -> None:
         """A direction with no lane is shut, unless neither has one, which means not known."""
         columns = [self._column("lanes_column", heading) for heading in (along, against)]
-        forward, backward = (map(_lanes, column.texts) for column in columns if column)
+        forward, backward = (map(_plain_number, column.texts) for column in columns if column)
         for row, tags, *lanes in zip(self._rows, self.tags, forward, backward, strict=True):
             if set(lanes) <= {"", "0"}:
                 continue
@@ -264,9 +274,14 @@ def _word(text: str) -> str:
     return re.sub(r"[\s-]+", "_", text.strip().casefold())
 
 
-def _lanes(text: str) -> str:
-    """Without the decimals of a whole number. A negative number stands for a blank."""
-    return "" if text.startswith("-") else re.sub("[.,]0+$", "", text)
+def _plain_number(text: str) -> str:
+    """Such as "2" for "2,0", "2e0" and "２". A negative number stands for a blank."""
+    text = unicodedata.normalize("NFKC", text).casefold()
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        return text
+    return f"{number:g}" if number >= 0 else ""
 
 
 def _unit_in(heading: str) -> str | None:

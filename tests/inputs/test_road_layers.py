@@ -99,6 +99,12 @@ def test_a_code_that_could_mean_two_things_is_refused(heading, codes, doubted):
         links_of(rungs(**{heading: codes}))
 
 
+@pytest.mark.parametrize(("lanes", "speed"), [("４", "３６"), ("4,0", "3.6E+01"), (4.0, "36 km/h")])
+def test_numbers_in_other_spellings(lanes, speed):
+    links = links_of(rungs(lanes=[lanes], speed=[speed]))
+    assert links.loc[EAST, ["lanes", "speed_kph"]].tolist() == [2, 36]
+
+
 def test_lanes_for_each_direction(log):
     roads = rungs(AB=[2, 0, 3, 0], BA=[1, 2, 0, 0])
     links = links_of(roads, log, network={"lanes_column": ["AB", "BA"]})
@@ -113,6 +119,7 @@ def test_lanes_for_each_direction(log):
         ({"name": ["x"]}, {}, "all 0.3 km were taken as two-way"),
         ({"name": ["x"], "oneway": [None]}, {}, "all 0.3 km were taken as two-way"),
         ({"speed": [35]}, TWO_WAY, "network.speed_unit"),
+        ({"mph": ["#REF!"]}, TWO_WAY, "'#REF!' in the column 'mph', which is no speed"),
         ({"class": ["K3"]}, TWO_WAY, "0.3 km of road have 'K3'"),
         ({"SPUR_ANZ": [4]}, TWO_WAY, "The unused columns are 'SPUR_ANZ'"),
     ],

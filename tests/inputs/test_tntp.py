@@ -94,6 +94,14 @@ def test_no_traffic_passes_through_a_zone(tmp_path, first_thru, least_s, most_s)
     assert least_s <= evacflow.run(scenario).summary()["cases"]["likely"]["clearance_s"] <= most_s
 
 
+def test_exported_links_keep_the_zones_shut(tmp_path, cli):
+    path = save(tmp_path, net(LINKS + CONNECTORS, first_thru=2))
+    assert cli("roads", path, "--out", "links.gpkg").returncode == 0
+    again = links_of(tmp_path / "links.gpkg").index
+    assert not {"(2000,0)>(0,0)", "(0,0)>(2000,0)"} & set(again)
+    assert list(again) == list(links_of(path).index)
+
+
 def test_the_cache_and_a_study_see_the_node_file(tmp_path):
     path = save(tmp_path)
     assert values(path) == ROADS
