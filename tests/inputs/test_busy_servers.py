@@ -6,6 +6,7 @@ import json
 import re
 import socket
 
+import geopandas
 import pytest
 import shapely
 
@@ -23,6 +24,12 @@ SMALL = shapely.box(10, 50, 10.01, 50.01)
 LARGE = shapely.box(9.6, 49.7, 10.4, 50.3)
 """57 by 67 km, so four parts."""
 RAILS = {"railway": None}
+
+
+@pytest.fixture(autouse=True)
+def _known_utm_zone(monkeypatch):
+    """osmnx has the zone looked up before each request, which takes most of a test's time."""
+    monkeypatch.setattr(geopandas.GeoDataFrame, "estimate_utm_crs", lambda _: "EPSG:32632")
 
 
 def ways(log, extent=SMALL, **options):
