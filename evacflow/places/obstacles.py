@@ -42,7 +42,9 @@ def find_obstacles(
     ]
     lines = list(shapely.linestrings(roads.points[roads.ends[np.array(is_motorway)[roads.street]]]))
     if features:
-        for tags, shape in zip(*features.within(area, "railways", _FENCED), strict=True):
+        otherwise = "A home may start on a road beyond one."
+        fenced = features.within(area, "railways", _FENCED, optional=True, otherwise=otherwise)
+        for tags, shape in zip(fenced.tags, fenced.shapes, strict=True):
             if all(tags.get(key, "no") == "no" for key in _CROSSABLE):
                 lines += list(shapely.get_parts(shape.boundary if shape.area else shape))
     wide_water = _without_ditches(water)

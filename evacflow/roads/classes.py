@@ -41,8 +41,8 @@ DEFAULTS = {
 MAIN_CLASSES = tuple(
     name for name in DEFAULTS if name.startswith(("motorway", "trunk", "primary", "secondary"))
 )
-THROUGH_CLASSES = (*MAIN_CLASSES, "tertiary", "tertiary_link")
-"""Roads that lead from one place to another, and so seldom just end."""
+THROUGH_CLASSES = (*MAIN_CLASSES, "tertiary", "tertiary_link", "road")
+"""Roads that lead from one place to another, and so seldom just end; or of unknown class."""
 
 
 def class_values(settings: RoadSettings) -> dict[str, ClassValues]:
