@@ -1,10 +1,9 @@
-"""Water and buildings, which only help a reader to find their way on the map."""
+"""Water and buildings, which help a reader to find their way on the map."""
 
 import numpy as np
 import shapely
 
 from ..geodesy import Floats, Shape
-from ..run_log import Weight
 from .areas import bounding_box, union
 from .features import Features
 
@@ -24,9 +23,8 @@ def known_buildings(features: Features) -> Shape:
 def find_water(features: Features, road_points: Floats) -> Shape:
     """The lakes, rivers and sea among the roads. A run goes on without them if they fail."""
     view = bounding_box(road_points)
-    tags, shapes = features.within(
-        view, "water", _WANTED, optional=True, otherwise="The map shows none.", weight=Weight.DETAIL
-    )
+    otherwise = "The map shows none, and a home may start on a road beyond a river."
+    tags, shapes = features.within(view, "water", _WANTED, optional=True, otherwise=otherwise)
     is_coast = np.array([t.get("natural") == "coastline" for t in tags], bool)
     is_river = np.array(["natural" not in t and "tunnel" not in t for t in tags], bool)
     is_area = shapely.get_dimensions(shapes) == 2
