@@ -5,7 +5,6 @@ import functools
 import hashlib
 import json
 import os
-import tempfile
 from collections.abc import Iterator
 from contextvars import ContextVar
 from importlib.resources import files
@@ -14,6 +13,9 @@ from typing import NamedTuple
 
 import platformdirs
 
+from .drafts import draft_in, remove_stale_drafts
+
+_SOURCE_SUFFIXES = (".py", ".html", ".js", ".css", ".toml", ".json", ".csv", ".txt")
 _CHECKSUM_BYTES = 32
 """Each file starts with the SHA-256 of the rest."""
 
@@ -34,11 +36,17 @@ def entry(kind: str, *key: object) -> str:
 @functools.cache
 def code_digest() -> str:
     """A digest of evacflow's source. In a key, it outdates what another version prepared."""
+    packages = "evacflow", "evacflow_solver"
+    return source_digest(*(Path(str(files(package))) for package in packages))
+
+
+def source_digest(*folders: Path) -> str:
+    """The same on every system, although Windows has its own line ends and order of paths."""
     digest = hashlib.sha256()
-    for package in ("evacflow", "evacflow_solver"):
-        for path in sorted(Path(str(files(package))).rglob("*")):
-            if path.suffix in (".py", ".html", ".js", ".css"):
-                digest.update(path.read_bytes())
+    for folder in folders:
+        for path in sorted(folder.rglob("*"), key=Path.as_posix):
+            if path.suffix in _SOURCE_SUFFIXES and not path.name.startswith("."):
+                digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 
 
@@ -79,10 +87,11 @@ def store(name: str, data: bytes, *, lasting: bool = True) -> None:
     with contextlib.suppress(OSError):
         path = _path(name)
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            draft = Path(folder, "draft")
-            draft.write_bytes(hashlib.sha256(data).digest() + data)
-            draft.replace(path)
+        remove_stale_drafts(path.parent)
+        with draft_in(path.parent) as draft:
+            new = draft.new / "entry"
+            new.write_bytes(hashlib.sha256(data).digest() + data)
+            new.replace(path)
 
 
 def _storage() -> _Storage:

@@ -22,6 +22,7 @@ from .pipeline import plan_evacuation
 from .results import Result
 from .run_log import RunLog
 from .scenario import Scenario
+from .scenario.paths import input_files
 
 
 class Plan:
@@ -34,6 +35,7 @@ class Plan:
 
     def __init__(self, result: Result) -> None:
         self._result = result
+        self._inputs = [path.absolute() for path in input_files(result.scenario)]
 
     def summary(self) -> dict[str, Any]:
         """Every figure of the plan, as summary.json holds them.
@@ -83,7 +85,8 @@ class Plan:
         Returns
         -------
         folium.Map
-            A new one each time. It holds all its scripts and data, and opens offline.
+            A new one each time. It holds all its scripts and data, and opens offline. It takes
+            markers, popups, layers and `fit_bounds` like any other folium map.
         """
         return folium_map(self._map_data, self._result.scenario.name)
 
@@ -93,15 +96,21 @@ class Plan:
         Parameters
         ----------
         folder
-            It is made if it is missing. Earlier results in it are replaced, all or none.
+            It is made if it is missing. Earlier results in it are replaced, all or none. One
+            that you have changed is first moved to a folder such as kept-1.
 
         Raises
         ------
         InputError
-            If the folder cannot be written to, or a file in it cannot be replaced.
+            If the folder cannot be written to, or a file in it cannot be replaced: because it is
+            open, is an input of this plan, or was not written by evacflow.
+        OSError
+            If the disk is full. The earlier results are then whole.
         """
         result = self._result
-        with replacing(Path(folder), outdated=OPTIONAL_FILES) as draft:
+        with replacing(
+            Path(folder), result.log.say, outdated=OPTIONAL_FILES, inputs=self._inputs
+        ) as draft:
             with result.log.stage("output", "Writing the report"):
                 write_text(draft / "report.html", report_html(result, self._map_data))
                 write_text(draft / "map.html", self.map().get_root().render())

@@ -9,7 +9,7 @@ import evacflow
 import evacflow_solver
 
 LAYERS = [
-    "errors run_log files cache geodesy durations rounding parallel",
+    "errors run_log files sidecars drafts cache geodesy durations rounding parallel",
     "scenario",
     "osm tables",
     "roads",
@@ -55,6 +55,7 @@ def test_no_stage_imports_a_later_one():
 def test_output_reads_values_and_no_stage():
     values = {"results", "places.places", "roads.links", "roads.streets", "roads.classes"}
     shared = {"roads.export", "errors", "geodesy", "durations", "rounding"}
+    shared |= {"drafts", "sidecars", "tables.writing"}
     used = {
         name.removeprefix("evacflow.")
         for module, names in imports_of(evacflow).items()

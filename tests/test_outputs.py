@@ -101,13 +101,16 @@ def test_a_spreadsheet_gets_names_as_text(tmp_path):
     }
 
 
-@pytest.mark.parametrize("failing_move", range(5))
+@pytest.mark.parametrize("failing_move", range(7))
 @pytest.mark.parametrize("failure", [PermissionError, KeyboardInterrupt])
 def test_a_save_that_fails_at_any_point_leaves_the_old_results(
     tmp_path, monkeypatch, failing_move, failure
 ):
-    for name in "ab":
-        (tmp_path / name).write_text("old")
+    with replacing(tmp_path, print) as draft:
+        for name in "ab":
+            (draft / name).write_text("old")
+    (tmp_path / "b").write_text("edited")
+    before = {path.name: path.read_text() for path in tmp_path.iterdir()}
     moves, move = iter(range(99)), Path.replace
 
     def replace(start, end):
@@ -116,11 +119,11 @@ def test_a_save_that_fails_at_any_point_leaves_the_old_results(
         return move(start, end)
 
     def save():
-        with replacing(tmp_path) as draft:
+        with replacing(tmp_path, print) as draft:
             for name in "abc":
                 (draft / name).write_text("new")
 
     monkeypatch.setattr(Path, "replace", replace)
     with pytest.raises((InputError, KeyboardInterrupt)):
         save()
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a": "old", "b": "old"}
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == before

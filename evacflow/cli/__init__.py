@@ -1,5 +1,6 @@
 """The `evacflow` command. Each command imports what it needs only when it runs."""
 
+import errno
 import io
 import os
 import sys
@@ -209,6 +210,8 @@ def main() -> None:
 
 def _explain(error: Exception) -> str | None:
     """What to tell the user, or None for an unforeseen error, whose traceback should show."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return f"The disk is full ({error}). Make room, also for temporary files and caches."
     if isinstance(error, InputError | DownloadError | OSError):
         return str(error)
     if isinstance(error, MemoryError):

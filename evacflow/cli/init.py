@@ -1,6 +1,8 @@
 """`evacflow init`: a scenario to start from."""
 
 import json
+import sys
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 
@@ -20,7 +22,7 @@ def write_example(folder: Path) -> None:
         path = folder / name
         if name != _SCHEMA and path.is_file() and path.read_bytes() != data:
             raise InputError(f"{path}: exists, and would be lost. Choose another folder.")
-    with replacing(folder) as draft:
+    with replacing(folder, partial(print, file=sys.stderr)) as draft:
         for name, data in contents.items():
             (draft / name).write_bytes(data)
     scenario = folder / "scenario.toml"

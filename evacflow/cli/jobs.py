@@ -1,5 +1,6 @@
 """What the commands that start from a file have in common."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,8 +30,10 @@ class Job:
             raise InputError("--offline and --refresh contradict each other. Give one.")
         return Downloader(TerminalLog(), self.offline, self.refresh)
 
-    def folder(self, given: Path | None) -> Path:
-        """The output folder, checked before any long work begins."""
+    def folder(
+        self, given: Path | None, names: Iterable[str], inputs: Collection[Path] = ()
+    ) -> Path:
+        """The folder for files of these names, checked before any long work begins."""
         folder = given or Path("maps", self.path.stem)
-        check_folder(folder)
+        check_folder(folder, names, inputs)
         return folder

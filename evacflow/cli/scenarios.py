@@ -11,17 +11,19 @@ from ..errors import InputError, about
 from ..osm.download import Downloader
 from ..output.map_data import places_data
 from ..output.map_page import folium_map
-from ..output.saving import check_folder, replacing, write_text
+from ..output.saving import OPTIONAL_FILES, RUN_FILES, check_folder, replacing, write_text
 from ..pipeline import plan_evacuation
 from ..places.geography import read_geography
 from ..places.locate import locate
 from ..places.shelters import Shelter
 from ..plan import Plan
-from ..roads.export import check_format, write_links
+from ..roads.export import check_format, check_no_other_layers, write_links
 from ..roads.links import merge_into_links
 from ..roads.load import Roads, load_roads
+from ..scenario import Scenario
 from ..scenario.file import parse_override, with_overrides
 from ..scenario.model import RoadKeys, validated
+from ..scenario.paths import input_files
 from .jobs import Job
 from .printed import print_summary
 from .terminal import plain, print_table
@@ -30,7 +32,7 @@ from .terminal import plain, print_table
 def run(job: Job, out: Path | None) -> int:
     """Returns the exit code, which is 1 for a plan that fails its audit."""
     scenario = job.scenario()
-    folder = job.folder(out)
+    folder = job.folder(out, _files_of_a_run(scenario), input_files(scenario))
     with about(job.path):
         result = plan_evacuation(scenario, job.downloader())
     plan = Plan(result)
@@ -40,14 +42,19 @@ def run(job: Job, out: Path | None) -> int:
     return 1 if result.audit_fault else 0
 
 
+def _files_of_a_run(scenario: Scenario) -> tuple[str, ...]:
+    can_have_orders = scenario.method == "exact" and not scenario.population.unlimited
+    return RUN_FILES + OPTIONAL_FILES if can_have_orders and scenario.orders.enabled else RUN_FILES
+
+
 def check(job: Job, out: Path | None) -> None:
     scenario = job.scenario()
-    folder = job.folder(out)
+    folder = job.folder(out, ["check.html"])
     downloader = job.downloader()
     with about(job.path):
         places = locate(scenario, downloader)
     page = folium_map(places_data(places, counted=not scenario.population.unlimited), scenario.name)
-    with replacing(folder) as draft:
+    with replacing(folder, downloader.log.say) as draft:
         write_text(draft / "check.html", page.get_root().render())
 
     notes = downloader.log.notes
@@ -72,24 +79,30 @@ def _shelter_row(rank: int, shelter: Shelter) -> list[str]:
 
 def export_roads(job: Job, out: Path) -> None:
     check_format(out)
-    check_folder(out.parent)
     if out.resolve() == job.path.resolve():
         raise InputError(f"{out}: is also the input. Choose another name for --out.")
+    keys = _road_keys(job)
+    check_no_other_layers(out)
+    check_folder(out.parent, [out.name], input_files(keys))
     downloader = job.downloader()
     with downloader.log.stage("roads", "Reading the roads"):
-        roads, mode = _read_roads(job, downloader)
+        roads = _read_roads(job, keys, downloader)
         links = merge_into_links(roads.segments, np.empty(0, int))
-    with replacing(out.parent) as draft:
-        write_links(links, mode, draft / out.name)
+    with replacing(out.parent, downloader.log.say) as draft:
+        write_links(links, keys.mode, draft / out.name)
     print(f"Wrote {len(links.tail):,} directed links to {out}")
 
 
-def _read_roads(job: Job, downloader: Downloader) -> tuple[Roads, str]:
-    """Those of a scenario or of a road file, and the mode for which they were read."""
+def _road_keys(job: Job) -> RoadKeys:
+    """A whole scenario, or the keys that a road file stands for."""
     if job.path.suffix.lower() == ".toml":
-        scenario = job.scenario()
-        with about(job.path):
-            return read_geography(scenario, downloader).source, scenario.mode
+        return job.scenario()
     overrides = dict(map(parse_override, job.overrides))
-    keys = validated(RoadKeys, with_overrides({"network": {"file": job.path}}, overrides))
-    return load_roads(keys, None, downloader), keys.mode
+    return validated(RoadKeys, with_overrides({"network": {"file": job.path}}, overrides))
+
+
+def _read_roads(job: Job, keys: RoadKeys, downloader: Downloader) -> Roads:
+    if isinstance(keys, Scenario):
+        with about(job.path):
+            return read_geography(keys, downloader).source
+    return load_roads(keys, None, downloader)

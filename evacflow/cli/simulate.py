@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..errors import InputError, about
-from ..output.simulation import TITLES, figures_of, write_simulations
+from ..output.simulation import SIMULATION_FILES, TITLES, figures_of, write_simulations
 from ..pipeline import plan_evacuation
 from ..results import Replay, Result, Simulation
 from ..scenario.sections import Report
@@ -15,7 +15,7 @@ from .terminal import print_table
 
 def simulate_scenario(job: Job, out: Path | None) -> None:
     scenario = job.scenario()
-    folder = job.folder(out)
+    folder = job.folder(out, SIMULATION_FILES)
     with about(job.path):
         check_scenario(scenario)
         bare = scenario.model_copy(update={"alpha": (), "report": Report(lane_trials=0)})

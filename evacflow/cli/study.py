@@ -8,7 +8,7 @@ from evacflow_solver.cases import CASE_NAMES
 
 from ..durations import spell_duration
 from ..errors import InputError
-from ..studies.comparison import write_comparison
+from ..studies.comparison import COMPARISON_FILES, write_comparison
 from ..studies.dask_pool import dask_pool
 from ..studies.file import load_study
 from ..studies.local_pool import local_pool
@@ -20,7 +20,7 @@ from .terminal import print_table
 def run_study_file(job: Job, out: Path | None, workers: int | None, scheduler: str | None) -> int:
     """Returns the exit code: 2 if variants failed only for bad input, and 1 for any other cause."""
     study = load_study(job.path)
-    folder = job.folder(out)
+    folder = job.folder(out, COMPARISON_FILES)
     downloader = job.downloader()
     results = run_study(study, folder, _choose_pool(workers, scheduler), downloader)
 
@@ -28,7 +28,7 @@ def run_study_file(job: Job, out: Path | None, workers: int | None, scheduler: s
     messages = [f"{job.path}: {name}: {failure.error}" for name, failure in failures]
     is_bad_input = all(failure.is_bad_input for _, failure in failures)
     if len(failures) < len(results):
-        write_comparison(study.name, results, folder)
+        write_comparison(study.name, results, folder, downloader.log.say)
         header = ["All can be safe after", *CASE_NAMES, "unreachable"]
         print_table([header, *map(_table_row, results)])
         print(f"\nThese are best cases for a managed evacuation.\nOpen {folder / 'study.html'}")

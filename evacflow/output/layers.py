@@ -14,6 +14,7 @@ from ..geodesy import Ints, Shape
 from ..places.places import Places
 from ..results import Result
 from ..roads.export import link_layer
+from ..tables.writing import write_layer
 from .counts import per_zone, zone_columns
 from .destinations import exit_rows, shelter_rows
 from .names import destination_names
@@ -25,7 +26,7 @@ _ROUTE_TIMES = ("first_departure_s", "last_departure_s", "first_arrival_s", "las
 def write_layers(result: Result, path: Path) -> None:
     for layer in roads, zones, shelters, exits, routes, orders, areas:
         if result.orders or layer is not orders:
-            layer(result).to_file(path, layer=layer.__name__)
+            write_layer(layer(result), path, layer.__name__)
 
 
 def roads(result: Result) -> geopandas.GeoDataFrame:

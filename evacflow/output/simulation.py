@@ -12,6 +12,7 @@ from .summary import FORMAT
 from .templates import render
 
 TITLES = {"orders": "The orders", "nearest_exit": "No plan"}
+SIMULATION_FILES = ("simulation.html", "simulation.json")
 
 
 def figures_of(simulation: Simulation) -> dict[str, dict[str, Any]]:
@@ -34,6 +35,6 @@ def write_simulations(simulations: dict[str, Simulation], result: Result, folder
     page = render(
         "simulation.html", result=result, titles=TITLES, figures=figures, curves=curves, axes=axes
     )
-    with replacing(folder) as draft:
+    with replacing(folder, result.log.say) as draft:
         write_text(draft / "simulation.html", page)
         write_text(draft / "simulation.json", json.dumps({"format": FORMAT, **figures}, indent=1))

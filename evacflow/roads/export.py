@@ -7,16 +7,18 @@ import networkx
 import numpy as np
 import shapely
 
-from ..errors import InputError
+from ..errors import InputError, listing
 from ..geodesy import Shape
+from ..sidecars import layer_names
+from ..tables.writing import write_layer
 from .links import Links
 
 CAPACITIES = ("capacity_low", "capacity_likely", "capacity_high")
 EDITABLE = ("lanes", *CAPACITIES, "speed_kph", "travel_time_s")
 """Some follow from others. The column `exported` repeats them, to show which were edited."""
 
-_DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON"}
-_ENDINGS = (*_DRIVERS, ".graphml")
+_ENDINGS = (".gpkg", ".geojson", ".graphml")
+_LAYER = "roads"
 
 
 def link_layer(links: Links, lines_in_degrees: Shape) -> geopandas.GeoDataFrame:
@@ -47,16 +49,24 @@ def check_format(path: Path) -> None:
         raise InputError(f"{path}: has no known format. End its name in {', '.join(_ENDINGS)}.")
 
 
+def check_no_other_layers(path: Path) -> None:
+    """An export replaces the whole file."""
+    if others := [name for name in layer_names(path) if name != _LAYER]:
+        raise InputError(
+            f"{path}: also holds {listing(others)}, which would be lost. "
+            "Give --out a file of its own."
+        )
+
+
 def write_links(links: Links, mode: str, path: Path) -> None:
     """`links` are in degrees."""
     layer = link_layer(links, links.line).assign(mode=mode)
     editable = layer[list(EDITABLE)].to_numpy().tolist()
     layer["exported"] = [" ".join(map(str, row)) for row in editable]
-    ending = path.suffix.lower()
-    if ending == ".graphml":
+    if path.suffix.lower() == ".graphml":
         networkx.write_graphml(_as_graph(links, layer), path)
     else:
-        layer.to_file(path, driver=_DRIVERS[ending], layer="roads")
+        write_layer(layer, path, _LAYER)
 
 
 def _as_graph(links: Links, layer: geopandas.GeoDataFrame) -> networkx.MultiDiGraph:

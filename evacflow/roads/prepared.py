@@ -21,9 +21,7 @@ def prepared_segments(file: RoadFile, reader: TagReader, log: RunLog) -> Segment
     packed = cache.load(entry)
     if not packed:
         packed = _read_and_pack(file, reader)
-        # A shapefile keeps its attributes in another file, which the digest does not cover.
-        if file.path.suffix.lower() != ".shp":
-            cache.store(entry, packed)
+        cache.store(entry, packed)
     return _unpack(packed, log)
 
 

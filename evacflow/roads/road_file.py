@@ -2,7 +2,6 @@
 
 import bz2
 import gzip
-import hashlib
 import io
 import json
 import re
@@ -18,6 +17,7 @@ from ..osm.extract import Extract
 from ..osm.overpass import Reply
 from ..run_log import RunLog
 from ..scenario.sections import FromFile
+from ..sidecars import content_digest, read_parts
 from ..tables.gis import read_layer
 from .from_graph import segments_from_graph
 from .from_links import segments_from_links
@@ -43,7 +43,8 @@ class RoadFile:
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(self.data).hexdigest()
+        """It covers a shapefile's other parts, and the edits in a GeoPackage that is open."""
+        return content_digest(read_parts(self.path).values())
 
     @cached_property
     def osm(self) -> Source | None:

@@ -16,17 +16,34 @@ from ..osm.download import Downloader
 from ..places.locate import locate
 from ..run_log import RunLog, Weight
 from ..scenario import Scenario
+from ..sidecars import content_digest, read_parts
 from .file import Variant
 
 _OSM_EXTRACT = re.compile(r"\.(pbf|osm|osm\.gz|osm\.bz2)$")
-_SHAPEFILE_SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """Stands for a path on a worker. Windows cannot unpickle a `Path` of Linux, nor the reverse."""
+
+    path: str
+    name: str
+
+
+def portable(variant: Variant) -> Variant:
+    """The variant as a worker on any system can take it."""
+    return Variant(
+        name=variant.name,
+        changes=_map_files(variant.changes, lambda file: file),
+        keys=_map_files(variant.keys, lambda file: file),
+    )
 
 
 @dataclass
 class JobBundle:
     """The input files and cache entries of all the variants of a study."""
 
-    files: dict[Path, dict[str, bytes]] = field(default_factory=dict)
+    files: dict[InputFile, dict[str, bytes]] = field(default_factory=dict)
     """For each path that a variant names: the content of that file and its sidecars, by name."""
     entries: dict[str, bytes] = field(default_factory=dict)
     """Downloads and prepared roads, as the cache holds them."""
@@ -42,7 +59,7 @@ class JobBundle:
         for variant in variants:
             try:
                 scenario = Scenario(**variant.keys)
-                _map_paths(variant.keys, self._read)
+                _map_files(variant.keys, self._read)
                 needs = _cache_needs(scenario)
                 if needs not in prepared:
                     with cache.held_in(self.entries, disk=True):
@@ -54,7 +71,7 @@ class JobBundle:
 
     def fingerprint(self, variant: Variant) -> str:
         """A digest that changes with anything that could change the variant's result."""
-        keys = _map_paths(variant.keys, lambda path: [path.name, self._file_digests[path]])
+        keys = _map_files(variant.keys, lambda file: [file.name, self._file_digests[file]])
         return _digest(repr([keys, self._download_digests, cache.code_digest()]).encode())
 
     def unpack(self, variant: Variant, folder: Path) -> tuple[dict[str, Any], dict[str, str]]:
@@ -64,31 +81,27 @@ class JobBundle:
         """
         originals: dict[str, str] = {}
 
-        def copy(path: Path) -> Path:
+        def copy(file: InputFile) -> Path:
             subfolder = folder / str(len(originals))  # Two files may have the same name.
             subfolder.mkdir()
-            for name, data in self.files[path].items():
+            for name, data in self.files[file].items():
                 (subfolder / name).write_bytes(data)
-            originals[str(subfolder / path.name)] = str(path)
-            return subfolder / path.name
+            originals[str(subfolder / file.name)] = file.path
+            return subfolder / file.name
 
-        return _map_paths(variant.keys, copy), originals
+        return _map_files(variant.keys, copy), originals
 
-    def _read(self, path: Path) -> None:
-        if path in self.files:
+    def _read(self, file: InputFile) -> None:
+        if file in self.files:
             return
+        path = Path(file.path)
         with about(path):
             check_file(path)
-        sidecars = sorted(
-            other
-            for other in path.parent.iterdir()
-            if other.stem == path.stem and other.suffix.lower() in _SHAPEFILE_SIDECARS
-        )
-        self.files[path] = {part.name: part.read_bytes() for part in [path, *sidecars]}
+            self.files[file] = read_parts(path)
 
     @cached_property
-    def _file_digests(self) -> dict[Path, str]:
-        return {path: _digest(b"".join(parts.values())) for path, parts in self.files.items()}
+    def _file_digests(self) -> dict[InputFile, str]:
+        return {file: content_digest(parts.values()) for file, parts in self.files.items()}
 
     @cached_property
     def _download_digests(self) -> list[str]:
@@ -116,13 +129,15 @@ class _ProgressOnlyLog(RunLog):
             yield progress
 
 
-def _map_paths(value: Any, change: Callable[[Path], object]) -> Any:
-    """A copy of nested tables and lists, with `change` applied to each path in them."""
+def _map_files(value: Any, change: Callable[[InputFile], object]) -> Any:
+    """A copy of nested tables and lists, with `change` applied to each file in them."""
     if isinstance(value, dict):
-        return {key: _map_paths(item, change) for key, item in value.items()}
+        return {key: _map_files(item, change) for key, item in value.items()}
     if isinstance(value, list):
-        return [_map_paths(item, change) for item in value]
-    return change(value) if isinstance(value, Path) else value
+        return [_map_files(item, change) for item in value]
+    if isinstance(value, Path):
+        value = InputFile(path=str(value), name=value.name)
+    return change(value) if isinstance(value, InputFile) else value
 
 
 def _cache_needs(scenario: Scenario) -> str:

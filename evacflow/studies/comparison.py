@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 from evacflow_solver.cases import CASE_NAMES
 
 from ..output.charts import Axes
-from ..output.saving import replacing, write_text
+from ..output.saving import Tell, replacing, write_text
 from ..output.spreadsheets import write_csv
 from ..output.templates import render
 from .file import Variant, spell_value
 from .runner import VariantResult
+
+COMPARISON_FILES = ("study.csv", "study.html")
 
 _PER_CASE = ("clearance_s", "t90_s", "safe_area", "sheltered", "left_behind", "unreachable")
 _PER_RUN = ("population", "horizon_s", "step_s", "verified")
@@ -37,12 +39,12 @@ class _ShelterLoad(NamedTuple):
     capacity: int = 0
 
 
-def write_comparison(name: str, results: Sequence[VariantResult], out: Path) -> None:
+def write_comparison(name: str, results: Sequence[VariantResult], out: Path, tell: Tell) -> None:
     varied = list(dict.fromkeys(key for result in results for key in result.variant.changes))
     # A whole table may be varied, and the table `population` has the name of a result.
     varied_columns = [f"{key}.*" if key in _RESULT_COLUMNS else key for key in varied]
     header = ["variant", *varied_columns, *_RESULT_COLUMNS, "error", "report"]
-    with replacing(out) as draft:
+    with replacing(out, tell) as draft:
         write_csv(draft / "study.csv", header, (_csv_row(result, varied) for result in results))
         write_text(draft / "study.html", _page(name, results))
 

@@ -3,11 +3,12 @@
 import pickle
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from .. import cache
 from ..errors import InputError
-from .bundle import JobBundle
+from .bundle import JobBundle, portable
 from .worker import WORKER_DIED, Failure, Output, Task, run_variant
 
 _CONNECT_S = 15
@@ -28,10 +29,11 @@ def dask_pool(
         # Scattered data is lost with the worker that holds it. A task's result is made again.
         remote_bundle = client.submit(pickle.loads, pickle.dumps(bundle), pure=False)
         digest = cache.code_digest()
-        running = {
-            client.submit(_run_if_same_code, digest, task, remote_bundle, pure=False): task
-            for task in tasks
-        }
+        running = {}
+        for task in tasks:
+            sent = replace(task, variant=portable(task.variant))
+            future = client.submit(_run_if_same_code, digest, sent, remote_bundle, pure=False)
+            running[future] = task
         for future in distributed.as_completed(list(running), loop=client.loop):
             try:
                 output = future.result()

@@ -98,19 +98,24 @@ def _run_variants(
 
     with log.progress(f"Running {len(tasks):,} variants") as progress:
         if tasks:
+            inputs = [Path(file.path) for file in bundle.files]
             for task, output in pool(tasks, bundle):
                 name = task.variant.name
-                results[name] = _save(task.variant, output, out)
+                results[name] = _save(task.variant, output, out, inputs, log)
                 end = "failed" if results[name].failure else "done"
                 log.say(f"{len(results):,} of {len(variants):,} {end}: {name}")
                 progress(len(results) / len(variants))
     return [results[variant.name] for variant in variants]
 
 
-def _save(variant: Variant, output: Output, out: Path) -> VariantResult:
+def _save(
+    variant: Variant, output: Output, out: Path, inputs: Sequence[Path], log: RunLog
+) -> VariantResult:
     if isinstance(output, Failure):
         return VariantResult(variant, failure=output)
-    with replacing(out / _folder(variant), outdated=OPTIONAL_FILES) as draft:
+    with replacing(
+        out / _folder(variant), log.say, outdated=OPTIONAL_FILES, inputs=inputs
+    ) as draft:
         for name, data in output.items():
             (draft / Path(name).name).write_bytes(data)
     record = json.loads(output[RECORD])

@@ -11,6 +11,7 @@ from evacflow_solver.threads import MOST_THREADS
 from .. import cache
 from ..errors import InputError
 from ..osm.download import Downloader
+from ..output.ownership import MANIFEST
 from ..pipeline import plan_evacuation
 from ..plan import Plan
 from ..run_log import RunLog
@@ -58,7 +59,9 @@ def run_variant(task: Task, bundle: JobBundle) -> Output:
                 "fingerprint": task.fingerprint,
                 "curve": result.cases.likely.curve.round(1).tolist(),
             }
-            files = {path.name: path.read_bytes() for path in out.iterdir()}
+            files = {
+                path.name: path.read_bytes() for path in out.iterdir() if path.name != MANIFEST
+            }
             return files | {RECORD: json.dumps(record).encode()}
     except InputError as error:
         message = str(error)

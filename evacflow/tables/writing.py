@@ -1,0 +1,27 @@
+"""Writes a layer with GDAL, which does not always say that the disk was full."""
+
+import io
+import warnings
+from pathlib import Path
+
+import geopandas
+import pyogrio
+
+
+def write_layer(layer: geopandas.GeoDataFrame, path: Path, name: str) -> None:
+    """Write a GeoJSON file, or add a layer to a GeoPackage. A failure is an `OSError`."""
+    if path.suffix.lower() == ".geojson":
+        text = io.BytesIO()
+        pyogrio.write_dataframe(layer, text, driver="GeoJSON", layer=name)
+        path.write_bytes(text.getvalue())
+        return
+    try:
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            layer.to_file(path, driver="GPKG", layer=name)
+            written = pyogrio.read_info(path, layer=name)
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        cause = str(error).rpartition("failed: ")[2]  # Before it stands a whole SQL statement.
+        raise OSError(f"{path.name}: {cause}") from error
+    # The spatial index is written last, as the file is closed, and then no error is raised.
+    if written["features"] != len(layer) or not written["capabilities"]["fast_spatial_filter"]:
+        raise OSError(f"{path.name} was cut short")
