@@ -1,6 +1,7 @@
 """The folium map, with Leaflet and all its data inside, so that it opens offline."""
 
 import json
+import re
 from typing import Any
 
 import folium
@@ -9,6 +10,10 @@ from branca.element import Element
 from .templates import asset, render
 
 _SCRIPTS = ("data", "canvas", "marks", "details", "cards", "view")
+_OWN_PARTS = ("evacflow", "map_evacflow")
+"""The names under which the page holds our script and markup, and those of the bare folium map."""
+_MAX_ZOOM = 19
+"""Leaflet takes this limit from the tiles. With none, it would zoom in on a point without end."""
 
 
 class _Verbatim(Element):
@@ -32,11 +37,38 @@ class _Start(Element):
         return ""
 
 
+class _Libraries(Element):
+    """What a user's markers, popups and layers need, where folium would link to the internet.
+
+    The head is rendered after the map's children, so by then it is known what they use. A page to
+    which nothing was added gets nothing.
+    """
+
+    def render(self, **_options: object) -> str:
+        figure: Any = self.get_root()
+        parts = [*figure.html._children.items(), *figure.script._children.items()]
+        added = "".join(part.render() for name, part in parts if name not in _OWN_PARTS)
+        if not added:
+            return ""
+        return render(
+            "map/libraries.html",
+            has_pins="AwesomeMarkers" in added,
+            has_glyphicons="glyphicon" in added,
+            has_font_awesome=bool(re.search(r"""["' ]fa(["' ]|-(?!rotate))""", added)),
+            angles=sorted(set(re.findall(r"fa-rotate-(\d+)", added))),
+        )
+
+
 def folium_map(data: dict[str, Any], title: str, *, heading: bool = True) -> folium.Map:
     """With a `heading` it fills the window. Without, it is part of a page."""
     a_corner_of_danger = data["danger"][0][0][0]  # The script then fits the view.
     page = folium.Map(
-        a_corner_of_danger, tiles=None, control_scale=True, font_size="13px", zoom_snap=0.25
+        a_corner_of_danger,
+        tiles=None,
+        control_scale=True,
+        font_size="13px",
+        zoom_snap=0.25,
+        maxZoom=_MAX_ZOOM,
     )
     page.default_js = []
     page.default_css = []
@@ -50,6 +82,7 @@ def folium_map(data: dict[str, Any], title: str, *, heading: bool = True) -> fol
     figure.header.add_child(
         _Verbatim(render("map/head.html", script=script, **parts)), name="evacflow"
     )
+    figure.header.add_child(_Libraries(), name="libraries")
     figure.html.add_child(
         _Verbatim(render("map/frame.html", block=block, **parts)), name="evacflow"
     )

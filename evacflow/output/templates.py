@@ -1,10 +1,13 @@
 """The pages' own files. Users' text enters them escaped, and is never parsed as a template."""
 
+import base64
 from importlib.resources import files
 
 import jinja2
 
 from ..durations import spell_duration
+
+_MEDIA_TYPES = {"png": "image/png", "woff2": "font/woff2"}
 
 _ENVIRONMENT = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__, "assets"),
@@ -24,5 +27,12 @@ def asset(name: str) -> str:
     return files(__package__).joinpath("assets", name).read_text("utf-8")
 
 
+def data_url(name: str) -> str:
+    """An image or a font, as an address that holds the file itself."""
+    data = files(__package__).joinpath("assets", name).read_bytes()
+    media_type = _MEDIA_TYPES[name.rpartition(".")[2]]
+    return f"data:{media_type};base64,{base64.b64encode(data).decode()}"
+
+
 def render(template: str, **values: object) -> str:
-    return _ENVIRONMENT.get_template(template).render(asset=asset, **values)
+    return _ENVIRONMENT.get_template(template).render(asset=asset, data_url=data_url, **values)

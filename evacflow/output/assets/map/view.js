@@ -1,21 +1,47 @@
 // Holds what is shown (a case, a time, a chosen place) and keeps the map in step with it.
 
 const FRAME_MS = 250;
+// Over these, the name of the road or zone beneath would be in the way.
+const OWN_TIPS = ".leaflet-marker-pane, .leaflet-exits-pane, .leaflet-overlay-pane, .leaflet-popup-pane, .leaflet-control";
+const VIEW_SETTERS = ["fitBounds", "flyToBounds", "setView", "flyTo"];
 
 async function show(map) {
   byId("ef-map").append(map.getContainer());
   map.attributionControl.setPrefix("Leaflet")
     .addAttribution('© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors');
+  map.getPane("overlayPane").style.zIndex = 435; // A user's own shapes lie above the traffic.
+  const release = holdViewSetters(map);
   const data = await readData();
+  const askedView = release();
   const view = new View(map, data);
   view.fit();
   view.update();
   fillFinder(data, view.choose);
   if (data.cases.length) wireControls(view);
   wireTiles(map, data.tiles);
-  wireWindow(view);
+  wireWindow(view, askedView);
   wireCards(data);
+  askedView?.();
   byId("ef-frame").dataset.ready = "true";
+}
+
+// The script of a user's own elements runs while the data is read, before the map has its size.
+// This holds back the view that it sets. The function returned ends that, and hands over the last call.
+function holdViewSetters(map) {
+  let asked = null;
+  for (const name of VIEW_SETTERS) {
+    map[name] = (...values) => {
+      // With no animation, which would start from a view that nobody has seen.
+      const options = name.endsWith("Bounds") ? 1 : 2;
+      values[options] = { ...values[options], animate: false };
+      asked = () => map.invalidateSize()[name](...values);
+      return map;
+    };
+  }
+  return () => {
+    for (const name of VIEW_SETTERS) delete map[name];
+    return asked;
+  };
 }
 
 class View {
@@ -148,7 +174,7 @@ class View {
   hover({ latlng, containerPoint, originalEvent }) {
     const { data, plan, map } = this, slot = plan && slotNear(map, data.links, plan, containerPoint);
     const road = slot === undefined ? null : `${data.links.names[data.links.name[plan.used[slot]]]}: ${count(plan.people[slot])} people in all`;
-    const text = originalEvent.target.closest(".leaflet-marker-pane, .leaflet-exits-pane") ? null : road ?? map.hovered;
+    const text = originalEvent.target.closest(OWN_TIPS) ? null : road ?? map.hovered;
     if (text) this.tip.setLatLng(latlng).setContent(element("span", text)).openOn(map); else this.tip.close();
   }
 }
@@ -195,16 +221,16 @@ function wireControls(view) {
 
 function wireTiles(map, tiles) {
   if (!tiles) return;
-  const layer = L.tileLayer(tiles.url, { attribution: element("span", tiles.credit).innerHTML });
+  const layer = L.tileLayer(tiles.url, { maxNativeZoom: 18, maxZoom: map.getMaxZoom(), attribution: element("span", tiles.credit).innerHTML });
   byId("ef-tiles").hidden = false;
   byId("ef-tiles").onchange = ({ target }) => (target.checked ? layer.addTo(map) : layer.remove());
 }
 
-function wireWindow(view) {
+function wireWindow(view, askedView) {
   const { map } = view;
   if (!byId("ef-frame").classList.contains("ef-window")) {
     map.scrollWheelZoom.disable(); // Until the map is clicked, the wheel scrolls the page.
     map.on("focus", () => map.scrollWheelZoom.enable()).on("blur", () => map.scrollWheelZoom.disable());
   }
-  matchMedia("print").addEventListener("change", () => view.fit());
+  matchMedia("print").addEventListener("change", askedView ?? (() => view.fit()));
 }
