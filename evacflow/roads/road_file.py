@@ -2,7 +2,6 @@
 
 import bz2
 import gzip
-import hashlib
 import io
 import json
 import re
@@ -21,6 +20,7 @@ from ..osm.out_geom import is_out_geom, read_out_geom
 from ..osm.overpass import Reply
 from ..run_log import RunLog, Weight
 from ..scenario.sections import NetworkSettings
+from ..sidecars import content_digest, read_parts
 from ..tables.gis import read_layer
 from ..tables.read import read_table
 from .from_graph import segments_from_graph
@@ -51,7 +51,8 @@ class RoadFile:
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(self.data).hexdigest()
+        """It covers a shapefile's other parts, and the edits in a GeoPackage that is open."""
+        return content_digest(read_parts(self.path).values())
 
     @cached_property
     def osm(self) -> Source | None:

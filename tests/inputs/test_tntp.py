@@ -6,7 +6,7 @@ import pytest
 
 import evacflow
 from evacflow import InputError
-from evacflow.studies.bundle import JobBundle
+from evacflow.studies.bundle import InputFile, JobBundle
 from towns import at, box, links_of, lonlat
 
 POINTS = {1: (500, 400), 2: (0, 0), 3: (1000, 0), 4: (2000, 0), 5: (1000, -600)}
@@ -108,8 +108,9 @@ def test_the_cache_and_a_study_see_the_node_file(tmp_path):
     save(tmp_path, node_text=nodes(lambda x, y: lonlat(x, y + 7)))
     assert "(0,7)>(1000,7)" in values(path)
     bundle = JobBundle()
-    bundle._read(path)
-    assert set(bundle.files[path]) == {"a_net.tntp", "a_node.tntp"}
+    file = InputFile(str(path), path.name)
+    bundle._read(file)
+    assert set(bundle.files[file]) == {"a_net.tntp", "a_node.tntp"}
 
 
 @pytest.mark.parametrize(
