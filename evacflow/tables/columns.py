@@ -34,6 +34,36 @@ PEOPLE = (
     "totalpopulation poptotal totalpop totpop",
 )
 
+_UNIT_WORDS = (
+    "s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|days?|m|km|ft|m2|km2|ft2|ha|acres?|"
+    "sq[ _.]*(?:m|km|ft|feet|mi)|square[ _]\\w+|k|thousands?|millions?|1?000s?|pct|percent|%"
+)
+_UNIT_PATTERNS = (
+    re.compile(r"(?<=.)[(\[【](?P<unit>[^)\]】]*).*"),  # Capacity [m2]
+    re.compile(r"(?<=.)(?P<unit>(?:(?<=[ _])(?:per|pro|par|por|je)[ _]|/).+)"),  # pop_per_km2
+    re.compile(r"(?<=.),(?: +in )?(?P<unit>.+)"),  # Population, thousands
+    re.compile(rf"(?<=.)(?:[ _](?:in|en|em))?[ _](?P<unit>{_UNIT_WORDS})$"),  # from_h
+)
+
+
+def unit_of(heading: str) -> str:
+    """The unit that a heading states, in lower case; or "" if it states none.
+
+    "from (h)" gives "h", "Capacity [m²]" gives "m2", "Population, thousands" gives "thousands",
+    and "pop_per_km2" gives "per km2". Whatever stands in brackets counts, be it a unit or not.
+    """
+    return _split_unit(heading)[1]
+
+
+def _split_unit(heading: str) -> tuple[str, str]:
+    """The heading without its unit, and the unit."""
+    text = " ".join(unicodedata.normalize("NFKC", heading).casefold().split())
+    for pattern in _UNIT_PATTERNS:
+        if found := pattern.search(text):
+            unit = re.sub("^/", "per ", found["unit"]).replace("_", " ")
+            return text[: found.start()], " ".join(unit.split())
+    return text, ""
+
 
 def matching(columns: Iterable[str], given: str | None, aliases: Aliases) -> list[str]:
     """The columns that could be meant."""
@@ -41,12 +71,12 @@ def matching(columns: Iterable[str], given: str | None, aliases: Aliases) -> lis
     if given is not None:
         exact = [column for column in columns if column == given]
         return exact or [column for column in columns if _plain(column) == _plain(given)]
-    # A unit in brackets, as in "Capacity (people)", is no part of the name.
-    bare = {column: _plain(re.sub(r"[(\[（].*", "", column)) for column in columns}
+    # A unit, as in "Capacity (people)", is no part of the name.
+    bare = {column: _plain(_split_unit(column)[0]) for column in columns}
     for group in aliases:
         names = set(map(_plain, group.split()))
         if found := [column for column in columns if bare[column] in names]:
-            return found
+            return [column for column in found if not unit_of(column)] or found
     return []
 
 
