@@ -11,7 +11,7 @@ from evacflow_solver.cases import ByCase
 from .geodesy import Floats, Ints
 from .places.places import Places
 from .roads.streets import Street
-from .run_log import RunLog
+from .run_log import CLOSED_ROADS, RunLog
 from .scenario import Scenario
 
 
@@ -232,6 +232,11 @@ class Result:
             return None
         origins = self.places.origins
         return int(origins.people[~origins.is_shadow].sum())
+
+    @property
+    def closed_roads(self) -> list[str]:
+        """For each closure, a sentence on how much it shuts."""
+        return [text for topic, text in self.log.notes if topic == CLOSED_ROADS]
 
     @property
     def counts_people(self) -> bool:

@@ -9,6 +9,9 @@ from typing import Any, NamedTuple
 
 _logger = logging.getLogger("evacflow")
 
+CLOSED_ROADS = "Closed roads"
+"""The topic of the notes that are also shown beside a run's result."""
+
 
 class Weight(IntEnum):
     """How much a warning matters. The least number is listed first."""

@@ -36,6 +36,8 @@ def run(job: Job, out: Path | None) -> int:
     plan = Plan(result)
     plan.save(folder)
     print_summary(plan.summary())
+    for text in result.closed_roads:
+        print(plain(text))
     print(f"\nOpen {folder / 'report.html'}")
     return 1 if result.audit_fault else 0
 

@@ -27,6 +27,7 @@ def report_html(result: Result, map_data: dict[str, Any]) -> str:
         summary=summarise(result),
         axes=_curve_axes(result),
         membership=_membership(result.alpha_cuts),
+        closed_roads=result.closed_roads,
         notes=notes,
         cards=_cards(result),
         classes=_classes_in_use(result),

@@ -1,6 +1,7 @@
 """A scenario's areas as polygons in degrees, and the check for swapped coordinates."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -8,11 +9,22 @@ import shapely
 from ..errors import InputError, about
 from ..geodesy import Bools, Floats, Projection, Shape
 from ..osm.download import Downloader
-from ..scenario.sections import Area, FromFile
-from ..tables.raster import area_above, is_raster
+from ..run_log import RunLog, Weight
+from ..scenario.sections import Area, FromFile, FromRaster
+from ..tables.raster import Grid, is_raster, read_grid
 from ..tables.read import read_table
+from .marks import thinned
 
 _LONGEST_SIDE_DEGREES = 0.005
+_WIDEST_GAP = 0.02
+"""A line whose ends are nearer than this share of its length was meant to be a ring. A guess."""
+
+
+class AreaSource(NamedTuple):
+    area: Shape
+    """In degrees."""
+    grid: Grid | None
+    """The raster that it was read from, if any."""
 
 
 def key_of(name: str, section: FromFile) -> str:
@@ -22,8 +34,35 @@ def key_of(name: str, section: FromFile) -> str:
 
 def read_area(area: Area, name: str, downloader: Downloader) -> Shape:
     """The area that the scenario's table of this name describes, in degrees."""
+    return read_area_source(area, name, downloader).area
+
+
+def read_area_source(area: Area, name: str, downloader: Downloader) -> AreaSource:
+    topic = f"{name.capitalize()} area"
     with about(key_of(name, area)):
-        return one_area(_parts(area, f"{name.capitalize()} area", downloader))
+        if not is_raster(area.file):
+            return AreaSource(one_area(_parts(area, topic, downloader)), grid=None)
+        grid = read_grid(area, topic, downloader.log)
+        cells = cells_above(grid, area.threshold, topic, downloader.log)
+        return AreaSource(one_area(grid.outline(cells)), grid)
+
+
+def cells_above(grid: Grid, threshold: float | None, topic: str, log: RunLog) -> Bools:
+    """The cells of a raster that make up an area."""
+    if threshold is None:
+        raise InputError("A raster needs a threshold that its cells must exceed. Set one.")
+    above = grid.above(threshold)
+    if not above.any():
+        raise InputError(f"has no value above {threshold:g}; its largest is {grid.values.max()}.")
+    log.note(topic, f"{above.sum():,} cells of {above.size:,} are above {threshold:g}.")
+    return above
+
+
+def refuse_raster_keys(section: FromRaster) -> None:
+    """For a file that is no raster."""
+    for key in "threshold", "nodata":
+        if getattr(section, key, None) is not None:
+            raise InputError(f"is no raster, and no other file takes a {key}. Remove it.")
 
 
 def flat(area: Shape, projection: Projection) -> Shape:
@@ -54,6 +93,23 @@ def union(shapes: Shape) -> Shape:
     return shapely.union_all(valid)
 
 
+def polygons_and_rest(shapes: Shape) -> tuple[Shape, Shape]:
+    """The polygons among these shapes, and the points and open lines.
+
+    A line counts as a polygon if it is a ring, all but one, or a piece of one.
+    """
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    parts = parts[~shapely.is_empty(parts)]
+    dimensions = shapely.get_dimensions(parts)
+    is_closed = shapely.is_closed(parts)
+    pieces = shapely.multilinestrings(parts[(dimensions == 1) & ~is_closed])
+    lines = np.concatenate([parts[is_closed], shapely.get_parts(shapely.line_merge(pieces))])
+    gaps = shapely.distance(shapely.get_point(lines, 0), shapely.get_point(lines, -1))
+    is_ring = (gaps <= _WIDEST_GAP * shapely.length(lines)) & (shapely.get_num_points(lines) > 3)
+    polygons = [*parts[dimensions == 2], *(shapely.Polygon(ring.coords) for ring in lines[is_ring])]
+    return np.array(polygons, object), np.concatenate([parts[dimensions == 0], lines[~is_ring]])
+
+
 def bounding_box(points: Floats) -> Shape:
     return shapely.box(*points.min(axis=0), *points.max(axis=0))
 
@@ -81,14 +137,12 @@ def _parts(area: Area, topic: str, downloader: Downloader) -> Shape:
         return shapely.Polygon(area.polygon)
     if area.place is not None:
         return downloader.place(area.place)
-    if is_raster(area.file) != (area.threshold is not None):
-        raise InputError(
-            "A raster needs a threshold, and no other file takes one. Set or remove it."
+    refuse_raster_keys(area)
+    polygons, rest = polygons_and_rest(read_table(area, topic, downloader.log).shapes)
+    if len(polygons) and len(rest):
+        downloader.log.warn(
+            f"{topic}: {len(rest):,} points and lines are left out. Draw them as polygons.",
+            Weight.RESULT,
+            shapely.get_coordinates(shapely.point_on_surface(thinned(rest))),
         )
-    if area.threshold is not None:
-        return area_above(area, area.threshold, topic, downloader.log)
-    shapes = read_table(area, topic, downloader.log).shapes
-    no_area = (shapely.get_dimensions(shapes) < 2) & ~shapely.is_closed(shapes)
-    if no_area.any() and not no_area.all():
-        downloader.log.warn(f"{topic}: {no_area.sum():,} points and lines are left out.")
-    return shapes
+    return polygons

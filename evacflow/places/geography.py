@@ -1,6 +1,6 @@
 """A scenario's map projection, with its danger area and its roads."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -14,9 +14,10 @@ from ..roads.overrides import apply_conditions
 from ..roads.segments import Segments
 from ..run_log import RunLog
 from ..scenario import Scenario
-from .areas import bounding_box, flat, key_of, read_area, refuse_swapped
+from .areas import bounding_box, flat, key_of, read_area, read_area_source, refuse_swapped
 from .features import Features
 from .shelter_lists import listed_sites
+from .unmapped import find_unmapped, report_unmapped
 
 MARGIN_M = 2000
 """How far a download reaches beyond the danger area, the safe area and the shelters."""
@@ -47,6 +48,8 @@ class Geography:
     off_road_mps: float
     """The speed between a door and its road."""
     downloader: Downloader
+    unmapped: Shape = field(default_factory=shapely.Polygon)
+    """Ground that the danger area's raster does not cover, though the danger runs up to it."""
 
     def off_road_s(self, distance_m: Floats) -> Floats:
         """The time for these straight ways between a door and its road."""
@@ -66,7 +69,7 @@ class Geography:
 
 def read_geography(scenario: Scenario, downloader: Downloader) -> Geography:
     """Read the danger area and the safe area, and then the roads around them."""
-    in_degrees = read_area(scenario.danger, "danger", downloader)
+    in_degrees, grid = read_area_source(scenario.danger, "danger", downloader)
     projection = Projection.around(in_degrees)
     danger = flat(in_degrees, projection)
     downloader.log.note("Danger area", f"It covers {danger.area / 1e6:,.2f} km².")
@@ -79,6 +82,12 @@ def read_geography(scenario: Scenario, downloader: Downloader) -> Geography:
     downloads = scenario.network.file is None
     extent = _download_extent(scenario, danger, drawn_safe, projection) if downloads else None
     source = load_roads(scenario, extent, downloader)
+    unmapped = shapely.Polygon()
+    if grid is not None and scenario.danger.threshold is not None:
+        found = find_unmapped(grid, grid.above(scenario.danger.threshold), projection)
+        roads = replace(source.segments, points=projection.metres(source.segments.points))
+        report_unmapped(found, "danger", roads, projection, downloader.log)
+        unmapped = found.area
     return Geography(
         projection=projection,
         danger=danger,
@@ -89,6 +98,7 @@ def read_geography(scenario: Scenario, downloader: Downloader) -> Geography:
         limit_m=scenario.network.snap_limit_m,
         off_road_mps=_off_road_mps(scenario),
         downloader=downloader,
+        unmapped=unmapped,
     )
 
 

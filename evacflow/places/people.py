@@ -1,33 +1,35 @@
 """Where in the danger area people are: at buildings, along streets, or as a file says."""
 
+import re
+import unicodedata
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ..errors import InputError, about, listing
-from ..geodesy import Bools, Floats, Ints, Projection, Shape
+from ..errors import InputError, about
+from ..geodesy import Bools, Floats, Ints, Shape
 from ..osm.elements import Tags
 from ..roads.classes import MAIN_CLASSES
 from ..roads.segments import Segments
-from ..run_log import RunLog
+from ..run_log import RunLog, Weight
 from ..scenario.fields import MAX_PEOPLE
 from ..scenario.levers import Shadow
 from ..scenario.sections import Population
-from ..tables.columns import PEOPLE, find_column
-from ..tables.raster import cells_in, is_raster
-from ..tables.read import read_table
-from .areas import key_of, refuse_swapped
+from .areas import key_of
+from .census import LEAST_POINTS, TOPIC, Census, read_census, uncovered_streets
 from .features import BUILDINGS, Features
 from .geography import Geography
+from .marks import kilometres, marks_on
 
-_TOPIC = "People"
 _SAMPLE_M = 50
 """The longest stretch of street for which one point stands."""
 _LARGEST_FLOOR_M2 = 2000
 _POINT_FLOOR_M2 = 100
 """The floor area of a building that is mapped with no outline."""
+_MOST_LEVELS = 170
+"""No building has more storeys."""
 _FEW_PEOPLE = {"industrial", "warehouse", "manufacture", "retail", "church", "mosque", "temple"}
 _NOBODY = {"no", "garage", "garages", "carport", "shed", "roof", "greenhouse", "barn", "stable"}
 _NOBODY |= {"farm_auxiliary", "cowshed", "storage_tank", "silo", "service", "ruins", "parking"}
@@ -56,15 +58,15 @@ def find_homes(population: Population, roads: Segments, geography: Geography) ->
     with about(key_of("population", population)):
         if population.file is None:
             return _spread_total(population, streets, geography)
-        homes = _from_file(
-            population, geography.danger, streets, geography.projection, geography.log
-        )
+        census = read_census(population, geography.danger, geography.projection, geography.log)
+        homes = _from_census(census, population.spread_m, geography.danger, streets, geography.log)
         total = homes.people.sum()
         if not 0.5 <= total <= MAX_PEOPLE:
             raise InputError(
                 f"has {total:,.0f} people in the danger area. Check its place, crs and column."
             )
-    geography.log.note(_TOPIC, f"{total:,.0f} of them are in the danger area.")
+    geography.log.note(TOPIC, f"{total:,.0f} of them are in the danger area.")
+    _warn_of_uncovered(census, streets, "the danger area", geography)
     return homes
 
 
@@ -82,8 +84,11 @@ def shadow_homes(
         total = population.total * homes.people.sum() / length_m
         basis = "if its streets are as full as those in danger"
     else:
+        quiet = RunLog(quiet=True)
         with about(key_of("population", population)):
-            homes = _from_file(population, ring, homes, geography.projection, RunLog(quiet=True))
+            census = read_census(population, ring, geography.projection, quiet)
+        _warn_of_uncovered(census, homes, "the shadow's ring", geography)
+        homes = _from_census(census, population.spread_m, ring, homes, quiet)
         total, basis = homes.people.sum(), "by the population's file"
     geography.log.note(
         "Shadow", f"The ring holds {total:,.0f} people, {basis}; {shadow.share:.0%} leave."
@@ -125,7 +130,7 @@ def _spread_total(population: Population, streets: Homes, geography: Geography) 
     if not len(homes.people):
         raise InputError("no street in the danger area can have homes on it. Widen the area.")
     where = "along the streets" if homes is streets else f"over {len(homes.people):,} buildings"
-    geography.log.note(_TOPIC, f"They are spread {where} in the danger area.")
+    geography.log.note(TOPIC, f"They are spread {where} in the danger area.")
     return Homes(homes.points, homes.people * (population.total or 1) / homes.people.sum())
 
 
@@ -151,9 +156,17 @@ def _occupancy(tags: Tags) -> float:
 
 
 def _levels(tags: Tags) -> float:
-    """A building's storeys, or NaN unless they are tagged as a number from 1 to 99."""
-    text = tags.get("building:levels", "")
-    return int(text) if text.isdecimal() and len(text) < 3 and int(text) > 0 else np.nan
+    """A building's storeys, or NaN if they are not tagged as a likely number.
+
+    "9.0", "2,5" and "3 floors" are read as they stand, "3;5" and "3-5" as their mean, and "4+1"
+    as their sum.
+    """
+    text = unicodedata.normalize("NFKC", tags.get("building:levels", "").replace("½", ".5"))
+    numbers = [float(n.replace(",", ".")) for n in re.findall(r"\d+(?:[.,]\d+)?", text)]
+    if not numbers or text.lstrip().startswith("-"):
+        return np.nan
+    levels = sum(numbers) if "+" in text else sum(numbers) / len(numbers)
+    return levels if 0 < levels <= _MOST_LEVELS else np.nan
 
 
 def _covers(buildings: Homes, streets: Homes) -> bool:
@@ -164,35 +177,31 @@ def _covers(buildings: Homes, streets: Homes) -> bool:
     return bool(np.average(distance_m < 60, weights=streets.people) >= 0.6)
 
 
-def _from_file(
-    population: Population, area: Shape, streets: Homes, projection: Projection, log: RunLog
+def _from_census(
+    census: Census, spread_m: float | None, area: Shape, streets: Homes, log: RunLog
 ) -> Homes:
     """The people whom a raster or a table puts in an area, moved to the `streets` there."""
-    region = projection.to_degrees(area)
-    shapely.prepare(region)
-    if is_raster(population.file):
-        shapes, people = cells_in(population, region, _TOPIC, log)
-    else:
-        shapes, people = _rows_in(population, region, log)
-    shapes = shapely.make_valid(projection.to_metres(shapes), method="structure")
+    shapes = census.shapes
+    people = census.people
     is_area = shapely.area(shapes) > 0
     in_polygons = _over_polygons(shapes[is_area], people[is_area], area, streets)
     centres = shapely.get_coordinates(shapely.centroid(shapes[~is_area]))
-    at_points = _around_points(Homes(centres, people[~is_area]), population.spread_m, streets, log)
+    at_points = _around_points(Homes(centres, people[~is_area]), spread_m, streets, log)
     homes = join_homes(in_polygons, at_points)
     return homes.where(homes.people > 0)
 
 
-def _rows_in(population: Population, region: Shape, log: RunLog) -> tuple[Shape, Floats]:
-    table = read_table(population, _TOPIC, log)
-    column = str(find_column(table.cells, "column", population.column, PEOPLE, required=True))
-    inside = shapely.intersects(region, table.shapes)
-    refuse_swapped(table.shapes, ~inside, region)
-    people = table.numbers(column, inside)
-    log.note(_TOPIC, f"{inside.sum():,} rows touch the danger area; {column!r} counts them.")
-    if blank := table.cells.index[inside][np.isnan(people)].tolist():
-        log.warn(f"{_TOPIC}: the rows {listing(blank)} have no number, and count as nobody.")
-    return table.shapes[inside], np.nan_to_num(people)
+def _warn_of_uncovered(census: Census, streets: Homes, area: str, geography: Geography) -> None:
+    uncovered = streets.where(uncovered_streets(census, streets.points, streets.people))
+    if length_m := uncovered.people.sum():
+        layer = "file" if census.frame is None else "raster"
+        geography.log.warn(
+            f"{TOPIC}: the {layer} covers only a part of {area}. {kilometres(length_m)} of its "
+            f"streets, {length_m / streets.people.sum():.0%}, lie outside it, and count as empty. "
+            "If people live there, give a population.file that covers them.",
+            Weight.PEOPLE,
+            marks_on(uncovered.points, geography.projection),
+        )
 
 
 def _over_polygons(polygons: Shape, people: Floats, area: Shape, streets: Homes) -> Homes:
@@ -218,7 +227,7 @@ def _around_points(spots: Homes, spread_m: float | None, streets: Homes, log: Ru
         spread_m = _default_spread_m(spots.points)
     if not spread_m or not len(spots.people):
         return spots
-    log.note(_TOPIC, f"Each point is spread over its own streets within {spread_m:,.0f} m.")
+    log.note(TOPIC, f"Each point is spread over its own streets within {spread_m:,.0f} m.")
     distinct, which = np.unique(spots.points, axis=0, return_inverse=True)
     distance_m, owner = KDTree(distinct).query(streets.points)
     near: Bools = distance_m <= spread_m
@@ -229,7 +238,7 @@ def _around_points(spots: Homes, spread_m: float | None, streets: Homes, log: Ru
 def _default_spread_m(points: Floats) -> float:
     """The usual distance between neighbours. 0 for a few points, or ones as dense as addresses."""
     distinct = np.unique(points, axis=0)
-    if len(distinct) < 10:
+    if len(distinct) < LEAST_POINTS:
         return 0
     distances_m, _ = KDTree(distinct).query(distinct, k=2)  # The nearest is the point itself.
     spacing_m = float(np.median(distances_m[:, 1]))

@@ -97,6 +97,10 @@ class Segments:
     def frontage(self) -> Bools:
         return np.array([street.frontage for street in self.streets], bool)[self.street]
 
+    @cached_property
+    def is_bridge(self) -> Bools:
+        return np.array([street.is_bridge for street in self.streets], bool)[self.street]
+
     def at(self, segment: Ints, share: Floats | float) -> Floats:
         """The points at these shares of the way along these segments."""
         start = self.points[self.ends[segment, 0]]

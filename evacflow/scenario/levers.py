@@ -1,5 +1,6 @@
 """The optional tables by which a scenario asks "what if"."""
 
+import math
 from datetime import timedelta
 from typing import Annotated, Literal, Self
 
@@ -57,22 +58,42 @@ class Closure(Area):
     start: Annotated[Moment | None, Field(alias="from")] = None
     """When it begins. By default at once, or as a file's column `from` says."""
     until: Moment | None = None
-    """When it ends. By default never."""
+    """When it ends. By default never, or as a file's column `until` says."""
     capacity_factor: Annotated[float, number(ge=0, le=1)] = 0
     """The share of the capacity that is left."""
     from_column: str | None = None
     """The file's column that gives each feature its own `from`."""
+    until_column: str | None = None
+    """The file's column that gives each feature its own `until`."""
     from_unit: Literal["s", "min", "h"] | None = None
-    """The unit of plain numbers in that column."""
+    """The unit of plain numbers in those columns, or of a raster's arrival times."""
+    spare_bridges: Flag | None = None
+    """For an area: whether its bridges stay open, as above a flood. By default they close."""
+
+    @property
+    def is_area(self) -> bool:
+        return self.road is None and self.osm_way is None
+
+    @property
+    def start_s(self) -> int:
+        return int(self.start.total_seconds()) if self.start else 0
+
+    @property
+    def until_s(self) -> float:
+        return self.until.total_seconds() if self.until else math.inf
 
     def _forms(self) -> tuple[str, ...]:
         return "road", "osm_way", *super()._forms()
 
     @model_validator(mode="after")
     def _check_times(self) -> Self:
-        self._require_file_for("from_column", "from_unit")
+        self._require_file_for("from_column", "until_column", "from_unit")
         if self.start is not None and self.from_column:
             raise ValueError("has both from and from_column. Give one.")
+        if self.until is not None and self.until_column:
+            raise ValueError("has both until and until_column. Give one.")
+        if self.spare_bridges and not self.is_area:
+            raise ValueError("has spare_bridges, which only an area takes. Remove it.")
         if self.until is not None and self.until <= (self.start or timedelta()):
             raise ValueError("ends before it begins. Make until later than from.")
         return self

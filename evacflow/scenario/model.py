@@ -128,7 +128,7 @@ class Scenario(RoadKeys):
             A `capacity_factor` and a `speed_factor` for every road, as in bad weather.
         closures : list of dict, optional
             Each is a `road`, an `osm_way` or an area, closed `from` one time `until` another.
-            Both are durations since the start.
+            Both are durations since the start. An area may `spare_bridges`.
         contraflow : dict, optional
             The `roads` whose inbound lanes are reversed, or `auto=True` to have them chosen.
         orders : dict, optional

@@ -68,7 +68,12 @@ class FromFile(Section):
             raise ValueError(f"has {given[0]} but no file. Add the file, or remove {given[0]}.")
 
 
-class Area(FromFile):
+class FromRaster(FromFile):
+    nodata: Annotated[float, number()] | Literal[False] | None = None
+    """For a raster file: a value that means no data, or false if it has no undeclared one."""
+
+
+class Area(FromRaster):
     circle: Circle | None = None
     polygon: Ring = None
     """Corners, as [[lon, lat], …]."""
@@ -85,7 +90,7 @@ class Area(FromFile):
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._require_one(*self._forms())
-        self._require_file_for("threshold")
+        self._require_file_for("threshold", "nodata")
         return self
 
 
@@ -172,13 +177,15 @@ class RoadSettings(Section):
     """Values for single roads. A later entry wins."""
 
 
-class Population(FromFile):
+class Population(FromRaster):
     total: Annotated[int, Field(strict=True, ge=1, le=MAX_PEOPLE)] | None = None
     """The people in the danger area."""
     unlimited: Flag = False
     """As many people as the roads can carry. It needs a horizon."""
     column: str | None = None
     """The file's column of people."""
+    unit: Literal["people", "thousands", "per_km2", "per_ha", "per_mi2"] | None = None
+    """What the file's numbers are. By default as their heading says, or else people."""
     spread_over: Literal["buildings", "streets"] | None = None
     """For a total. By default buildings, where enough of them are mapped."""
     spread_m: Annotated[float, number(ge=0, le=5000)] | None = None
@@ -189,7 +196,7 @@ class Population(FromFile):
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._require_one("total", "file", "unlimited")
-        self._require_file_for("column", "spread_m")
+        self._require_file_for("column", "unit", "nodata", "spread_m")
         if self.spread_over and self.total is None:
             raise ValueError("has spread_over but no total. Remove spread_over.")
         return self

@@ -41,6 +41,8 @@ class Table:
     """Indexed by the row numbers that the file's owner sees."""
     shapes: Shape
     """One for each row, valid and in degrees."""
+    unplaced: pandas.DataFrame
+    """The cells of the selected rows that were left out for want of a position."""
 
     def numbers(self, column: str, rows: Bools, *, whole: bool = False) -> Floats:
         """The counts in these rows. The others help to tell a decimal from a thousands mark."""
@@ -54,7 +56,9 @@ class Table:
         return read_numbers(self.cells[column][rows], marks, whole=whole)
 
 
-def read_table(options: FromFile, topic: str, log: RunLog) -> Table:
+def read_table(
+    options: FromFile, topic: str, log: RunLog, *, warn_of_unplaced: bool = True
+) -> Table:
     """Rows that `where` does not select, or that have no position, are counted and left out."""
     frame = _read_source(options, topic, log)
     if not len(frame):
@@ -73,9 +77,10 @@ def read_table(options: FromFile, topic: str, log: RunLog) -> Table:
     kept = is_selected & is_placed
     if not kept.any():
         raise InputError("has no row with a usable position. Check its coordinates and its crs.")
-    if lost := cells.index[is_selected & ~is_placed].tolist():
+    unplaced = cells[is_selected & ~is_placed]
+    if warn_of_unplaced and (lost := unplaced.index.tolist()):
         log.warn(f"{topic}: the rows {listing(lost)} have no usable position, and are left out.")
-    return Table(cells[kept], _repaired(shapes[kept], topic, log))
+    return Table(cells[kept], _repaired(shapes[kept], topic, log), unplaced)
 
 
 def _read_source(options: FromFile, topic: str, log: RunLog) -> pandas.DataFrame:
