@@ -158,7 +158,8 @@ def _warn_of_unplaced(table: Table, column: str, unit: PeopleUnit, log: RunLog) 
     if not len(cells):
         return
     try:
-        total = np.nansum(read_numbers(cells, decimal_marks([*table.cells[column], *cells])))
+        marks = decimal_marks([*table.cells[column], *cells])
+        total = float(np.nansum(read_numbers(cells, marks)))
     except InputError:  # A footnote, say.
         total = np.nan
     is_known = unit.per_m2 is None and not np.isnan(total)

@@ -1,6 +1,6 @@
 """The ground that a hazard's raster says nothing about, although the hazard runs up to it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -37,9 +37,9 @@ def find_unmapped(grid: Grid, is_hazard: Bools, projection: Projection) -> Unmap
     is_bordering = is_hazard & ndimage.binary_dilation(is_gap) if is_gap.any() else is_gap.copy()
 
     height, width = is_hazard.shape
-    sides = (
-        (np.s_[0], [(0, 0), (width, 0)]),
-        (np.s_[-1], [(0, height), (width, height)]),
+    sides: tuple[tuple[Any, list[tuple[int, int]]], ...] = (
+        (np.s_[0, :], [(0, 0), (width, 0)]),
+        (np.s_[-1, :], [(0, height), (width, height)]),
         (np.s_[:, 0], [(0, 0), (0, height)]),
         (np.s_[:, -1], [(width, 0), (width, height)]),
     )
@@ -49,7 +49,7 @@ def find_unmapped(grid: Grid, is_hazard: Bools, projection: Projection) -> Unmap
             side = _in_metres(np.linspace(ends[0], ends[1], _POINTS_ON_A_SIDE), grid, projection)
             parts.append(_beyond(side, middle))
             is_bordering[cells] |= is_hazard[cells]
-    middles = np.argwhere(is_bordering)[:, ::-1] + 0.5
+    middles = np.argwhere(is_bordering)[:, ::-1].astype(float) + 0.5
     return Unmapped(
         area=shapely.union_all([shapely.Polygon(), *parts]),
         border=_in_metres(middles, grid, projection),
@@ -62,11 +62,14 @@ def report_unmapped(
     """Warn if roads lie on such ground. `name` is the scenario's table, and `roads` in metres."""
     if unmapped.area.is_empty:
         return
-    is_unmapped = roads.inside(unmapped.area)
-    is_unmapped |= shapely.intersects_xy(unmapped.area, roads.points)[roads.ends].any(axis=1)
+    shapely.prepare(unmapped.area)
+    lines = roads.lines()
+    is_unmapped = shapely.intersects(unmapped.area, lines)
     if not is_unmapped.any():
         return
-    lengths_m = shapely.length(shapely.intersection(roads.lines()[is_unmapped], unmapped.area))
+    crosses = is_unmapped & ~shapely.contains(unmapped.area, lines)
+    lines[crosses] = shapely.intersection(lines[crosses], unmapped.area)
+    lengths_m = shapely.length(lines[is_unmapped])
     log.warn(
         f"{name}: the hazard runs up to the edge of what its raster covers, and may go on beyond "
         f"it, where {kilometres(lengths_m.sum())} of road lie. People there may be in danger, and "

@@ -152,7 +152,7 @@ def _values(raster: Any, window: Any, options: FromRaster, log: RunLog) -> Any:
             f"has {cells:,} cells, and the limit is {MAX_CELLS:,}. Crop or coarsen it."
         )
     if not cells:
-        return np.ma.masked_all((0, 0), np.float32)
+        return np.ma.masked_invalid(np.empty((0, 0), np.float32))
     stored = np.ma.masked_invalid(raster.read(1, window=window, masked=True, out_dtype="float32"))
     if options.nodata is None:
         stored[undeclared_nodata(stored, raster.dtypes[0], options.file.name, log)] = np.ma.masked
