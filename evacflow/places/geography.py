@@ -15,6 +15,7 @@ from ..roads.segments import Segments
 from ..run_log import RunLog
 from ..scenario import Scenario
 from .areas import bounding_box, flat, key_of, read_area, refuse_swapped
+from .distance_slips import short_distances, warn_of_short_distances
 from .features import Features
 from .shelter_lists import listed_sites
 
@@ -135,8 +136,11 @@ def roads_in_metres(geography: Geography, scenario: Scenario) -> Segments:
         with about(key_of("danger", scenario.danger)):
             refuse_swapped([projection.to_degrees(danger)], np.array([True]), covered)
             west, south, east, north = covered.bounds
+            if slips := short_distances(scenario):
+                raise InputError(f"has no road in it. {slips}")
             raise InputError(
                 f"has no road in it. The roads lie from lat {south:.4f} to {north:.4f} and from "
                 f"lon {west:.4f} to {east:.4f}. Move the area, or use other roads."
             )
+    warn_of_short_distances(scenario, geography.log)
     return roads

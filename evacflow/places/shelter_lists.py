@@ -1,7 +1,6 @@
 """Possible shelters, from the scenario's own list, a file or OpenStreetMap."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -9,16 +8,16 @@ import shapely
 from ..errors import about, listing
 from ..geodesy import Bools, Shape
 from ..osm.elements import Tags
-from ..run_log import RunLog
+from ..run_log import RunLog, Weight
 from ..scenario.fields import MAX_PEOPLE, Corners
 from ..scenario.sections import Shelters
-from ..tables.columns import CAPACITY, NAME, find_column
-from ..tables.numbers import text_of
+from ..tables.columns import find_column
 from ..tables.read import Table, read_table
 from .areas import key_of, refuse_swapped
 from .features import Features
-
-TOPIC = "Shelters"
+from .shelter_columns import TOPIC, capacity_column, read_capacities, read_names, unused_numbers
+from .shelter_states import closed_rows, is_out_of_use
+from .sites import CLOSED, Site, without_repeats
 
 _KINDS = {
     "amenity": ("school", "community_centre"),
@@ -26,19 +25,6 @@ _KINDS = {
     "emergency": ("assembly_point",),
     "evacuation_center": ("yes",),
 }
-
-
-@dataclass(frozen=True)
-class Site:
-    """A place that may serve as a shelter, before it is put on the roads."""
-
-    name: str
-    lonlat: tuple[float, float]
-    capacity: Corners | None
-    key: str | None
-    """Where the scenario lists it. None for one that OpenStreetMap offers."""
-    rank: float = math.inf
-    """Its number in the priority column."""
 
 
 def listed_sites(shelters: Shelters, region: Shape, log: RunLog) -> list[Site]:
@@ -50,7 +36,8 @@ def listed_sites(shelters: Shelters, region: Shape, log: RunLog) -> list[Site]:
         with about(key):
             refuse_swapped([shapely.Point(lonlat)], np.array([True]), region)
         name = place.name or f"Shelter {number}"
-        sites.append(Site(name, lonlat, capacity=place.capacity, key=key))
+        kind = "" if place.name else name
+        sites.append(Site(name, lonlat, capacity=place.capacity, key=key, kind=kind))
     if shelters.file is not None:
         with about(key_of("shelters", shelters)):
             table = read_table(shelters, TOPIC, log)
@@ -60,55 +47,58 @@ def listed_sites(shelters: Shelters, region: Shape, log: RunLog) -> list[Site]:
         if far := table.cells.index[~near].tolist():
             log.warn(
                 f"{TOPIC}: {len(far):,} of {len(near):,} rows lie outside the area of the roads, "
-                f"and are left out (rows {listing(far)})."
+                f"and are left out (rows {listing(far)}).",
+                Weight.DETAIL,
             )
-    return sites
+    return without_repeats(sites, log)
 
 
 def _rows(table: Table, near: Bools, shelters: Shelters, log: RunLog) -> list[Site]:
     cells = table.cells[near]
-    name_column = find_column(cells, "name_column", shelters.name_column, NAME)
-    capacity_column = find_column(cells, "capacity_column", shelters.capacity_column, CAPACITY)
+    names = read_names(cells, shelters, log)
+    column = capacity_column(cells, shelters, log)
     rank_column = find_column(cells, "priority", shelters.priority_column, ())
-    _report_columns(name_column, capacity_column, listing(cells, 25), log)
-
-    names = [""] * len(cells)
-    if name_column:
-        names = [" ".join(text_of(cell).split()) for cell in cells[name_column]]
     blank = np.full(len(cells), np.nan)
-    capacities = table.numbers(capacity_column, near, whole=True) if capacity_column else blank
+    people = read_capacities(table, column, near, log) if column else blank
     ranks = table.numbers(rank_column, near) if rank_column else blank
+    closed_by = closed_rows(cells, names, shelters, log)
+    taken = [column, rank_column, shelters.lat_column, shelters.lon_column]
+    unused = unused_numbers(cells[np.isnan(people)], taken)
     points = shapely.get_coordinates(shapely.point_on_surface(table.shapes[near])).tolist()
     return [
         Site(
-            name=name or f"Shelter in row {row}",
-            lonlat=(lon, lat),
-            capacity=None if np.isnan(capacity) else (int(min(capacity, MAX_PEOPLE)),) * 3,
+            name=names[number] or f"Shelter in row {row}",
+            lonlat=tuple(points[number]),
+            capacity=CLOSED if closed_by[number] else _as_corners(people[number]),
             key=f"row {row}",
-            rank=math.inf if np.isnan(rank) else rank,
+            rank=math.inf if np.isnan(ranks[number]) else ranks[number],
+            kind="" if names[number] else "Shelter",
+            closed_by=closed_by[number],
+            unused_columns=unused,
         )
-        for row, name, (lon, lat), capacity, rank in zip(
-            cells.index, names, points, capacities, ranks, strict=True
-        )
+        for number, row in enumerate(cells.index)
     ]
 
 
-def _report_columns(names: str | None, capacities: str | None, choices: str, log: RunLog) -> None:
-    if names:
-        log.note(TOPIC, f"The names are in the column {names!r}.")
-    else:
-        log.note(TOPIC, f"No column of names was found. Set name_column to one of {choices}.")
-    if capacities:
-        log.note(TOPIC, f"The capacities are in the column {capacities!r}.")
-    else:
-        log.warn(
-            f"{TOPIC}: No column of capacities was found. Set capacity_column to one of {choices}."
+def _as_corners(people: float) -> Corners | None:
+    return None if np.isnan(people) else (int(min(people, MAX_PEOPLE)),) * 3
+
+
+def mapped_sites(features: Features, area: Shape) -> tuple[list[Site], Shape]:
+    """Schools, halls and assembly points that are in use, and their shapes in metres.
+
+    Those on the grounds of another are part of it.
+    """
+    log = features.downloader.log
+    found = features.within(area, "schools, halls and assembly points", _KINDS)
+    is_gone = np.array([is_out_of_use(tags) for tags in found.tags], bool)
+    if gone := [tags.get("name", _kind(tags)) for tags in found.where(is_gone).tags]:
+        log.note(
+            TOPIC,
+            f"Of OpenStreetMap's, {len(gone):,} are historical, disused or being built, and not "
+            f"used: {listing(gone)}.",
         )
-
-
-def mapped_sites(features: Features, area: Shape) -> list[Site]:
-    """Schools, halls and assembly points. Those on the grounds of another are part of it."""
-    tags, shapes = features.within(area, "schools, halls and assembly points", _KINDS)
+    tags, shapes = found.where(~is_gone)
     centres = shapely.point_on_surface(shapes)
     size = shapely.area(shapes)
     outer, inner = shapely.STRtree(centres).query(shapes, "contains")
@@ -118,12 +108,19 @@ def mapped_sites(features: Features, area: Shape) -> list[Site]:
         names[grounds] = names[grounds] or names[part]
     lonlat = features.projection.degrees(shapely.get_coordinates(centres)).tolist()
     sites = []
-    for number in np.setdiff1d(np.arange(len(tags)), inner[is_smaller]):
-        name = names[number] or f"Unnamed {_kind(tags[number])}"
-        lon, lat = lonlat[number]
-        sites.append(Site(name, (lon, lat), capacity=None, key=None))
-    features.downloader.log.note(TOPIC, f"OpenStreetMap offers {len(sites):,} nearby.")
-    return sites
+    outermost = np.setdiff1d(np.arange(len(tags)), inner[is_smaller])
+    for number in outermost:
+        kind = _kind(tags[number])
+        site = Site(
+            name=names[number] or f"Unnamed {kind}",
+            lonlat=tuple(lonlat[number]),
+            capacity=None,
+            key=None,
+            kind="" if names[number] else kind.capitalize(),
+        )
+        sites.append(site)
+    log.note(TOPIC, f"OpenStreetMap offers {len(sites):,} nearby.")
+    return sites, shapes[outermost]
 
 
 def _kind(tags: Tags) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +13,16 @@ from evacflow_solver.cases import LIKELY
 from ..errors import InputError, listing, suggestion
 from ..geodesy import Floats, Shape
 from ..roads.segments import Segments
-from ..run_log import RunLog
+from ..run_log import RunLog, Weight
 from ..scenario.fields import Corners
 from ..scenario.sections import Shelters
 from .areas import bounding_box
 from .geography import Geography
 from .safety import Safety
-from .shelter_lists import TOPIC, Site, listed_sites, mapped_sites
+from .shelter_columns import TOPIC, tidy_name
+from .shelter_lists import listed_sites, mapped_sites
+from .shelter_names import distinct_names
+from .sites import CLOSED, MOST_MARKED, Site, join_mapped
 from .snapping import STUB_M, Snaps, component_length_m, cut_at, describe_distances, snap
 
 DEFAULT_CAPACITY = 500
@@ -54,6 +57,11 @@ class _Candidate(NamedTuple):
     shelter: Shelter
 
     @property
+    def names(self) -> set[str]:
+        """All by which the scenario may call it."""
+        return set(map(tidy_name, [self.shelter.name, self.site.name, *self.site.other_names]))
+
+    @property
     def is_used(self) -> bool:
         return not self.shelter.remark
 
@@ -75,10 +83,12 @@ def place_shelters(
             f"shelters: there are {len(kept):,}, and the limit is {MAX_SHELTERS:,}. "
             "Choose among them with `where`, or use a smaller area."
         )
+    kept = _with_distinct_names(kept, roads, geography.log)
     _report_unused(candidates, geography.log)
+    _report_closed(kept, geography.log)
     _report_capacities(kept, settings, geography.log)
     _report_kept_in_hazard(kept, hazard, geography.log)
-    return roads, _by_priority(kept, settings, known=[site.name for site in sites])
+    return roads, _by_priority(kept, settings, sites, geography.log)
 
 
 def _find_sites(
@@ -88,8 +98,21 @@ def _find_sites(
     covered = shapely.segmentize(covered.buffer(geography.limit_m), 1000)
     sites = listed_sites(settings, geography.projection.to_degrees(covered), geography.log)
     if settings.osm:
-        sites += mapped_sites(geography.features, covered.difference(safety.area))
+        mapped, grounds = mapped_sites(geography.features, covered.difference(safety.area))
+        lonlat = np.array([site.lonlat for site in sites]).reshape(-1, 2)
+        points = geography.projection.metres(lonlat)
+        sites = join_mapped(sites, points, mapped, grounds, geography.log)
     return sites
+
+
+def _with_distinct_names(kept: list[_Candidate], roads: Segments, log: RunLog) -> list[_Candidate]:
+    entrances = [roads.points[each.node] if each.node >= 0 else each.point for _, each in kept]
+    sites = [site for site, _ in kept]
+    names = distinct_names(sites, np.array(entrances).reshape(-1, 2), roads, log)
+    return [
+        _Candidate(site, replace(shelter, name=name))
+        for (site, shelter), name in zip(kept, names, strict=True)
+    ]
 
 
 def _put_on_roads(
@@ -122,7 +145,7 @@ def _put_on_roads(
             remark = "inside the safe area"
         elif node < 0:
             remark = f"more than {geography.limit_m:,.0f} m from a road"
-            if site.key and site.key.startswith("shelters.places"):
+            if site.is_typed:
                 raise InputError(
                     f"{site.key}: is {remark}. Check its position, or raise network.snap_limit_m."
                 )
@@ -173,32 +196,65 @@ def _report_unused(candidates: list[_Candidate], log: RunLog) -> None:
     for site, shelter in candidates:
         if shelter.remark:
             is_listed = site.key is not None
-            unused[is_listed, shelter.remark].append(site.name)
-    for (is_listed, remark), names in unused.items():
+            unused[is_listed, shelter.remark].append(site)
+    for (is_listed, remark), sites in unused.items():
+        names = [site.name for site in sites]
         text = f"{len(names):,} {'is' if len(names) == 1 else 'are'} {remark}, and not used"
         if is_listed:
             may_be_kept = remark in (_IN_DANGER, _IN_HAZARD)
             remedy = " Set allow_in_danger to keep them." if may_be_kept else ""
-            log.warn(f"{TOPIC}: {text}: {listing(names)}.{remedy}")
+            log.warn(f"{TOPIC}: {text}: {listing(names)}.{remedy}", where=_marks(sites))
         else:
             log.note(TOPIC, f"Of OpenStreetMap's, {text}.")
 
 
-def _report_capacities(kept: list[_Candidate], settings: Shelters, log: RunLog) -> None:
-    if closed := [shelter.name for _, shelter in kept if shelter.capacity == (0, 0, 0)]:
-        log.warn(f"{TOPIC}: those with the capacity 0 count as closed: {listing(closed)}.")
-    used = [candidate for candidate in kept if candidate.is_used]
+def _marks(sites: list[Site]) -> list[tuple[float, float]]:
+    return [site.lonlat for site in sites[:MOST_MARKED]]
+
+
+def _report_closed(kept: list[_Candidate], log: RunLog) -> None:
+    closed = [candidate for candidate in kept if candidate.shelter.capacity == CLOSED]
+    if not closed:
+        return
+    names = listing(shelter.name for _, shelter in closed)
+    if columns := dict.fromkeys(site.closed_by for site, _ in closed if site.closed_by):
+        text = (
+            f"{len(closed):,} count as closed, by their {listing(columns)} or a capacity of 0: "
+            f"{names}. To use them all the same, choose the rows by that column with `where`."
+        )
+    else:
+        text = f"those with the capacity 0 count as closed: {names}."
+    log.warn(f"{TOPIC}: {text}", where=_marks([site for site, _ in closed]))
+
+
+def _report_default_capacity(used: list[_Candidate], settings: Shelters, log: RunLog) -> None:
     # OpenStreetMap's never have a capacity, which is no news to a planner who set a default.
     unsized = [
-        site.name
-        for site, _ in used
+        _Candidate(site, shelter)
+        for site, shelter in used
         if not site.capacity and (site.key or not settings.default_capacity)
     ]
-    if unsized:
-        log.warn(
-            f"{TOPIC}: those with no capacity ({len(unsized):,}) get the default_capacity of "
-            f"{_capacity(None, settings)[LIKELY]:,}: {listing(unsized)}."
+    if not unsized:
+        return
+    remedy = ""
+    if columns := dict.fromkeys(name for site, _ in unsized for name in site.unused_columns):
+        remedy = (
+            f" The numbers under {listing(columns)} go unused. "
+            "If one of these counts people, set capacity_column to it."
         )
+    elif any(site.key and not site.is_typed for site, _ in unsized):
+        remedy = " If a column holds their capacities, set capacity_column to it."
+    log.warn(
+        f"{TOPIC}: those with no capacity ({len(unsized):,}) get the default_capacity of "
+        f"{_capacity(None, settings)[LIKELY]:,}: "
+        f"{listing(shelter.name for _, shelter in unsized)}.{remedy}",
+        where=_marks([site for site, _ in unsized]),
+    )
+
+
+def _report_capacities(kept: list[_Candidate], settings: Shelters, log: RunLog) -> None:
+    used = [candidate for candidate in kept if candidate.is_used]
+    _report_default_capacity(used, settings, log)
     if used:
         room = sum(_capacity(site.capacity, settings)[LIKELY] for site, _ in used)
         log.note(
@@ -215,28 +271,48 @@ def _report_kept_in_hazard(kept: list[_Candidate], hazard: Shape, log: RunLog) -
     if reached := [each.name for each in used if shapely.intersects_xy(hazard, *each.point)]:
         log.warn(
             f"A closed area covers the shelters {listing(reached)}. Those who arrive before it "
-            "closes count as sheltered, so remove any that would not be safe."
+            "closes count as sheltered, so remove any that would not be safe.",
+            Weight.PEOPLE,
         )
 
 
 def _by_priority(
-    candidates: list[_Candidate], settings: Shelters, known: list[str]
+    candidates: list[_Candidate], settings: Shelters, sites: list[Site], log: RunLog
 ) -> tuple[Shelter, ...]:
     """In the order of the scenario's list or column, and then of the travel time.
 
     The farthest come first unless the priority is "nearest". Unusable shelters come last.
     """
-    named = () if isinstance(settings.priority, str) else settings.priority
+    named = [] if isinstance(settings.priority, str) else list(map(tidy_name, settings.priority))
+    _check_priority(named, candidates, sites, log)
+    sign = 1 if settings.priority == "nearest" else -1
+
+    def rank(candidate: _Candidate) -> tuple[bool, float, float]:
+        site, shelter = candidate
+        places = [named.index(name) for name in candidate.names if name in named]
+        return not candidate.is_used, min(places, default=site.rank), sign * shelter.travel_time_s
+
+    return tuple(candidate.shelter for candidate in sorted(candidates, key=rank))
+
+
+def _check_priority(
+    named: list[str], candidates: list[_Candidate], sites: list[Site], log: RunLog
+) -> None:
+    """Each name must be that of a site, and should be that of only one."""
+    shelters_called = defaultdict(list)
+    for candidate in candidates:
+        for name in candidate.names:
+            shelters_called[name].append(candidate.shelter.name)
+    listed = [tidy_name(name) for site in sites for name in (site.name, *site.other_names)]
+    known = dict.fromkeys([*listed, *sorted(shelters_called)])
     for name in named:
         if name not in known:
             raise InputError(
                 f"shelters.priority: no shelter is named {name!r}. {suggestion(name, known)}"
             )
-    sign = 1 if settings.priority == "nearest" else -1
-
-    def rank(candidate: _Candidate) -> tuple[bool, float, float]:
-        site, shelter = candidate
-        given = named.index(site.name) if site.name in named else site.rank
-        return not candidate.is_used, given, sign * shelter.travel_time_s
-
-    return tuple(candidate.shelter for candidate in sorted(candidates, key=rank))
+    if shared := [name for name in named if len(shelters_called[name]) > 1]:
+        choices = [choice for name in shared for choice in shelters_called[name]]
+        log.warn(
+            f"shelters.priority: {listing(shared)} is the name of several shelters, which share "
+            f"its rank. To rank one alone, choose from {listing(choices)}."
+        )

@@ -1,6 +1,7 @@
 """The kinds of value that scenario keys take."""
 
 import math
+import re
 from datetime import timedelta
 from numbers import Real
 from os import PathLike
@@ -43,6 +44,8 @@ class Section(BaseModel):
                 continue
             if key in _TOP_KEYS:
                 remedy = "It belongs at the top of the file, above the first [table]."
+            elif (in_metres := re.sub("_(km|mi|miles|ft)$", "_m", str(key))) in known:
+                remedy = f"Give {in_metres}, in metres."
             else:
                 remedy = suggestion(str(key), known)
             raise ValueError(f"has the unknown key {key!r}. {remedy}")
@@ -105,6 +108,8 @@ def _duration_or_auto(value: object) -> timedelta | None:
 
 
 def _data(value: object) -> object:
+    if isinstance(value, str) and not set(value).isdisjoint("\a\b\f\n\r\t\v"):
+        raise ValueError(f"is {value!r}, in which a backslash started an escape. Write / instead.")
     if isinstance(value, str | PathLike):
         return Path(value)
     # Frames and graphs are told by their modules, as pandas and networkx are slow to import.

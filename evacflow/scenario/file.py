@@ -9,6 +9,10 @@ from typing import Any
 
 from ..errors import InputError
 from ..files import check_file, read_unicode
+from .typing_slips import refuse_points_for_thousands, remedy_for
+
+_AS_SLASHES = str.maketrans({"\\": "/", "\b": "/b", "\f": "/f", "\n": "/n", "\r": "/r", "\t": "/t"})
+"""In a Windows path between double quotes, TOML has made a control character of each such pair."""
 
 
 def read_keys(path: Path, overrides: Mapping[str, object]) -> dict[str, Any]:
@@ -18,12 +22,8 @@ def read_keys(path: Path, overrides: Mapping[str, object]) -> dict[str, Any]:
     try:
         keys = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        remedy = "Correct it there."
-        if "\\" in text:
-            remedy += " Write paths with /, as a backslash starts an escape."
-        if "“" in text or "”" in text:
-            remedy += ' Write quotation marks as ", not as “ and ”.'
-        raise InputError(f"is not valid TOML: {error}. {remedy}") from None
+        raise InputError(f"is not valid TOML: {error}. {remedy_for(text, error)}") from None
+    refuse_points_for_thousands(text)
     return _resolve_table(with_overrides(keys, overrides), path.parent)
 
 
@@ -79,5 +79,5 @@ def _resolve(key: str, value: object, folder: Path) -> object:
     is_file = key == "file" or key.endswith(".file")  # A study's keys are dotted.
     if is_file and isinstance(value, str):
         # Unlike Path.expanduser, this does not fail on a name such as "~old.csv".
-        return folder / os.path.expanduser(value.replace("\\", "/"))  # noqa: PTH111
+        return folder / os.path.expanduser(value.translate(_AS_SLASHES))  # noqa: PTH111
     return value

@@ -36,5 +36,15 @@ def _problem(error: ErrorDetails, path: list[str | int]) -> str:
             return f"is {given}. Give a list, in square brackets."
         case _:
             rule = error["msg"].replace("Input", "It").replace("Tuple", "It")
-            hint = " Are lat and lon swapped?" if path[-1] == "lat" else ""
-            return f"is {given}. {rule}.{hint}"
+            return f"is {given}. {rule}.{_hint(error, str(path[-1]))}"
+
+
+def _hint(error: ErrorDetails, key: str) -> str:
+    """The likeliest slip behind a value of the wrong type or size."""
+    if isinstance(error["input"], str) and error["type"] in ("int_type", "float_type", "bool_type"):
+        return " Write it without quotation marks, and with no unit."
+    if key == "lat":
+        return " Are lat and lon swapped?"
+    if key.endswith("_m") and error["type"].startswith("greater_than"):
+        return " It is in metres, not kilometres."
+    return ""

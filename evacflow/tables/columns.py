@@ -3,40 +3,28 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 from ..errors import InputError, listing, suggestion
+from .vocabulary import headings, joined, means, words_of
 
 Aliases = Sequence[str]
 """Groups of names, split by spaces. A later group counts only if no earlier one matches."""
 
-LATITUDE = (
-    "lat latitude latitud latitudine breitengrad breite breedtegraad 緯度 纬度 위도 широта अक्षांश",
-    "y ycoord ycoordinate coordy pointy northing",
-)
-LONGITUDE = (
-    "lon lng long longitude longitud longitudine längengrad länge lengtegraad 経度 经度 經度 경도 "
-    "долгота देशान्तर",
-    "x xcoord xcoordinate coordx pointx easting",
-)
-OUTLINE = ("wkt geometry geom thegeom",)
-NAME = (
-    "name nom nome nombre naam 名称 名稱 施設名 避難所名 이름 название नाम",
-    "sheltername sitename facilityname shelter facility site title label",
-)
-CAPACITY = (
-    "capacity capacité capacidad capacidade capacità kapazität capaciteit 想定収容人数 収容人数 "
-    "収容人員 容量 вместимость क्षमता",
-    "sheltercapacity evacuationcapacity maxcapacity cap",
-)
-PEOPLE = (
-    "population pop people persons residents inhabitants einwohner inwoners população población "
-    "habitants 人口 население जनसंख्या",
-    "totalpopulation poptotal totalpop totpop",
-)
+NORTHING = headings("northing")
+EASTING = headings("easting")
+LATITUDE = headings("latitude") + NORTHING
+LONGITUDE = headings("longitude") + EASTING
+OUTLINE = headings("outline")
+NAME = headings("name")
+CAPACITY = headings("capacity")
+PEOPLE = headings("people")
 
+_LONGEST_HEADING = 200
 _UNIT_WORDS = (
     "s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|days?|m|km|ft|m2|km2|ft2|ha|acres?|"
-    "sq[ _.]*(?:m|km|ft|feet|mi)|square[ _]\\w+|k|thousands?|millions?|1?000s?|pct|percent|%"
+    "sq[ _.]*(?:m|km|ft|feet|mi)|square[ _]\\w+|k|thousands?|millions?|1?000s?|pct|percent|%|"
+    "tsd\\.?|tausend|milliers|milhares"
 )
 _UNIT_PATTERNS = (
     re.compile(r"(?<=.)[(\[【](?P<unit>[^)\]】]*).*"),  # Capacity [m2]
@@ -69,15 +57,28 @@ def matching(columns: Iterable[str], given: str | None, aliases: Aliases) -> lis
     """The columns that could be meant."""
     columns = list(columns)
     if given is not None:
-        exact = [column for column in columns if column == given]
-        return exact or [column for column in columns if _plain(column) == _plain(given)]
+        return (
+            [column for column in columns if column == given]
+            or [column for column in columns if _plain(column) == _plain(given)]
+            or [column for column in columns if _plain(_split_unit(column)[0]) == _plain(given)]
+        )
     # A unit, as in "Capacity (people)", is no part of the name.
-    bare = {column: _plain(_split_unit(column)[0]) for column in columns}
-    for group in aliases:
-        names = set(map(_plain, group.split()))
-        if found := [column for column in columns if bare[column] in names]:
-            return [column for column in found if not unit_of(column)] or found
+    bare = {column: _split_unit(column[:_LONGEST_HEADING])[0] for column in columns}
+    for spelling in joined, _without_fillers:
+        for group in aliases:
+            if found := [column for column in columns if spelling(bare[column]) in _names(group)]:
+                return [column for column in found if not unit_of(column)] or found
     return []
+
+
+@cache
+def _names(group: str) -> frozenset[str]:
+    return frozenset(map(joined, group.split()))
+
+
+def _without_fillers(heading: str) -> str:
+    """Such as "latitude" for "Latitude WGS84"."""
+    return "".join(word for word in words_of(heading) if not means(word, "filler"))
 
 
 def find_column(

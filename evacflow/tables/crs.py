@@ -7,10 +7,14 @@ import numpy as np
 import pyproj
 import shapely
 
-from ..errors import InputError
-from ..geodesy import Floats
-from ..run_log import RunLog
+from ..errors import InputError, listing
+from ..geodesy import Floats, Shape
+from ..run_log import RunLog, Weight
 from ..scenario.sections import FromFile
+
+_MOST_MARKED = 200
+_NEAR_DEGREES = 1
+"""How far beyond the other rows a swapped one may lie, once it is turned round. A guess."""
 
 
 def in_degrees(layer: Any, options: FromFile, topic: str, log: RunLog) -> geopandas.GeoDataFrame:
@@ -19,9 +23,10 @@ def in_degrees(layer: Any, options: FromFile, topic: str, log: RunLog) -> geopan
         raise InputError("has no geometry. Give a GeoDataFrame.")
     crs = parse_crs(options.crs or layer.crs or 4326)
     shapes = shapely.force_2d(layer.geometry.to_numpy())
-    layer = layer.set_geometry(shapes).set_crs(crs, allow_override=True)
     if crs.is_geographic:
         _check_degrees(shapely.get_coordinates(shapes))
+        shapes = _swapped_back(shapes, layer.index, topic, log)
+    layer = layer.set_geometry(shapes).set_crs(crs, allow_override=True)
     log.note(topic, f"The coordinates are in {crs.name}.")
     try:
         return layer.to_crs(4326)
@@ -36,6 +41,31 @@ def parse_crs(name: object) -> pyproj.CRS:
         raise InputError(
             f'has the crs {name!r}, which is unknown. Set crs to a code such as "EPSG:25832".'
         ) from None
+
+
+def _swapped_back(shapes: Shape, rows: Any, topic: str, log: RunLog) -> Shape:
+    """Turn round each point whose latitude is impossible, if it then lies among the others."""
+    lon = shapely.get_x(shapes)
+    lat = shapely.get_y(shapes)
+    is_on_earth = (np.abs(shapely.bounds(shapes)) <= [180, 90, 180, 90]).all(axis=1)
+    is_impossible = np.abs(lat) > 90
+    if not is_impossible.any() or not is_on_earth.any():
+        return shapes
+    margin = np.array([-1, -1, 1, 1]) * _NEAR_DEGREES
+    others = shapely.box(*shapely.total_bounds(shapes[is_on_earth]) + margin)
+    is_swapped = is_impossible & shapely.intersects_xy(others, lat, lon)
+    if not is_swapped.any():
+        return shapes
+    turned = np.column_stack([lat, lon])[is_swapped]
+    log.warn(
+        f"{topic}: the rows {listing(rows[is_swapped].tolist())} have latitude and longitude "
+        "swapped, and were turned round. Correct them in the file.",
+        Weight.DETAIL,
+        turned[:_MOST_MARKED],
+    )
+    shapes = shapes.copy()
+    shapes[is_swapped] = shapely.points(turned)
+    return shapes
 
 
 def _check_degrees(points: Floats) -> None:

@@ -2,34 +2,21 @@
 
 import re
 
-import charset_normalizer
-
 from ..errors import InputError, listing
 from ..files import plain_lines, unicode_encoding
-from ..run_log import RunLog
+from ..run_log import RunLog, Weight
 from ..scenario.sections import FromFile
-from .sheets import header_row
+from .code_pages import OTHER_SCRIPTS, by_statistics, can_decode, likely_pages, words_beyond_ascii
+from .sheets import HEADER_WITHIN, header_row
 
-_CODE_PAGES = (
-    "cp932",  # Japanese
-    "euc_jp",  # Japanese
-    "gb18030",  # Simplified Chinese
-    "cp950",  # Traditional Chinese
-    "cp949",  # Korean
-    "cp1251",  # Cyrillic
-    "cp1253",  # Greek
-    "cp1256",  # Arabic
-    "cp874",  # Thai
-)
-_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|(?:[\x81-\x9f][\x40-\xfc]){2}")
-"""Three bytes beyond ASCII in a row, or two characters of Shift JIS. Western text has neither."""
-_NOT_IN_CP1252 = re.compile(rb"[\x81\x8d\x8f\x90\x9d]")
+_MOST_OFFERED = 3
+"""How many other code pages a warning offers."""
 
 
 def decode(data: bytes, options: FromFile, topic: str, log: RunLog) -> str:
     """With plain line ends. A guess at the encoding is warned of."""
     known = options.encoding or unicode_encoding(data)
-    encoding = known or _guess(data, options)
+    encoding = known or guess_encoding(data, options, topic, log)
     has_stray_bytes = not known and encoding == "utf-8"
     try:
         text = plain_lines(data.decode(encoding, "replace" if has_stray_bytes else "strict"))
@@ -37,27 +24,42 @@ def decode(data: bytes, options: FromFile, topic: str, log: RunLog) -> str:
         raise InputError(
             f"is not text in the encoding {encoding!r}. Save it as UTF-8, or set encoding."
         ) from None
-    if not known:
-        words_beyond_ascii = dict.fromkeys(re.findall(r"\w*[^\x00-\x7f]\w*", text[:100_000]))
-        log.warn(
-            f"{topic}: the file is not sound Unicode, and was read as {encoding}. "
-            f"If {listing(words_beyond_ascii, 3)} look wrong, set encoding."
-        )
     log.note(topic, f"The encoding is {encoding.removesuffix('-sig')}.")
     return text
 
 
-def _guess(data: bytes, options: FromFile) -> str:
-    """A code page that is not Western is recognised by the column names, or by statistics."""
+def guess_encoding(data: bytes, options: FromFile, topic: str, log: RunLog) -> str:
+    """For bytes that are not Unicode. The warning shows how other code pages would read them."""
+    encoding, *others = _candidates(data, options)
+    words = words_beyond_ascii(data)
+    shown = [word.decode(encoding, "replace")[:30] for word in words]
+    offers = []
+    for page in others:
+        readings = [word.decode(page, "replace")[:30] for word in words]
+        if changed := [new for new, old in zip(readings, shown, strict=True) if new != old]:
+            offers.append(f"{page} gives {changed[0]!r}")
+    offer = f": {', '.join(offers[:_MOST_OFFERED])}" if offers else ""
+    log.warn(
+        f"{topic}: the file is not sound Unicode, and was read as {encoding}. "
+        f"If {listing(shown, 3)} look wrong, set encoding{offer}.",
+        Weight.DETAIL,
+    )
+    return encoding
+
+
+def _candidates(data: bytes, options: FromFile) -> list[str]:
+    """The likeliest first. A code page in which the column names make sense beats the rest."""
     if _is_mostly_utf_8(data):
-        return "utf-8"
-    if not _NOT_WESTERN.search(data):
-        return "latin-1" if _NOT_IN_CP1252.search(data) else "cp1252"
-    fitting = [page for page in _CODE_PAGES if _shows_a_header(data, page, options)]
-    if len(fitting) == 1:
-        return fitting[0]
-    best = charset_normalizer.from_bytes(data, cp_isolation=fitting or list(_CODE_PAGES)).best()
-    return best.encoding if best else "cp1252"
+        return ["utf-8"]
+    pages = likely_pages(data)
+    if _shows_a_header(data, pages[0], options):
+        return pages
+    fitting = [
+        page
+        for page in dict.fromkeys([*pages, *OTHER_SCRIPTS])
+        if _shows_a_header(data, page, options) and can_decode(data, page)
+    ]
+    return by_statistics(data, fitting) if fitting else pages
 
 
 def _is_mostly_utf_8(data: bytes) -> bool:
@@ -67,6 +69,6 @@ def _is_mostly_utf_8(data: bytes) -> bool:
 
 
 def _shows_a_header(data: bytes, code_page: str, options: FromFile) -> bool:
-    lines = data[:20_000].decode(code_page, "replace").splitlines()
+    lines = data[:20_000].decode(code_page, "replace").splitlines()[:HEADER_WITHIN]
     grid = [re.split('[,;\t|"]', line) for line in lines]
     return header_row(grid, options) is not None

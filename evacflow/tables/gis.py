@@ -1,5 +1,9 @@
 """Layers of GIS files: GeoPackages, shapefiles, FlatGeobuf, KML and GeoJSON."""
 
+import itertools
+import re
+import shutil
+import tempfile
 import warnings
 import zipfile
 import zlib
@@ -12,11 +16,11 @@ import pyogrio
 import shapely
 
 from ..errors import InputError, counted, listing, suggestion
-from ..files import MAX_FILE_MB
+from ..files import MAX_FILE_MB, unicode_encoding
 from ..run_log import RunLog
 from ..scenario.sections import FromFile
 from .crs import in_degrees
-from .encoding import decode
+from .encoding import decode, guess_encoding
 from .geojson import read_geojson
 from .records import parse_json
 from .sheets import check_rows
@@ -26,6 +30,11 @@ SHAPEFILE_MARK = b"\0\0\x27\x0a"
 """The bytes that such a file starts with."""
 
 _IN_ARCHIVES = (".shp", ".kml", ".gpkg")
+_MISREAD_IN_PATHS = re.compile("[!;{}]")
+"""pyogrio parses a path as an address, in which "!" ends an archive's name and ";" a file's.
+
+GDAL puts an archive's name between braces.
+"""
 
 _Source = Path | str | bytes
 """What GDAL opens: a file, the address of one in a zip file, or the text of KML."""
@@ -45,6 +54,24 @@ def read_layer(
 
     GDAL gets only formats that hold their own data, so a file cannot make it open another source.
     """
+    if _MISREAD_IN_PATHS.search(str(path.resolve())):
+        with tempfile.TemporaryDirectory() as folder:
+            return _read_layer(_copied(path, Path(folder)), options, topic, log, prefer)
+    return _read_layer(path, options, topic, log, prefer)
+
+
+def _copied(path: Path, folder: Path) -> Path:
+    """A copy under a plain name, with the files that belong to it, such as a shapefile's."""
+    path = path.resolve()
+    for part in path.parent.iterdir():
+        if part.is_file() and (part == path or part.name.startswith(f"{path.stem}.")):
+            shutil.copyfile(part, folder / _MISREAD_IN_PATHS.sub("_", part.name))
+    return folder / _MISREAD_IN_PATHS.sub("_", path.name)
+
+
+def _read_layer(
+    path: Path, options: FromFile, topic: str, log: RunLog, prefer: str
+) -> geopandas.GeoDataFrame:
     data = path.read_bytes()
     sources: list[_Source]
     if data.startswith(b"PK"):
@@ -63,7 +90,7 @@ def read_layer(
 
     try:
         chosen = _choose_layers(sources, options.layer, prefer, topic, log)
-        parts = [_read(layer, options.encoding) for layer in chosen]
+        parts = [_read(layer, options, topic, log) for layer in chosen]
     except (RuntimeError, UnicodeError, LookupError, shapely.errors.ShapelyError) as error:
         raise InputError(f"cannot be read ({error}). Save it again from a GIS.") from None
     frame = pandas.concat(parts, ignore_index=True)
@@ -122,8 +149,22 @@ def _is_kml(source: _Source) -> bool:
     return isinstance(source, bytes) or str(source).lower().endswith(".kml")
 
 
-def _read(layer: _Layer, encoding: str | None) -> geopandas.GeoDataFrame:
-    check_rows(pyogrio.read_info(layer.source, layer=layer.number)["features"])
+def _read(layer: _Layer, options: FromFile, topic: str, log: RunLog) -> geopandas.GeoDataFrame:
+    info = pyogrio.read_info(layer.source, layer=layer.number)
+    check_rows(info["features"])
+    frame = _read_as(layer, options.encoding)
+    if options.encoding or info["encoding"] != "ISO-8859-1":
+        return frame
+    # A shapefile that names no encoding is read as Latin-1, which keeps its bytes as they are.
+    cells = itertools.chain(frame.columns, frame.to_numpy().ravel())
+    texts = (cell for cell in cells if isinstance(cell, str) and not cell.isascii())
+    data = "\n".join(texts).encode("latin-1", "replace")
+    if not data:
+        return frame
+    return _read_as(layer, unicode_encoding(data) or guess_encoding(data, options, topic, log))
+
+
+def _read_as(layer: _Layer, encoding: str | None) -> geopandas.GeoDataFrame:
     with warnings.catch_warnings(action="ignore"):  # About heights and odd fields.
         return pyogrio.read_dataframe(
             layer.source, layer=layer.number, encoding=encoding, on_invalid="fix"

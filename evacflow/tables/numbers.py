@@ -28,8 +28,9 @@ _AMBIGUOUS = re.compile("[1-9][0-9]{0,2}[.,][0-9]{3}")
 """Such as 1,234, whose mark may be for decimals or for thousands."""
 _NO_COUNT = re.compile(
     r"[%万千百億]|\b(k|m|mn|mio|mil|million\w*|thousand|hundred|tsd|lakh|crore|sq\w*|ft|ha)\b"
+    r"|\b(famil|household|qm\b)|平方|平米|坪|世帯|[户戶]|가구"
 )
-"""What follows a number that is scaled, a share or an area."""
+"""What follows a number that is scaled, a share, an area or a count of households."""
 _SEXAGESIMAL = re.compile(r"([0-9.]+) *[°º] *(?:([0-9.]+) *['′’] *(?:([0-9.]+) *(?:\"|′′|''|”))?)?")
 """Degrees, and perhaps minutes, and perhaps seconds."""
 
@@ -42,7 +43,7 @@ def text_of(cell: object) -> str:
         return ""
     if isinstance(cell, float):
         return "" if math.isnan(cell) else f"{cell:.15g}"
-    return str(cell).strip().strip("\u200b\ufeff")
+    return unicodedata.normalize("NFC", str(cell)).strip().strip("\u200b\ufeff")
 
 
 def decimal_marks(cells: Iterable[object]) -> set[str]:
@@ -112,7 +113,7 @@ def _decimal_mark(token: str, column_marks: set[str], whole: bool) -> str | None
     """As the number's own spelling proves it, or else its column. None if it has no fraction."""
     if proved := _proved_mark(token):
         return proved
-    if whole or not re.search("[.,]", token):
+    if not re.search("[.,]", token) or (whole and len(column_marks) != 1):
         return None
     if len(column_marks) != 1:
         raise InputError("could be a fraction or thousands. Leave out the thousands marks")

@@ -8,7 +8,7 @@ import shapely
 from ..geodesy import Shape
 from ..run_log import RunLog
 from ..scenario.sections import FromFile
-from .columns import LATITUDE, LONGITUDE, OUTLINE, find_column
+from .columns import EASTING, LATITUDE, LONGITUDE, NORTHING, OUTLINE, find_column
 from .crs import in_degrees, parse_crs
 from .numbers import decimal_marks, read_degrees, read_numbers, text_of
 
@@ -40,10 +40,14 @@ def _outlines(frame: pandas.DataFrame, options: FromFile, topic: str, log: RunLo
 
 def _points(frame: pandas.DataFrame, options: FromFile, topic: str, log: RunLog) -> Shape:
     """From two columns of coordinates; None for a row that lacks either."""
-    lat = find_column(frame.columns, "lat_column", options.lat_column, LATITUDE, required=True)
-    lon = find_column(frame.columns, "lon_column", options.lon_column, LONGITUDE, required=True)
+    is_geographic = parse_crs(options.crs or 4326).is_geographic
+    # A table may have both pairs, and then the crs says which is meant.
+    lat_names = LATITUDE if is_geographic else (*NORTHING, *LATITUDE)
+    lon_names = LONGITUDE if is_geographic else (*EASTING, *LONGITUDE)
+    lat = find_column(frame.columns, "lat_column", options.lat_column, lat_names, required=True)
+    lon = find_column(frame.columns, "lon_column", options.lon_column, lon_names, required=True)
     log.note(topic, f"The positions are in the columns {lat!r} and {lon!r}.")
-    if parse_crs(options.crs or 4326).is_geographic:
+    if is_geographic:
         x = np.array([read_degrees(cell) for cell in frame[lon]])
         y = np.array([read_degrees(cell) for cell in frame[lat]])
     else:

@@ -22,7 +22,7 @@ from .geojson import is_geojson, read_geojson
 from .gis import GEOPACKAGE_MARK, SHAPEFILE_MARK, archive_names, read_layer
 from .numbers import decimal_marks, read_numbers, text_of
 from .positions import as_layer
-from .records import parse_json, read_records
+from .records import is_cut_short, parse_json, read_records
 from .workbook import read_workbook
 
 # The bytes that each kind of file starts with.
@@ -109,6 +109,11 @@ def _read_file(path: Path, options: FromFile, topic: str, log: RunLog) -> pandas
         return read_layer(path, options, topic, log)
     if path.suffix.lower().endswith("json") or _JSON_START.match(text):
         value = parse_json(text)
+        if is_cut_short(value):
+            log.warn(
+                f"{topic}: the server sent only the first rows (exceededTransferLimit). "
+                "Download the whole layer."
+            )
         if is_geojson(value):
             return read_geojson(value, options, topic, log)
         return read_records(value, options)

@@ -1,5 +1,7 @@
 """Finds the table in a grid of cells, below any title."""
 
+import itertools
+import re
 from collections.abc import Sequence
 
 import pandas
@@ -8,6 +10,7 @@ from ..errors import InputError
 from ..scenario.sections import FromFile
 from .columns import LATITUDE, LONGITUDE, OUTLINE, matching
 from .numbers import text_of
+from .vocabulary import means
 
 MAX_ROWS = 2_000_000
 HEADER_WITHIN = 50
@@ -28,24 +31,53 @@ def header_row(grid: Grid, options: FromFile) -> int | None:
     return None
 
 
-def table_in(grid: Grid, options: FromFile) -> pandas.DataFrame:
-    """Its rows keep the numbers that a spreadsheet shows. Blank ones are left out."""
+def table_in(grid: Grid, options: FromFile, *, is_split: bool = True) -> pandas.DataFrame:
+    """Its rows keep the numbers that a spreadsheet shows. Blank ones are left out.
+
+    If the grid `is_split` from lines of text, a cell too many means that the others have shifted.
+    """
     check_rows(len(grid))
     top = header_row(grid, options)
     if top is None:
         top = _fullest_row(grid)
     names = list(map(text_of, grid[top]))
+    if top + 1 < len(grid) and _holds_units(grid[top + 1]):
+        top += 1
+        names = _with_units(names, grid[top])
+    named = [place for place, name in enumerate(names) if name]
     rows = {}
     for number, row in enumerate(grid[top + 1 :], top + 2):
-        if any(map(text_of, row[len(names) :])):
+        if not row:
+            continue
+        if is_split and any(map(text_of, row[len(names) :])):
             raise InputError(
                 f"row {number}: has more cells than the header, so they cannot be told apart. "
                 "Put quotation marks around any value that contains the separator."
             )
-        if any(map(text_of, row)):
-            rows[number] = with_width(row, len(names))
-    table = pandas.DataFrame(list(rows.values()), index=list(rows), columns=names, dtype=object)
-    return table.loc[:, [bool(name) for name in names]]
+        if any(map(text_of, row[: len(names)])):
+            rows[number] = [row[place] if place < len(row) else None for place in named]
+    columns = [names[place] for place in named]
+    return pandas.DataFrame(list(rows.values()), index=list(rows), columns=columns, dtype=object)
+
+
+def _holds_units(row: Sequence[object]) -> bool:
+    """Whether a row holds nothing but units, such as "deg" and "(m2)"."""
+    texts = [text for text in map(text_of, row) if text not in ("", "-")]
+    return bool(texts) and all(
+        text in ("°", "%") or means(text, "unit") or (re.fullmatch(r"[(\[（].*[)\]）]", text))
+        for text in texts
+    )
+
+
+def _with_units(names: list[str], row: Sequence[object]) -> list[str]:
+    """Such as "capacity (m2)". A heading that spans several columns stands in the first."""
+    headings = []
+    last_name = ""
+    for name, cell in itertools.zip_longest(names, row):
+        last_name = name or last_name
+        unit = text_of(cell).strip("()[]（）-")
+        headings.append(f"{last_name} ({unit})" if unit else name or "")
+    return headings
 
 
 def _fullest_row(grid: Grid) -> int:
@@ -54,11 +86,6 @@ def _fullest_row(grid: Grid) -> int:
     if not any(filled):
         raise InputError("holds no table. Save it again.")
     return filled.index(max(filled))
-
-
-def with_width(row: Sequence[object], width: int) -> list[object]:
-    """The row, cut short or filled up with empty cells."""
-    return list(row[:width]) + [None] * (width - len(row))
 
 
 def check_rows(count: int) -> None:

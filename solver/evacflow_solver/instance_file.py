@@ -16,6 +16,7 @@ from .instance import FOREVER, UNLIMITED, Arcs, Instance, Ints, Sources, Termina
 
 MAX_DECIMALS = 6
 MAX_AMOUNT = 10**15
+_MOST_NAMED = 5
 
 # A file gives no seconds, but the kernel steers its searches by them. These are typical of roads.
 _NOMINAL_STEP_S = 30
@@ -199,6 +200,27 @@ def _units(amounts: list[_Amount], scale: int) -> Ints:
         if amount is not None:
             units[:, item] = [min(int(number * scale), UNLIMITED - 1) for number in amount]
     return units
+
+
+def stray_node_warnings(instance: Instance) -> list[str]:
+    """One for the sources and terminals that lie on no arc, as a misspelt name would."""
+    on_arcs = np.union1d(instance.arcs.tail, instance.arcs.head)
+    # Flow needs no arc from a source to a terminal at the same node.
+    stray = np.setdiff1d(np.setxor1d(instance.sources.node, instance.terminals.node), on_arcs)
+    if not len(stray):
+        return []
+    known = [instance.names[node] for node in on_arcs]
+    described = []
+    for node in stray[:_MOST_NAMED]:
+        name = instance.names[node]
+        role = "source" if node in instance.sources.node else "terminal"
+        near = difflib.get_close_matches(name, known, n=1)
+        described.append(f"the {role} {name!r}" + (f" (is it {near[0]!r}?)" if near else ""))
+    rest = f" and {len(stray) - _MOST_NAMED:,} more" if len(stray) > _MOST_NAMED else ""
+    return [
+        f"No arc touches {', '.join(described)}{rest}, so no flow passes there. "
+        "Check the spelling, or add an arc."
+    ]
 
 
 def _check_terminals(instance: Instance) -> None:

@@ -29,7 +29,8 @@ class Solution:
     verdict
         What the checker found, in a sentence or two.
     warnings
-        For the paper's method: what it ignored, and which loads are therefore impossible.
+        Sources and terminals that lie on no arc. For the paper's method also what it ignored, and
+        which loads are therefore impossible.
     arrivals
         With `arrivals=True`: `arrivals[name][case][step]` comes to stay at that terminal in that
         step. The cases 0, 1 and 2 are low, likely and high.

@@ -1,6 +1,7 @@
 """The one entry point: an instance in, its loads out."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from typing import Any
@@ -12,7 +13,7 @@ from .cases import CASES
 from .errors import InstanceError
 from .exact import best_totals
 from .instance import Flow, Instance, Ints
-from .instance_file import parse_instance, read_instance
+from .instance_file import parse_instance, read_instance, stray_node_warnings
 from .paper import table
 from .paper.bottleneck import RULES
 from .paper.method import paper_method
@@ -100,8 +101,10 @@ def solve(
             f"horizon: {parsed.horizon:,} steps are too many to list. Ask only for the loads."
         )
     if method == "paper":
-        return _by_paper(parsed, problem, bottleneck, arrivals=arrivals, each_step=each_step)
-    return _exactly(parsed, problem, arrivals=arrivals, each_step=each_step)
+        solution = _by_paper(parsed, problem, bottleneck, arrivals=arrivals, each_step=each_step)
+    else:
+        solution = _exactly(parsed, problem, arrivals=arrivals, each_step=each_step)
+    return replace(solution, warnings=(*stray_node_warnings(parsed), *solution.warnings))
 
 
 def _check_choice(option: str, value: str, choices: Sequence[str]) -> None:

@@ -79,7 +79,7 @@ def test_openstreetmap_offers_schools_and_not_bus_stops(tmp_path, log):
     town.node((700, 9), emergency="assembly_point")
     town.building(400, 20, side=40, amenity="school")
     shelters = with_shelters(town, keys, tmp_path, log, osm=True).shelters
-    assert [shelter.name for shelter in shelters] == ["Unnamed assembly point", "School"]
+    assert [shelter.name for shelter in shelters] == ["Assembly point on Long Road", "School"]
 
 
 def people_west_of(x, places):
