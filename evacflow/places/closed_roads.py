@@ -74,14 +74,14 @@ def _warn_of_namesakes(
     if not words:
         return
     pattern = re.compile(rf"\b{' ?'.join(map(re.escape, words))}\b")
-    names = {street.name for street in roads.streets}
-    namesakes = {name for name in names if pattern.search(" ".join(_words(name)))}
-    is_namesake = np.array([street.name in namesakes for street in roads.streets])
+    names = [(street.name, *getattr(street, "other_names", ())) for street in roads.streets]
+    namesakes = {name for name in set().union(*names) if pattern.search(" ".join(_words(name)))}
+    is_namesake = np.array([not namesakes.isdisjoint(own) for own in names])
     missed = np.flatnonzero(is_namesake[roads.street] & ~closed)
     closed_m = roads.length_m[closed].sum()
     all_m = closed_m + roads.length_m[missed].sum()
     if closed_m < _SMALL_PART * all_m:
-        others = sorted({roads.streets[street].name for street in roads.street[missed]})
+        others = sorted(namesakes & set().union(*(names[i] for i in roads.street[missed])))
         geography.log.warn(
             f"{key} holds on only {kilometres(closed_m)} of the {kilometres(all_m)} that bear the "
             f"name {road!r}. If {listing(others, 3)} should close too, add a closure for each.",

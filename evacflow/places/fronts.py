@@ -31,6 +31,8 @@ MAX_CELL_SIDES = 2_000_000
 
 _TOPIC = "Closures"
 _ROUNDINGS_S = (1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 86_400)
+_COARSE_S = 600
+"""Rounding to this or more gets a warning."""
 _LINE_REACH_M = 10
 """How far to each side an open line, or a point, shuts the roads. A guess at a drawing's error."""
 _MARGIN_M = 2000
@@ -188,7 +190,7 @@ def _of_raster(closure: Closure, key: str, roads: Segments, geography: Geography
         is_shut = _cells_reached(grid, closure.threshold, key, log)
         times_s = np.round(grid.values.data[is_shut].astype(float) * unit_s, 2)
         _note_times("the raster's values", "begins", times_s, log)
-        areas = _bands(grid, is_shut, _rounded_down(times_s, log))
+        areas = _bands(grid, is_shut, _rounded_down(times_s, key, log))
         fronts = [
             Front(from_s, closure.until_s, flat(area, projection)) for from_s, area in areas.items()
         ]
@@ -220,15 +222,24 @@ def _cells_reached(grid: Grid, threshold: float | None, key: str, log: RunLog) -
     return is_reached
 
 
-def _rounded_down(times_s: Floats, log: RunLog) -> Ints:
+def _rounded_down(times_s: Floats, key: str, log: RunLog) -> Ints:
     """To the finest round interval that leaves few enough times. Earlier is the safe side."""
     distinct_s = np.unique(np.floor(times_s))
-    for interval_s in _ROUNDINGS_S:
-        if len(np.unique(distinct_s // interval_s)) <= MAX_TIMES:
-            if interval_s > 1:
-                log.note(_TOPIC, f"Its times are rounded down to {spell_duration(interval_s)}.")
-            return np.asarray(times_s // interval_s * interval_s, np.int64)
-    raise InputError(f"has times up to {distinct_s[-1] / 86_400:,.0f} days. Check from_unit.")
+    interval_s = next(
+        (each for each in _ROUNDINGS_S if len(np.unique(distinct_s // each)) <= MAX_TIMES), None
+    )
+    if interval_s is None:
+        raise InputError(f"has times up to {distinct_s[-1] / 86_400:,.0f} days. Check from_unit.")
+    rounded = f"times are rounded down to multiples of {spell_duration(interval_s)}"
+    if interval_s >= _COARSE_S:
+        log.warn(
+            f"{key}: its {rounded}, so roads close up to that much too soon. For finer ones, "
+            "give a raster in which the times after the evacuation are no data.",
+            Weight.RESULT,
+        )
+    elif interval_s > 1:
+        log.note(_TOPIC, f"Its {rounded}.")
+    return np.asarray(times_s // interval_s * interval_s, np.int64)
 
 
 def _bands(grid: Grid, is_reached: Bools, times_s: Ints) -> dict[int, Shape]:

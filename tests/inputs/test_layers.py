@@ -211,6 +211,26 @@ def test_many_arrival_times_are_rounded_down_and_leave_no_gaps(place, raster, mo
     assert places.roads.length_m.min() > 1
 
 
+def test_coarse_rounding_gets_a_warning(place, raster, log, monkeypatch):
+    monkeypatch.setattr(fronts, "MAX_TIMES", 2)
+    places = place(closures=[{"file": raster([[1, 1.2, 9]], west=300), "from_unit": "h"}])
+    assert closed(places) == [(3600, math.inf, 200), (32_400, math.inf, 100)]
+    assert warned(log, "multiples of 15 min")
+
+
+def test_a_raster_far_from_the_town_is_refused(place, raster):
+    file = raster([[5, 6]], west=90_000)
+    with pytest.raises(InputError, match="touches no road"):
+        place(closures=[{"file": file, "from_unit": "h"}])
+    with pytest.raises(InputError, match="has 0 people"):
+        place(population={"file": file})
+
+
+def test_a_nodata_of_zero_is_a_value(place, raster):
+    closure = {"file": raster([[0, 5, 0]], west=300), "from_unit": "min", "nodata": 0}
+    assert closed(place(closures=[closure])) == [(300, math.inf, 100)]
+
+
 def test_a_raster_that_is_all_fronts_is_refused(place, raster, monkeypatch):
     monkeypatch.setattr(fronts, "MAX_CELL_SIDES", 3)
     with pytest.raises(InputError, match="along 4 sides of cells"):
