@@ -1,6 +1,7 @@
 """The kinds of value that scenario keys take."""
 
 import math
+import sys
 import re
 from datetime import timedelta
 from numbers import Real
@@ -119,6 +120,15 @@ def _data(value: object) -> object:
     raise ValueError(f"is {value!r}. Give a path in quotes.")
 
 
+def _nodata(value: object) -> float | bool | None:
+    """Pydantic's own union would take 0 for false."""
+    if value is None or value is False:
+        return value
+    if isinstance(value, int | float) and value is not True and not abs(value) > sys.float_info.max:
+        return float(value)
+    raise ValueError(f"is {value!r}. Give the number that means no data, or false.")
+
+
 def _ring(value: Any) -> tuple[tuple[float, float], ...] | None:
     if value is None:
         return None
@@ -146,6 +156,9 @@ Moment = Annotated[timedelta, PlainValidator(_moment, json_schema_input_type=str
 """A time since the start."""
 AutoDuration = Annotated[
     timedelta | None, PlainValidator(_duration_or_auto, json_schema_input_type=str)
+]
+NoData = Annotated[
+    float | bool | None, PlainValidator(_nodata, json_schema_input_type=float | bool)
 ]
 Ring = Annotated[
     tuple[tuple[float, float], ...] | None,

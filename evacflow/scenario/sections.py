@@ -11,6 +11,7 @@ from .fields import (
     Flag,
     Latitude,
     Longitude,
+    NoData,
     Ring,
     Room,
     Section,
@@ -69,7 +70,7 @@ class FromFile(Section):
 
 
 class FromRaster(FromFile):
-    nodata: Annotated[float, number()] | Literal[False] | None = None
+    nodata: NoData = None
     """For a raster file: a value that means no data, or false if it has no undeclared one."""
 
 
