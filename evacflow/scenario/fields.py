@@ -1,8 +1,8 @@
 """The kinds of value that scenario keys take."""
 
 import math
-import sys
 import re
+import sys
 from datetime import timedelta
 from numbers import Real
 from os import PathLike
