@@ -13,7 +13,7 @@ from ..scenario.sections import Shelters
 from ..tables.columns import CAPACITY, LATITUDE, LONGITUDE, NAME, find_column, matching
 from ..tables.numbers import text_of
 from ..tables.read import Table
-from ..tables.vocabulary import means, mentions, words_of
+from ..tables.vocabulary import joined, means, mentions
 
 TOPIC = "Shelters"
 
@@ -21,6 +21,7 @@ _FEWEST_PEOPLE = 10
 """A capacity below this is more likely thousands, or a flag, than people. A guess."""
 _STARTS_WITH_NUMBER = re.compile(r"(?:\D{1,8} |[約约~])?\d[\d.,' ]*\D{0,12}")
 """Such as "120", "about 100" and "2,054人", but no date and no telephone number."""
+_POSTCODE = re.compile(r"\d{5}")
 _AREA_FOR_EACH = re.compile(r"\d ?(m2|sq|平)")
 """As in "Capacity at 3.5 m2 each", which does count people."""
 
@@ -49,8 +50,8 @@ def _name_column(cells: pandas.DataFrame, shelters: Shelters) -> str | None:
         if not mentions(column, "not_name") and _holds_words(cells[column])
     ]
     usual = matching(cells, None, NAME[:-1])
-    if len(usual) == 1:
-        return usual[0]
+    if len(set(usual)) == 1:  # The same heading twice is refused.
+        return find_column(usual, "name_column", None, NAME)
     named = [column for column in worded if mentions(column, "name")]
     of_shelters = [column for column in worded if mentions(column, "shelter")]
     for found in (
@@ -68,11 +69,11 @@ def _name_column(cells: pandas.DataFrame, shelters: Shelters) -> str | None:
 def capacity_column(cells: pandas.DataFrame, shelters: Shelters, log: RunLog) -> str | None:
     """The one that is given, or has a usual heading, or else has a word for capacity in it."""
     given = shelters.capacity_column
-    of_people = [column for column in cells if not _counts_no_people(column)]
+    of_people = [heading for heading, column in cells.items() if _may_be_room(heading, column)]
     column = find_column(cells if given else of_people, "capacity_column", given, CAPACITY)
     if column is None:
         column = _capacity_by_words(cells, log)
-    elif _counts_no_people(column):
+    elif counts_no_people(column):
         raise InputError(
             f"the column {column!r} counts an area, households or thousands, and not people. "
             "Set capacity_column to a column of people, or rename it if it is one."
@@ -92,8 +93,7 @@ def _capacity_by_words(cells: pandas.DataFrame, log: RunLog) -> str | None:
         column
         for column in unique_headings(cells)
         if not mentions(column, "not_capacity")
-        and not mentions(column, "equipment")
-        and not _counts_no_people(column)
+        and _may_be_room(column, cells[column])
         and _holds_numbers(cells[column])
     ]
     found = [column for column in possible if mentions(column, "capacity")]
@@ -113,7 +113,16 @@ def _capacity_by_words(cells: pandas.DataFrame, log: RunLog) -> str | None:
     return found[0]
 
 
-def _counts_no_people(heading: str) -> bool:
+def _may_be_room(heading: str, column: pandas.Series) -> bool:
+    """Not so "Capacity (pets)" and "Capacity (%)", nor "CAP" where it is Italy's postcode."""
+    if counts_no_people(heading) or mentions(heading, "equipment") or "%" in heading:
+        return False
+    texts = filter(None, map(text_of, column))
+    return joined(heading) != "cap" or not all(map(_POSTCODE.fullmatch, texts))
+
+
+def counts_no_people(heading: str) -> bool:
+    """Whether it says that its numbers are an area, households or thousands."""
     states_a_rate = _AREA_FOR_EACH.search(unicodedata.normalize("NFKC", heading).casefold())
     return mentions(heading, "groups") or (mentions(heading, "area") and not states_a_rate)
 
@@ -162,8 +171,8 @@ def unused_numbers(cells: pandas.DataFrame, taken: list[str | None]) -> tuple[st
     others = [
         column
         for column in unused
-        if not means(column, "identifier")
-        and not any(means(word, "identifier") for word in words_of(column)[-1:])
+        if not mentions(column, "identifier")
+        and not means(column, "serial_number")
         and any(len(text_of(cell)) > 1 for cell in cells[column])  # Single digits are flags.
     ]
     return tuple(dict.fromkeys(likely + others))

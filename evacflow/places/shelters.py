@@ -19,7 +19,7 @@ from ..scenario.sections import Shelters
 from .areas import bounding_box
 from .geography import Geography
 from .safety import Safety
-from .shelter_columns import TOPIC, tidy_name
+from .shelter_columns import TOPIC, counts_no_people, tidy_name
 from .shelter_lists import listed_sites, mapped_sites
 from .shelter_names import distinct_names
 from .sites import CLOSED, MOST_MARKED, Site, join_mapped
@@ -236,20 +236,29 @@ def _report_default_capacity(used: list[_Candidate], settings: Shelters, log: Ru
     ]
     if not unsized:
         return
-    remedy = ""
-    if columns := dict.fromkeys(name for site, _ in unsized for name in site.unused_columns):
-        remedy = (
-            f" The numbers under {listing(columns)} go unused. "
-            "If one of these counts people, set capacity_column to it."
-        )
-    elif any(site.key and not site.is_typed for site, _ in unsized):
-        remedy = " If a column holds their capacities, set capacity_column to it."
+    sites = [site for site, _ in unsized]
     log.warn(
         f"{TOPIC}: those with no capacity ({len(unsized):,}) get the default_capacity of "
         f"{_capacity(None, settings)[LIKELY]:,}: "
-        f"{listing(shelter.name for _, shelter in unsized)}.{remedy}",
-        where=_marks([site for site, _ in unsized]),
+        f"{listing(shelter.name for _, shelter in unsized)}.{_capacity_remedy(sites)}",
+        where=_marks(sites),
     )
+
+
+def _capacity_remedy(unsized: list[Site]) -> str:
+    """Name the columns of numbers that the list has beside the missing capacities."""
+    if not any(site.key and not site.is_typed for site in unsized):
+        return ""
+    columns = dict.fromkeys(column for site in unsized for column in site.unused_columns)
+    text = ""
+    if possible := [column for column in columns if not counts_no_people(column)]:
+        text += f" The numbers under {listing(possible)} go unused."
+    if others := [column for column in columns if counts_no_people(column)]:
+        text += (
+            f" The numbers under {listing(others)} go unused, as they count an area, households "
+            "or thousands."
+        )
+    return f"{text} If a column counts the people who fit, set capacity_column to it."
 
 
 def _report_capacities(kept: list[_Candidate], settings: Shelters, log: RunLog) -> None:

@@ -18,6 +18,8 @@ SAME_PLACE_M = 50
 """Two entries this near are taken for one place. A guess at how far positions differ."""
 SAME_NAME_M = 200
 """The same for a mapped place that also has the other's name. A guess at a school's grounds."""
+_BAND_DEGREES = 0.001
+"""Only sites in neighbouring bands of latitude are compared. One is wider than SAME_PLACE_M."""
 CLOSED: Corners = (0, 0, 0)
 MOST_MARKED = 200
 """How many shelters one warning marks on the map."""
@@ -69,7 +71,9 @@ def without_repeats(sites: list[Site], log: RunLog) -> list[Site]:
     doubts = []
     for site in sites:
         # Without a name, only the very same position shows a repeat.
-        namesakes = numbers_of[site.lonlat if site.kind else joined(site.name)]
+        name = site.lonlat if site.kind else joined(site.name)
+        band = round(site.lonlat[1] / _BAND_DEGREES)
+        namesakes = [number for step in (-1, 0, 1) for number in numbers_of[name, band + step]]
         near = [] if site.kind and site.is_typed else _near(site, kept, namesakes)
         same = [number for number in near if _is_repeat(site, kept[number])]
         if same:
@@ -78,7 +82,7 @@ def without_repeats(sites: list[Site], log: RunLog) -> list[Site]:
             continue
         if near:
             doubts.append(site)
-        namesakes.append(len(kept))
+        numbers_of[name, band].append(len(kept))
         kept.append(site)
     if repeats:
         log.warn(

@@ -4,6 +4,8 @@ import re
 
 from ..errors import InputError
 
+_LONGEST_LINE = 2000
+"""Nobody types more than this, and the rest is not searched for slips."""
 _TEXT_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*""")
 _VALUE_END = r"(?=\s*(?:$|[}\]]|,\s*[A-Za-z_]))"
 _THOUSANDS = re.compile(
@@ -37,7 +39,7 @@ def remedy_for(text: str, error: Exception) -> str:
     line = lines[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
     if re.search("overwrite|twice", str(error)):
         return "It is given twice. Keep one, or write [[closures]] for each of several entries."
-    return _remedy_for_line(line) or _remedy_for_text(text)
+    return _remedy_for_line(line[:_LONGEST_LINE]) or _remedy_for_text(text)
 
 
 def _remedy_for_line(line: str) -> str | None:

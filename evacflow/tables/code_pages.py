@@ -45,7 +45,6 @@ OTHER_SCRIPTS = (
     "cp949",  # Korean
     "cp1251",  # Cyrillic
     "cp1253",  # Greek
-    "cp1255",  # Hebrew
     "cp1256",  # Arabic
     "cp874",  # Thai
 )

@@ -61,10 +61,12 @@ def table_in(grid: Grid, options: FromFile, *, is_split: bool = True) -> pandas.
 
 
 def _holds_units(row: Sequence[object]) -> bool:
-    """Whether a row holds nothing but units, such as "deg" and "(m2)"."""
-    texts = [text for text in map(text_of, row) if text not in ("", "-")]
+    """Whether a row holds nothing but units, such as "deg", "(m2)" and "-"."""
+    texts = [text for text in map(text_of, row) if text]
     return bool(texts) and all(
-        text in ("°", "%") or means(text, "unit") or (re.fullmatch(r"[(\[（].*[)\]）]", text))
+        text.strip("-") in ("", "°", "%")
+        or means(text, "unit")
+        or (re.fullmatch(r"[(\[（].*[)\]）]", text))
         for text in texts
     )
 

@@ -135,6 +135,8 @@ def test_shelter_lists(real, log):
     )
     assert list(map(len, (funabashi, hachioji, cambridge))) == [145, 152, 15]
     assert {(2054,) * 3, (100,) * 3, None} <= {site.capacity for site in funabashi}
-    assert {site.capacity for site in hachioji} == {None}
+    # Two rows are flagged in the column 削除, which the workbook's first sheet explains as deleted.
+    assert [site.key for site in hachioji if site.capacity] == ["row 85", "row 127"]
+    assert {site.capacity for site in hachioji} == {None, (0, 0, 0)}
     assert not any(site.name.startswith("Shelter in row") for site in funabashi + hachioji)
     assert sum(site.capacity[1] for site in cambridge if site.capacity) == 10_457
