@@ -11,6 +11,9 @@ _logger = logging.getLogger("evacflow")
 _MOST_MARKS = 200
 """For one warning on the map."""
 
+CLOSED_ROADS = "Closed roads"
+"""The topic of the notes that are also shown beside a run's result."""
+
 
 class Weight(IntEnum):
     """How much a warning matters. The least number is listed first."""

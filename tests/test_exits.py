@@ -137,23 +137,35 @@ def test_the_only_exit_is_kept_however_little_it_holds(tmp_path):
     assert (likely["safe_area"], likely["clearance_s"]) == (4, None)
 
 
-@pytest.mark.parametrize("mode", ["drive", "walk"])
-def test_a_dry_speck_in_a_flood_is_not_safe(tmp_path, log, mode):
-    depth = np.pad(np.ones((41, 41), "float32"), 3)
-    depth[23, 33] = 0
+def flood(folder, depth):
+    """Cells of 50 m, with (0, 0) in the middle of the cell [23, 23]."""
     place = {
         "crs": "+proj=aeqd +lat_0=50 +lon_0=10 +ellps=WGS84",
         "transform": rasterio.Affine(50, 0, -1175, 0, -50, 1175),
     }
-    with rasterio.open(
-        tmp_path / "d.tif", "w", "GTiff", 47, 47, 1, dtype="float32", **place
-    ) as file:
+    path = folder / "depth.tif"
+    with rasterio.open(path, "w", "GTiff", *depth.shape[::-1], 1, dtype="float32", **place) as file:
         file.write(depth, 1)
-    keys = {
-        "danger": {"file": tmp_path / "d.tif", "threshold": 0.5},
+    return {
+        "danger": {"file": path, "threshold": 0.5},
         "safe": {"beyond_m": 0},
         "population": crowd((0, 0, 100)),
     }
+
+
+@pytest.mark.parametrize(("west_m", "exit_m"), [(-3000, -1025), (-50, 1025)])
+def test_ground_onto_which_a_flood_runs_off_its_raster_is_not_safe(tmp_path, log, west_m, exit_m):
+    keys = flood(tmp_path, np.pad(np.ones((41, 41), "float32"), ((3, 3), (3, 0))))
+    places = Town().road((west_m, 0), (3000, 0)).places(tmp_path, log, **keys)
+    assert list(exits_of(places)) == [(exit_m, 0)]
+    assert any("all the same" in warning for warning in log.warnings) == (exit_m > 0)
+
+
+@pytest.mark.parametrize("mode", ["drive", "walk"])
+def test_a_dry_speck_in_a_flood_is_not_safe(tmp_path, log, mode):
+    depth = np.pad(np.ones((41, 41), "float32"), 3)
+    depth[23, 33] = 0
+    keys = flood(tmp_path, depth)
     places = Town().road((-50, 0), (3000, 0)).places(tmp_path, log, **keys, mode=mode)
     assert list(exits_of(places)) == [(1025, 0)]
 

@@ -108,8 +108,23 @@ def _safe_area(safe: Safe, roads: Segments, geography: Geography) -> Shape:
         near = geography.danger.buffer(safe.beyond_m, quad_segs=32)
         corners = np.concatenate([roads.points, shapely.get_coordinates(near.envelope)])
         world = shapely.box(*corners.min(axis=0) - 20_000, *corners.max(axis=0) + 20_000)
-        return _without_specks(world.difference(near), geography.log)
+        return _without_specks(_mapped(world.difference(near), roads, geography), geography.log)
     return (geography.drawn_safe or shapely.Polygon()).difference(geography.danger)
+
+
+def _mapped(area: Shape, roads: Segments, geography: Geography) -> Shape:
+    """Without the ground onto which a flood runs off its raster, unless no other road is left."""
+    if geography.unmapped.is_empty:
+        return area
+    mapped = area.difference(geography.unmapped)
+    if roads.cut_at_edge(mapped).inside(mapped).any():
+        return mapped
+    geography.log.warn(
+        "Every safe road lies beyond the edge of the danger's raster, and may be flooded too. "
+        "People count as safe there all the same. Use a wider raster, or draw [safe].",
+        Weight.PEOPLE,
+    )
+    return area
 
 
 def _without_specks(area: Shape, log: RunLog) -> Shape:

@@ -1,6 +1,8 @@
 """The kinds of value that scenario keys take."""
 
 import math
+import re
+import sys
 from datetime import timedelta
 from numbers import Real
 from os import PathLike
@@ -43,6 +45,8 @@ class Section(BaseModel):
                 continue
             if key in _TOP_KEYS:
                 remedy = "It belongs at the top of the file, above the first [table]."
+            elif (in_metres := re.sub("_(km|mi|miles|ft)$", "_m", str(key))) in known:
+                remedy = f"Give {in_metres}, in metres."
             else:
                 remedy = suggestion(str(key), known)
             raise ValueError(f"has the unknown key {key!r}. {remedy}")
@@ -105,6 +109,8 @@ def _duration_or_auto(value: object) -> timedelta | None:
 
 
 def _data(value: object) -> object:
+    if isinstance(value, str) and not set(value).isdisjoint("\a\b\f\n\r\t\v"):
+        raise ValueError(f"is {value!r}, in which a backslash started an escape. Write / instead.")
     if isinstance(value, str | PathLike):
         return Path(value)
     # Frames and graphs are told by their modules, as pandas and networkx are slow to import.
@@ -112,6 +118,15 @@ def _data(value: object) -> object:
     if value is None or libraries & {"pandas", "networkx"}:
         return value
     raise ValueError(f"is {value!r}. Give a path in quotes.")
+
+
+def _nodata(value: object) -> float | bool | None:
+    """Pydantic's own union would take 0 for false."""
+    if value is None or value is False:
+        return value
+    if isinstance(value, int | float) and value is not True and not abs(value) > sys.float_info.max:
+        return float(value)
+    raise ValueError(f"is {value!r}. Give the number that means no data, or false.")
 
 
 def _ring(value: Any) -> tuple[tuple[float, float], ...] | None:
@@ -141,6 +156,9 @@ Moment = Annotated[timedelta, PlainValidator(_moment, json_schema_input_type=str
 """A time since the start."""
 AutoDuration = Annotated[
     timedelta | None, PlainValidator(_duration_or_auto, json_schema_input_type=str)
+]
+NoData = Annotated[
+    float | bool | None, PlainValidator(_nodata, json_schema_input_type=float | bool)
 ]
 Ring = Annotated[
     tuple[tuple[float, float], ...] | None,

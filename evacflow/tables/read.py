@@ -22,7 +22,7 @@ from .geojson import is_geojson, read_geojson
 from .gis import GEOPACKAGE_MARK, SHAPEFILE_MARK, archive_names, read_layer
 from .numbers import decimal_marks, read_numbers, text_of
 from .positions import as_layer
-from .records import parse_json, read_records
+from .records import is_cut_short, parse_json, read_records
 from .workbook import read_workbook
 
 # The bytes that each kind of file starts with.
@@ -41,6 +41,8 @@ class Table:
     """Indexed by the row numbers that the file's owner sees."""
     shapes: Shape
     """One for each row, valid and in degrees."""
+    unplaced: pandas.DataFrame
+    """The cells of the selected rows that were left out for want of a position."""
 
     def numbers(self, column: str, rows: Bools, *, whole: bool = False) -> Floats:
         """The counts in these rows. The others help to tell a decimal from a thousands mark."""
@@ -54,7 +56,9 @@ class Table:
         return read_numbers(self.cells[column][rows], marks, whole=whole)
 
 
-def read_table(options: FromFile, topic: str, log: RunLog) -> Table:
+def read_table(
+    options: FromFile, topic: str, log: RunLog, *, warn_of_unplaced: bool = True
+) -> Table:
     """Rows that `where` does not select, or that have no position, are counted and left out."""
     frame = _read_source(options, topic, log)
     if not len(frame):
@@ -73,9 +77,10 @@ def read_table(options: FromFile, topic: str, log: RunLog) -> Table:
     kept = is_selected & is_placed
     if not kept.any():
         raise InputError("has no row with a usable position. Check its coordinates and its crs.")
-    if lost := cells.index[is_selected & ~is_placed].tolist():
+    unplaced = cells[is_selected & ~is_placed]
+    if warn_of_unplaced and (lost := unplaced.index.tolist()):
         log.warn(f"{topic}: the rows {listing(lost)} have no usable position, and are left out.")
-    return Table(cells[kept], _repaired(shapes[kept], topic, log))
+    return Table(cells[kept], _repaired(shapes[kept], topic, log), unplaced)
 
 
 def _read_source(options: FromFile, topic: str, log: RunLog) -> pandas.DataFrame:
@@ -109,6 +114,11 @@ def _read_file(path: Path, options: FromFile, topic: str, log: RunLog) -> pandas
         return read_layer(path, options, topic, log)
     if path.suffix.lower().endswith("json") or _JSON_START.match(text):
         value = parse_json(text)
+        if is_cut_short(value):
+            log.warn(
+                f"{topic}: the server sent only the first rows (exceededTransferLimit). "
+                "Download the whole layer."
+            )
         if is_geojson(value):
             return read_geojson(value, options, topic, log)
         return read_records(value, options)
