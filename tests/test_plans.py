@@ -153,7 +153,10 @@ def test_two_shelters_on_one_junction_with_one_name(tmp_path):
     summary = town.run(
         tmp_path, **keys | {"safe": {"none": True}}, shelters=shelters, horizon="1h"
     ).summary()
-    assert loads(summary) == [("Hall", 100, 100, 100), ("Hall", 70, 70, 70)]
+    assert loads(summary) == [
+        ("Hall, Long Road (1)", 100, 100, 100),
+        ("Hall, Long Road (2)", 70, 70, 70),
+    ]
 
 
 @pytest.mark.parametrize("has_shelter", [True, False])
