@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from evacflow_solver.cases import LIKELY
 
 from ..durations import spell_duration
@@ -17,8 +15,7 @@ from ..places.geography import read_geography
 from ..places.locate import locate
 from ..places.shelters import Shelter
 from ..plan import Plan
-from ..roads.export import check_format, write_links
-from ..roads.links import merge_into_links
+from ..roads.export import check_format, links_to_export, write_links
 from ..roads.load import Roads, load_roads
 from ..scenario.file import parse_override, with_overrides
 from ..scenario.model import RoadKeys, validated
@@ -78,7 +75,7 @@ def export_roads(job: Job, out: Path) -> None:
     downloader = job.downloader()
     with downloader.log.stage("roads", "Reading the roads"):
         roads, mode = _read_roads(job, downloader)
-        links = merge_into_links(roads.segments, np.empty(0, int))
+        links = links_to_export(roads.segments)
     with replacing(out.parent) as draft:
         write_links(links, mode, draft / out.name)
     print(f"Wrote {len(links.tail):,} directed links to {out}")

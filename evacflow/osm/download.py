@@ -55,11 +55,18 @@ class Downloader:
             self.log.warn(f"{taken} The better match, {best.title}, has no boundary.")
         return shapely.make_valid(chosen.shape, method="structure")
 
-    def roads(self, extent: Shape, classes: Iterable[str]) -> Reply:
-        """The ways of these classes that touch the extent or come within 500 m of it."""
-        only = f'["highway"~"^({"|".join(sorted(classes))})$"]'
+    def roads(self, extent: Shape, classes: Iterable[str], *, skip: Iterable[str] = ()) -> Reply:
+        """The ways of these classes that touch the extent or come within 500 m of it.
+
+        With `skip`, service roads of all other kinds come too. That is no part of the key in the
+        cache, so that whatever an earlier release downloaded still serves offline.
+        """
+        key = f'["highway"~"^({"|".join(sorted(classes))})$"]'
+        only = key
+        if skip and "service" not in key:
+            only = key.replace(")$", "|service)$") + f'["service"!~"^({"|".join(skip)})$"]'
         return self._overpass(
-            "roads", extent, only, lambda ox: ox.graph_from_polygon(extent, custom_filter=only)
+            "roads", extent, key, lambda ox: ox.graph_from_polygon(extent, custom_filter=only)
         )
 
     def features(self, what: str, extent: Shape, wanted: Wanted) -> Elements:

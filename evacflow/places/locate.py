@@ -20,6 +20,7 @@ from .geography import Geography, read_geography, roads_in_metres
 from .origins import PIECE_M, PIECE_ON_FOOT_M, Origins, gather
 from .people import find_homes, join_homes, shadow_homes
 from .places import Places, links_between
+from .residents import admit_residents
 from .safety import Safety, find_exits
 from .shelters import place_shelters
 from .snapping import describe_distances, snap
@@ -118,6 +119,7 @@ def _place_people(
         homes = join_homes(homes, shadow_homes(shadow, ring, scenario.population, roads, geography))
     is_shadow = np.arange(len(homes.people)) >= homes_in_danger
 
+    roads = admit_residents(roads, homes, safety, destinations, geography)
     to_safety_s = roads.seconds_from(destinations, backwards=True)
     leads_out = (np.isfinite(to_safety_s)[roads.ends[:, ::-1]] & roads.is_open).any(axis=1)
     usable = roads.frontage & ~roads.inside(safety.area)

@@ -148,7 +148,7 @@ def _snap_to_reachable(
     points: Floats, safety: Safety, roads: Segments, geography: Geography
 ) -> Snaps:
     """Join points to roads outside the safe area, preferring those reached from the danger area."""
-    usable = roads.frontage & ~roads.inside(safety.area)
+    usable = roads.frontage & ~roads.is_private & ~roads.inside(safety.area)
     is_reached = np.isfinite(_seconds_from(geography.danger, safety, roads))
     connected = is_reached[roads.ends[:, 0]] & is_reached[roads.ends[:, 1]]
     # A cut-off stub that lies in the danger area is reached too, so its length must rule it out.

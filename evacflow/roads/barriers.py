@@ -1,34 +1,129 @@
-"""Cuts roads at bollards, locked gates and other barriers."""
+"""Cuts roads at bollards and locked gates, and marks them at fords and private gates."""
 
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ..geodesy import Floats
+from ..errors import counted
+from ..geodesy import Floats, Ints
 from ..run_log import RunLog
+from .classes import DEFAULTS
+from .doubts import joined
 from .segments import Segments, spots
+from .streets import Obstacle, Street
 
 _GAP_M = 1
 _LARGEST_GAP_SHARE = 0.25
 """Of a segment's length, so that a short one between two barriers does not vanish."""
+_RANK = {highway: rank for rank, highway in enumerate(DEFAULTS)}
+_UNCLEAR = Obstacle(doubts=("barrier",))
+
+_Port = tuple[int, int]
+"""A segment, and which of its ends."""
 
 
-def stop_at(segments: Segments, lonlat: Floats, log: RunLog) -> Segments:
-    """End every road just short of the nodes here, so that homes beside them keep their street.
+def stop_at(
+    segments: Segments,
+    lonlat: Floats,
+    obstacles: Sequence[Obstacle],
+    log: RunLog,
+    *,
+    side_road_ends: Collection[int] = (),
+) -> Segments:
+    """Let each obstacle act on the last metre of its roads, so that homes keep their street.
 
-    Each segment that reached a barrier gets a dead end of its own in place of the shared node.
+    `side_road_ends` are the OpenStreetMap nodes at which ways end that are not among the segments.
     """
-    barriers = np.flatnonzero(np.isin(spots(segments.points), spots(lonlat)))
-    if not len(barriers):
-        return segments
-    log.note("Roads", f"{len(barriers):,} bollards and other barriers cut a road.")
+    obstacle_at = dict(zip(spots(lonlat).tolist(), obstacles, strict=True))
+    spot = spots(segments.points)
+    ports_at = defaultdict(list)
+    for segment, end in np.argwhere(np.isin(spot, spots(lonlat))[segments.ends]).tolist():
+        ports_at[segments.ends[segment, end]].append((segment, end))
 
-    segment, end = np.nonzero(np.isin(segments.ends, barriers))
-    gap = np.minimum(_GAP_M / np.maximum(segments.length_m[segment], 1e-9), _LARGEST_GAP_SHARE)
-    dead_ends = segments.at(segment, np.where(end == 0, gap, 1 - gap))
+    acting: dict[_Port, Obstacle] = {}
+    cuts = 0
+    spared = 0
+    for node, ports in ports_at.items():
+        obstacle = obstacle_at[spot[node]]
+        streets = [segments.streets[segments.street[segment]] for segment, _ in ports]
+        is_junction = len(ports) > 2 or segments.osm_node[node] in side_road_ends
+        through = _through_road(streets) if is_junction and obstacle.is_barrier else []
+        if through:
+            spared += 1
+        elif obstacle.blocks and _is_unclear(obstacle, streets):
+            obstacle = _UNCLEAR
+        elif obstacle.blocks:
+            cuts += 1
+        acting |= {port: obstacle for index, port in enumerate(ports) if index not in through}
 
+    if cuts:
+        log.note("Roads", f"{cuts:,} bollards and other barriers cut a road.")
+    if spared:
+        log.note("Roads", f"At {counted(spared, 'junction')}, a barrier stops only the side road.")
+    return _with_obstacles(segments, acting) if acting else segments
+
+
+def _rank(street: Street) -> int:
+    """The greatest road has the least."""
+    return _RANK.get(street.highway, len(_RANK))
+
+
+def _through_road(streets: list[Street]) -> list[int]:
+    """Which two of the streets at a junction are the road that runs through, if that is clear.
+
+    They are the two of the highest class, or else one way, or else two of one name.
+    """
+    highest = min(map(_rank, streets))
+    greatest = [index for index, street in enumerate(streets) if _rank(street) == highest]
+    if len(greatest) == 2 < len(streets):
+        return greatest
+    for labels in ([street.osm_way for street in streets], [street.name for street in streets]):
+        paired = [index for index, label in enumerate(labels) if label and labels.count(label) > 1]
+        if len(paired) == 2:
+            return paired
+        if len(streets) == 2:  # Where a way ends, the barrier may well be its own.
+            break
+    return []
+
+
+def _is_unclear(obstacle: Obstacle, streets: list[Street]) -> bool:
+    """A barrier on a junction, or a path's barrier on a main road, may be drawn there wrongly."""
+    is_main_road = len(streets) == 2 and max(map(_rank, streets)) <= _RANK["tertiary_link"]
+    return len(streets) > 2 or (is_main_road and obstacle.is_usual_on_paths)
+
+
+def _with_obstacles(segments: Segments, acting: dict[_Port, Obstacle]) -> Segments:
+    """Each segment ends short of its obstacle. Unless that blocks, a street spans the gap."""
+    segment, end = np.array(list(acting)).T
+    share = np.minimum(_GAP_M / np.maximum(segments.length_m[segment], 1e-9), _LARGEST_GAP_SHARE)
+    gap_m = share * segments.length_m[segment]
+    short_of_it = len(segments.points) + np.arange(len(segment))
     ends = segments.ends.copy()
-    ends[segment, end] = len(segments.points) + np.arange(len(segment))
+    ends[segment, end] = short_of_it
     length_m = segments.length_m.copy()
-    np.subtract.at(length_m, segment, gap * length_m[segment])
-    return replace(segments.with_nodes(dead_ends), ends=ends, length_m=length_m)
+    np.subtract.at(length_m, segment, gap_m)
+
+    gaps: Ints = np.column_stack([segments.ends[segment, end], short_of_it])
+    gaps[end == 1] = gaps[end == 1, ::-1]
+    is_spanned = np.array([not obstacle.blocks for obstacle in acting.values()])
+    spans = [
+        _marked(segments.streets[segments.street[number]], obstacle)
+        for (number, _), obstacle in acting.items()
+        if not obstacle.blocks
+    ]
+    return replace(
+        segments.with_nodes(segments.at(segment, np.where(end == 0, share, 1 - share))),
+        ends=np.concatenate([ends, gaps[is_spanned]]),
+        street=np.append(segments.street, len(segments.streets) + np.arange(len(spans))),
+        length_m=np.append(length_m, gap_m[is_spanned]),
+        streets=[*segments.streets, *spans],
+    )
+
+
+def _marked(street: Street, obstacle: Obstacle) -> Street:
+    street = street._replace(frontage=False, is_private=street.is_private or obstacle.is_private)
+    return street.in_each_direction(
+        lambda passage: passage._replace(doubts=joined(passage.doubts, obstacle.doubts))
+    )

@@ -38,6 +38,10 @@ DEFAULTS = {
     "track": ClassValues(_ONE_LANE, 15, (210, 300, 450), usable=False),
 }
 
+ACCESS_CLASSES = ("service", "track", "footway", "cycleway", "steps", "path", "bridleway")
+"""Ways that lead to homes, but are no streets."""
+DRIVEWAYS = ("driveway", "parking_aisle", "drive-through", "emergency_access")
+"""Kinds of service road that are never an estate's streets, and of which a city has very many."""
 MAIN_CLASSES = tuple(
     name for name in DEFAULTS if name.startswith(("motorway", "trunk", "primary", "secondary"))
 )

@@ -1,5 +1,6 @@
 """The directed links as a layer or a graph, which `from_links` reads back."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import geopandas
@@ -9,7 +10,9 @@ import shapely
 
 from ..errors import InputError
 from ..geodesy import Shape
-from .links import Links
+from .links import Links, merge_into_links
+from .segments import Segments
+from .streets import Street
 
 CAPACITIES = ("capacity_low", "capacity_likely", "capacity_high")
 EDITABLE = ("lanes", *CAPACITIES, "speed_kph", "travel_time_s")
@@ -17,6 +20,34 @@ EDITABLE = ("lanes", *CAPACITIES, "speed_kph", "travel_time_s")
 
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON"}
 _ENDINGS = (*_DRIVERS, ".graphml")
+
+
+def links_to_export(segments: Segments) -> Links:
+    """Private streets are among them. A link ends wherever a closure or a doubt might."""
+    labels: dict[object, int] = {}
+    of_street = [labels.setdefault(_label(street), len(labels)) for street in segments.streets]
+    label = np.repeat(np.array(of_street)[segments.street], 2)
+    node = segments.ends.ravel()
+    one_label = np.zeros(len(segments.points), int)
+    one_label[node] = label
+    stops = np.unique(node[label != one_label[node]])
+    return merge_into_links(replace(segments, barred=np.zeros_like(segments.is_barred)), stops)
+
+
+def _label(street: Street) -> object:
+    """What must be the same all along an exported link."""
+    doubts = [passage.doubts if passage else () for passage in (street.forward, street.backward)]
+    # Two ways may be drawn against each other, so each that has a one-sided doubt stands alone.
+    one_sided = street.osm_way if street.forward and street.backward and len(set(doubts)) > 1 else 0
+    names = frozenset((street.name, *street.other_names))
+    return (
+        names,
+        street.is_bridge,
+        street.is_tunnel,
+        street.is_private,
+        frozenset(doubts),
+        one_sided,
+    )
 
 
 def link_layer(links: Links, lines_in_degrees: Shape) -> geopandas.GeoDataFrame:
@@ -50,6 +81,11 @@ def check_format(path: Path) -> None:
 def write_links(links: Links, mode: str, path: Path) -> None:
     """`links` are in degrees."""
     layer = link_layer(links, links.line).assign(mode=mode)
+    layer["other_names"] = [";".join(street.other_names) for street in links.street]
+    layer["bridge"] = [street.is_bridge for street in links.street]
+    layer["tunnel"] = [street.is_tunnel for street in links.street]
+    layer["private"] = [street.is_private for street in links.street]
+    layer["doubts"] = [";".join(doubts) for doubts in links.doubts]
     editable = layer[list(EDITABLE)].to_numpy().tolist()
     layer["exported"] = [" ".join(map(str, row)) for row in editable]
     ending = path.suffix.lower()

@@ -17,7 +17,7 @@ from .from_links import segments_from_links
 from .graph_edges import Edge, nodes_and_edges, number_of, osm_id_of, values_of
 from .graph_streets import read_streets
 from .segments import Segments, first_and_last, lay_end_to_end
-from .streets import Street, TagReader
+from .streets import Obstacle, Street, TagReader
 
 _LENGTH_TOLERANCE = 1.02
 """A stated length counts only where it exceeds the drawn one by more than this factor."""
@@ -44,7 +44,7 @@ def segments_from_graph(graph: networkx.Graph, reader: TagReader, log: RunLog) -
             f"{merged:,} streets in the graph merge several ways, and do not say which tag holds "
             "where. Each has the least capacity and speed that its tags allow. An extract is truer."
         )
-    return stop_at(segments, _barriers(graph, position, reader), log)
+    return stop_at(segments, *_obstacles(graph, position, reader), log)
 
 
 def _as_layer(edges: list[Edge]) -> geopandas.GeoDataFrame:
@@ -89,14 +89,17 @@ def _with_stated_lengths(segments: Segments, edges: list[Edge]) -> Segments:
     return replace(segments, length_m=segments.length_m * stretch[segments.street])
 
 
-def _barriers(graph: networkx.Graph, position: dict[Hashable, Floats], reader: TagReader) -> Floats:
-    """The positions of the nodes that let nobody through."""
-    barriers = [
-        position[node]
+def _obstacles(
+    graph: networkx.Graph, position: dict[Hashable, Floats], reader: TagReader
+) -> tuple[Floats, list[Obstacle]]:
+    """The barriers and fords that hinder anyone, and before them their positions."""
+    found = {
+        node: obstacle
         for node, data in graph.nodes(data=True)
-        if "barrier" in data and values_of(data["barrier"]) and reader.blocks(_tags(data))
-    ]
-    return np.array(barriers, float).reshape(-1, 2)
+        if ("barrier" in data or "ford" in data)
+        and (obstacle := reader.obstacle(_tags(data))).matters
+    }
+    return np.array([position[node] for node in found], float).reshape(-1, 2), list(found.values())
 
 
 def _tags(data: dict[str, Any]) -> dict[str, str]:

@@ -10,30 +10,36 @@ from ..osm.elements import Source
 from ..run_log import RunLog
 from .barriers import stop_at
 from .segments import Segments
-from .streets import TagReader
+from .streets import Obstacle, TagReader
 
 
 def segments_from_osm(source: Source, reader: TagReader, log: RunLog) -> Segments:
-    candidates = source.read({"highway": reader.usable_classes}).ways
+    candidates = source.read({"highway": reader.wanted_classes}).ways
     ways = []
     streets = []
+    side_road_ends: set[int] = set()
     for way in candidates:
         if street := reader.read(way.id, way.tags):
             ways.append(way)
             streets.append(street)
+        elif way.nodes:
+            side_road_ends.update((way.nodes[0], way.nodes[-1]))
 
     ids = np.fromiter(itertools.chain.from_iterable(way.nodes for way in ways), np.int64)
     lonlat = np.array([point for way in ways for point in way.points], float).reshape(-1, 2)
     sizes = [len(way.nodes) for way in ways]
     segments = Segments.join(ids, lonlat, sizes, streets, osm_node=ids)
 
+    usable = set(reader.usable_classes)
+    of_class = sum(way.tags["highway"] in usable for way in candidates)
+    public = sum(not street.is_private for street in streets)
     log.note(
         "Roads",
-        f"{len(candidates):,} ways are of a class for {reader.users}; "
-        f"{len(candidates) - len(ways):,} of these are closed to them.",
+        f"{of_class:,} ways are of a class for {reader.users}; "
+        f"{of_class - public:,} of these are private or closed to them.",
     )
     _warn_of_gaps(lonlat, sizes, log)
-    return stop_at(segments, _barriers(source, reader, ids), log)
+    return stop_at(segments, *_obstacles(source, reader, ids), log, side_road_ends=side_road_ends)
 
 
 def _warn_of_gaps(lonlat: Floats, sizes: list[int], log: RunLog) -> None:
@@ -43,8 +49,15 @@ def _warn_of_gaps(lonlat: Floats, sizes: list[int], log: RunLog) -> None:
         log.warn(f"The data lacks nodes of {counted(broken, 'road')}. Each is used up to its gap.")
 
 
-def _barriers(source: Source, reader: TagReader, road_nodes: Ints) -> Floats:
-    """The positions of those of the roads' nodes that let nobody through."""
-    barriers = [node for node in source.read({"barrier": None}).nodes if reader.blocks(node.tags)]
-    on_road = np.isin([node.id for node in barriers], road_nodes)
-    return np.array([node.point for node in barriers], float).reshape(-1, 2)[on_road]
+def _obstacles(
+    source: Source, reader: TagReader, road_nodes: Ints
+) -> tuple[Floats, list[Obstacle]]:
+    """The barriers and fords that hinder anyone, and before them their positions."""
+    nodes = source.read({"barrier": None, "ford": None}).nodes
+    on_road = np.isin([node.id for node in nodes], road_nodes)
+    found = {
+        node.point: obstacle
+        for node in itertools.compress(nodes, on_road)
+        if (obstacle := reader.obstacle(node.tags)).matters
+    }
+    return np.array(list(found), float).reshape(-1, 2), list(found.values())

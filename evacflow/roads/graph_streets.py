@@ -13,10 +13,12 @@ import numpy as np
 from evacflow_solver.cases import LIKELY
 
 from ..osm.elements import Tags
+from .doubts import joined
 from .graph_edges import Edge, osm_id_of
+from .names import is_name_key
 from .streets import Passage, Street, TagReader
 
-_NOT_MIXED = {"geometry", "length", "osmid", "reversed", "oneway", "id", "ref", "name"}
+_NOT_MIXED = {"geometry", "length", "osmid", "reversed", "oneway", "id"}
 _MOST_MIXTURES = 256
 
 
@@ -69,6 +71,9 @@ def _street(edge: Edge, has_opposite: bool, reader: TagReader) -> Street | None:
     narrowest = min(readings, key=_forward_capacity)
     return narrowest._replace(
         frontage=any(street.frontage for street in readings),
+        is_bridge=any(street.is_bridge for street in readings),
+        is_tunnel=any(street.is_tunnel for street in readings),
+        is_private=any(street.is_private for street in readings),
         forward=_least(forward),
         backward=_least(backward) if has_opposite or reader.mode == "walk" else None,
     )
@@ -78,12 +83,12 @@ def _tag_mixtures(edge: Edge) -> Iterator[Tags]:
     """Each set of tags that a part of the edge may have had."""
     choices: dict[str, list[str | None]] = {}
     for key in edge.data:
-        if key not in _NOT_MIXED and (values := edge.values(key)):
+        if key not in _NOT_MIXED and not is_name_key(key) and (values := edge.values(key)):
             choices[key] = list(values)
     if len(choices.get("highway", ())) > len(choices.get("lanes", ())) > 0:
         choices["lanes"].append(None)  # Some part had no tag, which the merge does not record.
 
-    common = {key: " / ".join(edge.values(key)) for key in ("name", "ref")}
+    common = {key: " / ".join(edge.values(key)) for key in edge.data if is_name_key(key)}
     if edge.is_oneway:
         common["oneway"] = "yes"
     elif not edge.is_as_drawn:
@@ -107,4 +112,5 @@ def _least(readings: list[Passage | None]) -> Passage | None:
     return narrowest._replace(
         capacity_vph=(min(low), min(likely), min(high)),
         speed_kph=min(passage.speed_kph for passage in passages),
+        doubts=joined(*(passage.doubts for passage in passages)),
     )

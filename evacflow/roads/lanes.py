@@ -5,12 +5,15 @@ import re
 from ..osm.elements import Tags
 from ..scenario.fields import Corners
 from .access import CAR_KEYS, drawn_directions
+from .measures import read_width_m
 
 MAX_LANES = 16
 LANE_KEYS = ("lanes", "lanes:forward", "lanes:backward")
 
 _SHARED: Corners = (0.5, 0.5, 1)
 """One lane that both directions take turns on."""
+_TWO_CARS_M = 4
+"""Two cars cannot pass each other on a narrower road. It is a guess."""
 _RESERVED_FOR = ("psv", "bus", "taxi")
 _BUS_LANES = ("busway", "busway:left", "busway:right", "busway:both")
 
@@ -19,6 +22,8 @@ def read_lanes(tags: Tags, *, use_reserved: bool) -> list[Corners | None]:
     """Along the way and against it; None where the tags do not say."""
     along, against = drawn_directions(tags)
     if along and against:
+        if (read_width_m(tags) or _TWO_CARS_M) < _TWO_CARS_M:
+            return [_SHARED, _SHARED]
         return _two_way(tags, use_reserved)
     ahead, oncoming = ("forward", "backward") if along else ("backward", "forward")
     lanes = _one_way(tags, ahead, oncoming, use_reserved)
@@ -40,7 +45,8 @@ def _one_way(tags: Tags, ahead: str, oncoming: str, use_reserved: bool) -> Corne
     if not lanes:
         return None
     if not use_reserved:
-        lanes -= _reserved(tags, f":{ahead}") or max(_reserved(tags) - oncoming_lanes, 0)
+        unplaced = max(_reserved(tags), _busways(tags, sides=1) + has_oncoming_bus)
+        lanes -= _reserved(tags, f":{ahead}") or max(unplaced - oncoming_lanes, 0)
     lanes = max(lanes, 1)
     return lanes, lanes, lanes
 
@@ -59,7 +65,9 @@ def _two_way(tags: Tags, use_reserved: bool) -> list[Corners | None]:
     if not use_reserved:
         reserved_forward = _reserved(tags, ":forward")
         reserved_backward = _reserved(tags, ":backward")
-        unplaced = max(_reserved(tags) - reserved_forward - reserved_backward, 0)
+        # A mapper who gives a street two lanes and two busways has not counted the latter.
+        busways = min(_busways(tags, sides=2), max(total, forward + backward) - 2)
+        unplaced = max(max(_reserved(tags), busways) - reserved_forward - reserved_backward, 0)
     if is_split:
         return [
             _one_side(forward or total - backward, reserved_forward, unplaced, total),
@@ -99,6 +107,14 @@ def count(text: str | None) -> int | None:
     return min((number for number in numbers if 0 < number <= MAX_LANES), default=None)
 
 
+def _busways(tags: Tags, *, sides: int) -> int:
+    """The bus lanes that `busway` tags give. With no side named, the street has `sides` of them."""
+    if tags.get("busway:both") == "lane":
+        return 2
+    named = [tags.get("busway:left"), tags.get("busway:right")].count("lane")
+    return named or (sides if tags.get("busway") == "lane" else 0)
+
+
 def _reserved(tags: Tags, direction: str = "") -> int:
     """Bus and taxi lanes. Their tags often describe the same lane, so the largest count holds."""
     counts = [count(tags.get(f"lanes:{user}{direction}")) or 0 for user in _RESERVED_FOR]
@@ -108,5 +124,5 @@ def _reserved(tags: Tags, direction: str = "") -> int:
         # These lists also cover cycle lanes, which `lanes` does not count.
         cars = tags.get(f"{key}:lanes{direction}", "").split("|")
         if len(cars) == count(tags.get(f"lanes{direction}")):
-            counts.append(cars.count("no"))
+            counts.append(sum(sign in ("no", *_RESERVED_FOR) for sign in cars))
     return max(counts)

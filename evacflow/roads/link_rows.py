@@ -1,6 +1,7 @@
 """The street that one row of a links layer describes, with a planner's edits applied."""
 
 import math
+import re
 from typing import Any
 
 from evacflow_solver.cases import LIKELY
@@ -8,7 +9,9 @@ from evacflow_solver.cases import LIKELY
 from ..errors import InputError, suggestion
 from ..scenario.fields import Corners
 from .classes import ClassValues, capacity_vph
+from .doubts import WORDS, Doubts
 from .export import CAPACITIES, EDITABLE
+from .names import split_names
 from .streets import Passage, Street, TagReader, has_frontage
 
 Row = dict[str, Any]
@@ -47,6 +50,10 @@ def read_street(row: Row, length_m: float, reader: TagReader) -> Street:
         frontage=_flag(row, "frontage", default=has_frontage({"highway": highway})),
         forward=passage,
         backward=None,
+        is_bridge=_flag(row, "bridge", default=False),
+        is_tunnel=_flag(row, "tunnel", default=False),
+        is_private=_flag(row, "private", default=False),
+        other_names=split_names(str(row.get(key, "")) for key in ("other_names", "ref")),
     )
 
 
@@ -68,7 +75,16 @@ def _passage(row: Row, length_m: float, values: ClassValues) -> Passage:
         speed_kph=speed_kph,
         lanes_guessed=keeps_lanes and _flag(row, "lanes_guessed", default=True),
         speed_guessed=keeps_speed and _flag(row, "speed_guessed", default=True),
+        doubts=_doubts(row),
     )
+
+
+def _doubts(row: Row) -> Doubts:
+    words = re.findall(r"[^;,\s]+", str(row.get("doubts", "")).lower())
+    for word in words:
+        if word not in WORDS:
+            raise InputError(f"doubts: has {word!r}. {suggestion(word, WORDS)}")
+    return tuple(doubt for doubt in WORDS if doubt in words)
 
 
 def _speed_kph(edits: _Edits, length_m: float, values: ClassValues) -> float:

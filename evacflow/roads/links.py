@@ -11,6 +11,7 @@ from evacflow_solver.cases import HIGH, LIKELY
 
 from ..geodesy import Bools, Floats, Ints, Shape
 from .chains import Chains, trace_chains
+from .doubts import Doubts
 from .routing import shortest
 from .segments import Segments
 from .streets import Passage, Street
@@ -48,6 +49,8 @@ class Links:
     """The narrowest part."""
     street: Sequence[Street]
     """That of the narrowest part."""
+    doubts: Sequence[Doubts]
+    """Those of the narrowest part."""
     line: Shape
     """Drawn in the direction of travel."""
 
@@ -69,6 +72,7 @@ class Links:
             frontage=self.frontage[rows],
             segment=self.segment[rows],
             street=[self.street[row] for row in rows.tolist()],
+            doubts=[self.doubts[row] for row in rows.tolist()],
             line=np.append(self.line, shapely.reverse(self.line[links])),
         )
 
@@ -91,6 +95,8 @@ class _Parts(NamedTuple):
 
     link: Ints
     segment: Ints
+    passage: Ints
+    """The index into the segments' `passages`."""
     length_m: Floats
     lanes: Floats
     capacity_vph: Floats
@@ -135,6 +141,9 @@ def merge_into_links(segments: Segments, stops: Ints, *, split_by_capacity: bool
         frontage=np.logical_or.reduceat(segments.frontage[parts.segment], first_part)[kept],
         segment=segment,
         street=[segments.streets[number] for number in segments.street[segment].tolist()],
+        doubts=[
+            (segments.passages[at] or _SHUT).doubts for at in parts.passage[narrowest].tolist()
+        ],
         line=np.concatenate([lines, shapely.reverse(lines)])[kept],
     )
 
@@ -144,13 +153,15 @@ def _parts(segments: Segments, chains: Chains) -> _Parts:
     direction = np.append(chains.flipped, ~chains.flipped)
     of_part = 2 * segments.street[segment] + direction
     passages = [passage or _SHUT for passage in segments.passages]
-    lanes, capacity_vph, speed_kph, lanes_guessed, speed_guessed = zip(*passages, strict=True)
+    lanes, capacity_vph, speed_kph, lanes_guessed, speed_guessed, _ = zip(*passages, strict=True)
+    is_let_through = ~segments.is_barred[segment, direction.astype(int)]
     return _Parts(
         link=np.append(chains.chain, len(chains.first) + chains.chain),
         segment=segment,
+        passage=of_part,
         length_m=segments.length_m[segment],
         lanes=np.array(lanes, float)[of_part],
-        capacity_vph=np.array(capacity_vph, float)[of_part],
+        capacity_vph=np.array(capacity_vph, float)[of_part] * is_let_through[:, None],
         speed_kph=np.array(speed_kph, float)[of_part],
         lanes_guessed=np.array(lanes_guessed, bool)[of_part],
         speed_guessed=np.array(speed_guessed, bool)[of_part],

@@ -13,10 +13,11 @@ from ..osm.download import Downloader
 from ..scenario.model import RoadKeys
 from ..scenario.sections import FromFile, NetworkSettings
 from ..tables.crs import in_degrees
+from .classes import DRIVEWAYS
 from .from_graph import segments_from_graph
 from .from_links import segments_from_links
 from .from_osm import segments_from_osm
-from .overrides import apply_overrides
+from .overrides import apply_overrides, apply_trust
 from .prepared import prepared_segments
 from .road_file import RoadFile
 from .segments import Segments
@@ -51,7 +52,9 @@ def load_roads(keys: RoadKeys, around: Shape, downloader: Downloader) -> Roads:
                 f"has no road that {reader.users} may use{where}. Check what it covers."
             )
     segments = apply_overrides(segments, keys.roads.override, reader.classes, log)
-    log.note("Roads", f"{segments.length_m.sum() / 1000:,.1f} km are open to {reader.users}.")
+    segments = apply_trust(segments, keys.roads.trust)
+    public_m = segments.length_m[~segments.is_private].sum()
+    log.note("Roads", f"{public_m / 1000:,.1f} km are open to {reader.users}.")
     return replace(roads, segments=segments)
 
 
@@ -78,7 +81,7 @@ def _read(
         extent = downloader.place(network.place)
     elif extent is None:
         extent = around
-    reply = downloader.roads(extent, reader.usable_classes)
+    reply = downloader.roads(extent, reader.usable_classes, skip=DRIVEWAYS)
     return Roads(segments_from_osm(reply, reader, log), extent, osm=None)
 
 

@@ -1,8 +1,6 @@
 """The scenario's values for single roads, and its weather."""
 
-import re
-import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,8 +9,9 @@ from evacflow_solver.cases import LIKELY
 from ..errors import InputError, suggestion
 from ..run_log import RunLog
 from ..scenario.levers import Conditions
-from ..scenario.sections import RoadOverride
+from ..scenario.sections import Doubt, RoadOverride
 from .classes import ClassValues, capacity_vph, multiply
+from .names import folded, split_names
 from .segments import Segments
 from .streets import Passage, Street
 
@@ -30,11 +29,25 @@ def apply_overrides(
     for number, override in enumerate(overrides, 1):
         key = f"roads.override[{number}]"
         chosen = select_streets(streets, override.road, override.osm_way, key)
-        log.note("Roads", f"{key} changes {len(chosen):,} ways.")
+        ways = {streets[index].osm_way or -index for index in chosen}
+        log.note("Roads", f"{key} changes {len(ways):,} ways.")
         for index in chosen:
             values = classes.get(streets[index].highway, classes["road"])
             change = partial(_overridden, override=override, values=values)
-            streets[index] = _in_each_direction(streets[index], change)
+            streets[index] = streets[index].in_each_direction(change)
+    return replace(segments, streets=streets)
+
+
+def apply_trust(segments: Segments, trusted: Collection[Doubt]) -> Segments:
+    """Lift these doubts from every road."""
+
+    def trusting(passage: Passage) -> Passage:
+        doubts = tuple(doubt for doubt in passage.doubts if doubt not in trusted)
+        return passage._replace(doubts=doubts)
+
+    if not trusted:
+        return segments
+    streets = [street.in_each_direction(trusting) for street in segments.streets]
     return replace(segments, streets=streets)
 
 
@@ -47,7 +60,7 @@ def apply_conditions(segments: Segments, conditions: Conditions) -> Segments:
 
     if conditions == Conditions():
         return segments
-    streets = [_in_each_direction(street, slowed) for street in segments.streets]
+    streets = [street.in_each_direction(slowed) for street in segments.streets]
     return replace(segments, streets=streets)
 
 
@@ -64,14 +77,14 @@ def with_one_more_lane(segments: Segments, street: int) -> Segments:
     osm_way = streets[street].osm_way
     chosen = select_streets(streets, name or None, osm_way, name) if name or osm_way else [street]
     for index in chosen:
-        streets[index] = _in_each_direction(streets[index], widened)
+        streets[index] = streets[index].in_each_direction(widened)
     return replace(segments, streets=streets)
 
 
 def select_streets(
     streets: Sequence[Street], road: str | None, osm_way: int | None, key: str
 ) -> list[int]:
-    """The indices of the streets with this name or, if there is no name, with this way id.
+    """The indices of the streets with this name or number or, if there is none, with this way id.
 
     `key` is the scenario's table that asks, which the error names if no street matches.
     """
@@ -83,32 +96,27 @@ def select_streets(
             )
         return chosen
 
-    name = _folded(road)
+    name = folded(road)
     chosen = [index for index, street in enumerate(streets) if _is_named(street, name)]
     if not chosen or not name:
-        names = sorted({street.name for street in streets} - {""})
-        raise InputError(f"{key}: no road is named {road!r}. {suggestion(name, names)}")
+        names = sorted({known for street in streets for known in _names_of(street)} - {""})
+        raise InputError(f"{key}: no road is named {road!r}. {suggestion(road, names)}")
     return chosen
 
 
 def _is_named(street: Street, folded_name: str) -> bool:
+    return folded_name in map(folded, _names_of(street))
+
+
+def _names_of(street: Street) -> set[str]:
     """A street with several names, such as "A1;E45" or "High St / Low St", answers to each."""
-    names = [street.name, *re.split(" / |;", street.name)]
-    return folded_name in map(_folded, names)
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).strip().casefold()
-
-
-def _in_each_direction(street: Street, change: Callable[[Passage], Passage]) -> Street:
-    return street._replace(
-        forward=change(street.forward) if street.forward else None,
-        backward=change(street.backward) if street.backward else None,
-    )
+    return {street.name, *split_names([street.name]), *street.other_names}
 
 
 def _overridden(passage: Passage, override: RoadOverride, values: ClassValues) -> Passage:
+    """Whoever says what a road carries also says that it is passable."""
+    if override.lanes or override.capacity_vph:
+        passage = passage._replace(doubts=())
     if override.lanes:
         passage = passage._replace(
             lanes=override.lanes[LIKELY],

@@ -52,11 +52,17 @@ def _unpack(packed: bytes, log: RunLog) -> Segments:
 def _street(fields: list[Any]) -> Street:
     """JSON holds every tuple, named or not, as a list."""
     street = Street(*fields)
-    return street._replace(forward=_passage(street.forward), backward=_passage(street.backward))
+    return street._replace(
+        forward=_passage(street.forward),
+        backward=_passage(street.backward),
+        other_names=tuple(street.other_names),
+    )
 
 
 def _passage(fields: Any) -> Passage | None:
     if fields is None:
         return None
-    lanes, capacity_vph, speed_kph, lanes_guessed, speed_guessed = fields
-    return Passage(lanes, tuple(capacity_vph), speed_kph, lanes_guessed, speed_guessed)
+    lanes, capacity_vph, speed_kph, lanes_guessed, speed_guessed, doubts = fields
+    return Passage(
+        lanes, tuple(capacity_vph), speed_kph, lanes_guessed, speed_guessed, tuple(doubts)
+    )

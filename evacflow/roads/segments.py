@@ -33,6 +33,8 @@ class Segments:
     """Each segment's index into `streets`."""
     length_m: Floats
     streets: Sequence[Street]
+    barred: Bools | None = None
+    """`[segment, direction]`: where nobody is let through. By default, on every private street."""
 
     @classmethod
     def join(
@@ -77,7 +79,27 @@ class Segments:
 
     @cached_property
     def is_open(self) -> Bools:
-        """`[segment, direction]`: whether anything can pass."""
+        """`[segment, direction]`: whether anything can pass, and is let through."""
+        return self.carries & ~self.is_barred
+
+    @cached_property
+    def is_barred(self) -> Bools:
+        """`[segment, direction]`."""
+        return np.tile(self.is_private[:, None], 2) if self.barred is None else self.barred
+
+    @cached_property
+    def is_private(self) -> Bools:
+        return np.array([street.is_private for street in self.streets], bool)[self.street]
+
+    @cached_property
+    def is_doubtful(self) -> Bools:
+        """`[segment, direction]`."""
+        has_doubts = [bool(passage and passage.doubts) for passage in self.passages]
+        return np.array(has_doubts, bool).reshape(-1, 2)[self.street]
+
+    @cached_property
+    def carries(self) -> Bools:
+        """`[segment, direction]`: whether it has any capacity."""
         carries = [bool(passage and passage.capacity_vph[HIGH] > 0) for passage in self.passages]
         return np.array(carries, bool).reshape(-1, 2)[self.street]
 
@@ -131,12 +153,20 @@ class Segments:
         """Only these segments and their nodes, both numbered anew."""
         nodes, ends = np.unique(self.ends[which], return_inverse=True)
         return replace(
-            self,
+            self.select(which),
             points=self.points[nodes],
             osm_node=self.osm_node[nodes],
             ends=ends.reshape(-1, 2),
+        )
+
+    def select(self, which: Bools | Ints) -> Self:
+        """Only these segments. Nodes keep their numbers."""
+        return replace(
+            self,
+            ends=self.ends[which],
             street=self.street[which],
             length_m=self.length_m[which],
+            barred=None if self.barred is None else self.barred[which],
         )
 
     def with_nodes(self, points: Floats) -> Self:
@@ -178,9 +208,8 @@ class Segments:
         head = np.where(is_last, self.ends[parent, 1], np.roll(tail, -1))
         stop = np.where(is_last, 1, np.roll(start, -1))
         return replace(
-            self.with_nodes(self.at(segment, share)),
+            self.select(parent).with_nodes(self.at(segment, share)),
             ends=np.column_stack([tail, head]),
-            street=self.street[parent],
             length_m=self.length_m[parent] * (stop - start),
         )
 

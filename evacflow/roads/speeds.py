@@ -1,9 +1,22 @@
-"""The speed that OpenStreetMap's `maxspeed` tags give."""
+"""The speed that OpenStreetMap's `maxspeed` tags give, and that a rough surface allows."""
 
+import math
 import re
+
+from ..osm.elements import Tags
 
 _KPH_PER_UNIT = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": 1.609344, "knots": 1.852}
 _WALKING_KPH = 7.0
+_FASTEST_KPH = {
+    "smoothness": {"bad": 40, "very_bad": 20, "horrible": 10, "very_horrible": 5},
+    "tracktype": {"grade2": 40, "grade3": 30, "grade4": 25, "grade5": 20},
+}
+"""From OSRM's profile for cars."""
+
+
+def fastest_kph(tags: Tags) -> float:
+    """What the surface allows, whatever the signs say. Infinite on a good one."""
+    return min(limits.get(tags.get(key, ""), math.inf) for key, limits in _FASTEST_KPH.items())
 
 
 def read_speed_kph(text: str | None) -> float | None:

@@ -1,18 +1,21 @@
 """What a street offers in each direction, and the one reader that takes it from tags."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from evacflow_solver.cases import LIKELY
 
 from ..errors import counted, listing
 from ..osm.elements import Tags
-from ..run_log import RunLog
+from ..run_log import RunLog, Weight
 from ..scenario.fields import Corners
 from ..scenario.sections import RoadSettings
-from .access import blocks_cars, open_directions
-from .classes import ClassValues, capacity_vph, class_values
+from .access import PATH_BARRIERS, blocks_cars, is_private_to_cars, open_directions
+from .classes import ACCESS_CLASSES, DRIVEWAYS, ClassValues, capacity_vph, class_values
+from .doubts import Doubts, doubts_for_cars
 from .lanes import LANE_KEYS, count, read_lanes
-from .speeds import read_speed_kph
+from .names import other_names
+from .speeds import fastest_kph, read_speed_kph
 
 
 class Passage(NamedTuple):
@@ -25,6 +28,8 @@ class Passage(NamedTuple):
     lanes_guessed: bool
     """Whether the lanes are the class's default, for want of a usable tag."""
     speed_guessed: bool
+    doubts: Doubts = ()
+    """Why it may not be passable. If there is any, it serves only those with no other way."""
 
 
 class Street(NamedTuple):
@@ -41,6 +46,31 @@ class Street(NamedTuple):
     backward: Passage | None
     is_bridge: bool = False
     is_tunnel: bool = False
+    is_private: bool = False
+    """Whether it serves only those who live on it or behind it."""
+    other_names: tuple[str, ...] = ()
+    """Its numbers, and its names in other languages."""
+
+    def in_each_direction(self, change: Callable[[Passage], Passage]) -> "Street":
+        return self._replace(
+            forward=change(self.forward) if self.forward else None,
+            backward=change(self.backward) if self.backward else None,
+        )
+
+
+class Obstacle(NamedTuple):
+    """What a node does to those who come to it."""
+
+    blocks: bool = False
+    is_private: bool = False
+    doubts: Doubts = ()
+    is_barrier: bool = False
+    """Whether it is built across one road. A ford lies on all that meet in it."""
+    is_usual_on_paths: bool = False
+
+    @property
+    def matters(self) -> bool:
+        return self.blocks or self.is_private or bool(self.doubts)
 
 
 def _is_bridge(tags: Tags) -> bool:
@@ -59,17 +89,21 @@ def has_frontage(tags: Tags) -> bool:
 
 
 def street_from_tags(
-    osm_way: int, tags: Tags, forward: Passage | None, backward: Passage | None
+    osm_way: int, tags: Tags, forward: Passage | None, backward: Passage | None, *, is_private: bool
 ) -> Street:
+    name = tags.get("name") or tags.get("ref", "")
+    is_private_access = is_private and tags["highway"] in ACCESS_CLASSES
     return Street(
         osm_way=osm_way,
         highway=tags["highway"],
-        name=tags.get("name") or tags.get("ref", ""),
-        frontage=has_frontage(tags),
+        name=name,
+        frontage=has_frontage(tags) and not is_private_access,
         forward=forward,
         backward=backward,
         is_bridge=_is_bridge(tags),
         is_tunnel=_is_tunnel(tags),
+        is_private=is_private,
+        other_names=other_names(tags, name),
     )
 
 
@@ -89,17 +123,32 @@ class TagReader:
         return [name for name, values in self.classes.items() if values.usable]
 
     @property
+    def wanted_classes(self) -> list[str]:
+        """Service roads are read even if they are not usable, as some are an estate's streets."""
+        return list(dict.fromkeys([*self.usable_classes, "service"]))
+
+    @property
     def settings(self) -> object:
         """All that decides what it reads, for the key of the cache."""
         return self.mode, self.classes, self._use_reserved
 
-    def blocks(self, node_tags: Tags) -> bool:
-        return blocks_cars(node_tags)
+    def obstacle(self, node_tags: Tags) -> Obstacle:
+        is_barrier = "barrier" in node_tags
+        return Obstacle(
+            blocks=is_barrier and blocks_cars(node_tags),
+            is_private=is_barrier and is_private_to_cars(node_tags),
+            doubts=doubts_for_cars(node_tags),
+            is_barrier=is_barrier,
+            is_usual_on_paths=node_tags.get("barrier") in PATH_BARRIERS,
+        )
 
     def read(self, osm_way: int, tags: Tags) -> Street | None:
         """None for a way that no car may use."""
         values = self.classes.get(tags.get("highway", ""))
-        if values is None or not values.usable:
+        is_private = is_private_to_cars(tags)
+        if values is None or (is_private and tags.get("service") in DRIVEWAYS):
+            return None
+        if not values.usable and not (is_private and tags["highway"] == "service"):
             return None
         along, against = open_directions(tags)
         if not along and not against:
@@ -110,7 +159,7 @@ class TagReader:
         lanes_along, lanes_against = read_lanes(tags, use_reserved=self._use_reserved)
         forward = _passage(tags, "forward", lanes_along, values) if along else None
         backward = _passage(tags, "backward", lanes_against, values) if against else None
-        return street_from_tags(osm_way, tags, forward, backward)
+        return street_from_tags(osm_way, tags, forward, backward, is_private=is_private)
 
     def report(self, log: RunLog) -> None:
         """One warning for all the lane tags read so far that were not one plain number."""
@@ -118,7 +167,8 @@ class TagReader:
             examples = listing(sorted(set(odd)))
             log.warn(
                 f"{counted(len(odd), 'lane tag')} held no plain number: {examples}. "
-                "The smallest usable number was taken, or else the class's default."
+                "The smallest usable number was taken, or else the class's default.",
+                Weight.DETAIL,
             )
 
 
@@ -131,7 +181,8 @@ def _passage(
     return Passage(
         lanes=lanes[LIKELY],
         capacity_vph=capacity_vph(lanes, values),
-        speed_kph=tagged_kph or values.speed_kph,
+        speed_kph=min(tagged_kph or values.speed_kph, fastest_kph(tags)),
         lanes_guessed=not tagged_lanes,
         speed_guessed=not tagged_kph,
+        doubts=doubts_for_cars(tags, f":{direction}"),
     )

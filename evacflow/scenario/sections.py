@@ -21,6 +21,9 @@ from .fields import (
 Lanes = Annotated[Corners, corners(20)]
 Speed = Annotated[float, number(ge=1, le=200)]
 Cell = str | int | float
+Doubt = Literal[
+    "seasonal", "conditional", "ford", "flood_prone", "rough", "narrow", "steep", "barrier"
+]
 
 
 class Point(Section):
@@ -168,6 +171,8 @@ class RoadSettings(Section):
     track: RoadClass = RoadClass()
     reserved_lanes: Flag = False
     """Whether evacuees may use bus and taxi lanes."""
+    trust: tuple[Doubt, ...] = ()
+    """The kinds of doubtful road that are passable on the day, such as ["ford", "seasonal"]."""
     override: tuple[RoadOverride, ...] = ()
     """Values for single roads. A later entry wins."""
 

@@ -1,0 +1,142 @@
+"""Lets people out by private and doubtful roads where they must, and keeps all others off them."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ..geodesy import Bools, Floats, Ints
+from ..roads.classes import ACCESS_CLASSES
+from ..roads.segments import Segments
+from ..run_log import RunLog, Weight
+from .doubt_report import report_doubts, some_places
+from .geography import Geography
+from .last_resort import Ways
+from .people import Homes
+from .safety import Safety
+
+_DRIVE_M = 50
+"""A home that is nearer than this to a street needs no service road and no doubtful one."""
+_CORNER_M = 5
+"""A home whose private street is not this much nearer than a public one stands on their corner."""
+
+
+class _Nearest(NamedTuple):
+    """For each home."""
+
+    segment: Ints
+    distance_m: Floats
+    """Infinite if there is no segment within the limit."""
+
+
+def admit_residents(
+    roads: Segments, homes: Homes, safety: Safety, destinations: Ints, geography: Geography
+) -> Segments:
+    """The roads with only those private and doubtful ones that are needed, in those directions.
+
+    Nodes keep their numbers, and so do streets.
+    """
+    if not roads.is_private.any() and not roads.is_doubtful.any():
+        return roads
+    roads = _with_middles(roads)
+    ways = Ways(roads)
+    is_open = ways.public
+    # A small shelter behind the gate must not keep an estate from the safe area.
+    for goals in (safety.exits, destinations):
+        is_open = ways.out_to(goals, is_open)
+
+    is_habitable = ~roads.inside(safety.area)
+    own = _own_roads(ways, is_open, is_habitable, homes, geography)
+    is_housed = np.isfinite(own.distance_m)
+    is_lived_on = np.isin(np.arange(len(roads.ends)), own.segment[is_housed])
+    starts = ways.tail[is_open & is_lived_on[:, None]]
+    opened = is_open & ~ways.public & ways.reached_from(starts, is_open)[ways.tail]
+    is_open = (ways.public | opened) & ~ways.ways_in(opened, destinations)
+    is_open |= ways.in_to(np.setdiff1d(destinations, safety.exits), starts, is_open)
+
+    people = np.bincount(own.segment[is_housed], homes.people[is_housed], len(roads.ends))
+    report_doubts(ways, is_open, people.astype(float), safety, destinations, geography)
+    _note_estates(roads, is_open, geography.log)
+
+    streets = list(roads.streets)
+    for number in np.unique(roads.street[is_lived_on]).tolist():
+        streets[number] = streets[number]._replace(frontage=True)
+    is_shut = roads.carries.any(axis=1) & ~is_open.any(axis=1)
+    return replace(roads, streets=streets, barred=roads.carries & ~is_open).select(~is_shut)
+
+
+def _with_middles(roads: Segments) -> Segments:
+    """Halve each such segment that joins two public roads, so that it can be left by both ends."""
+    is_public = Ways(roads).public.any(axis=1)
+    joins = np.isin(roads.ends, roads.ends[is_public]).all(axis=1)
+    halved = np.flatnonzero(joins & ~is_public & roads.carries.any(axis=1))
+    return roads.cut(halved, np.full(len(halved), 0.5))[0]
+
+
+def _own_roads(
+    ways: Ways, is_open: Bools, is_habitable: Bools, homes: Homes, geography: Geography
+) -> _Nearest:
+    """The road that each home opens onto."""
+    roads = ways.roads
+    is_lane = [
+        street.highway in ACCESS_CLASSES and not street.is_bridge and not street.is_tunnel
+        for street in roads.streets
+    ]
+    has_doors = is_habitable & (
+        roads.frontage | (np.array(is_lane)[roads.street] & roads.is_private)
+    )
+    is_street = has_doors & roads.frontage
+    points = shapely.points(homes.points)
+
+    def nearest(among: Bools) -> _Nearest:
+        return _nearest(points, roads, among, geography.limit_m)
+
+    own = nearest(is_street & ways.public.any(axis=1))
+    private = nearest(is_street & (is_open & ways.private).any(axis=1))
+    own = _moved(own, private, private.distance_m + _CORNER_M < own.distance_m)
+    other = nearest(has_doors & (is_open & ~ways.public).any(axis=1))
+    own = _moved(own, other, (own.distance_m > _DRIVE_M) & (other.distance_m < own.distance_m))
+
+    enclosed = nearest(is_street & roads.is_private & ~is_open.any(axis=1))
+    is_moved = np.isfinite(own.distance_m) & (enclosed.distance_m + _DRIVE_M < own.distance_m)
+    _report_enclosed(homes.where(is_moved), geography)
+    return own
+
+
+def _nearest(points: Floats, roads: Segments, among: Bools, limit_m: float) -> _Nearest:
+    found = _Nearest(np.zeros(len(points), int), np.full(len(points), np.inf))
+    tree = shapely.STRtree(roads.select(among).lines())
+    (point, line), distance_m = tree.query_nearest(
+        points, max_distance=limit_m, return_distance=True, all_matches=False
+    )
+    found.segment[point] = np.flatnonzero(among)[line]
+    found.distance_m[point] = distance_m
+    return found
+
+
+def _moved(own: _Nearest, other: _Nearest, moves: Bools) -> _Nearest:
+    return _Nearest(
+        segment=np.where(moves, other.segment, own.segment),
+        distance_m=np.where(moves, other.distance_m, own.distance_m),
+    )
+
+
+def _report_enclosed(homes: Homes, geography: Geography) -> None:
+    if people := round(homes.people.sum()):
+        geography.log.warn(
+            f"{people:,} people live on private streets with no usable way out in the data, and "
+            "start on the nearest other road, as if no gate held them back. If a service road is "
+            "their way out, set roads.service.usable = true.",
+            Weight.RESULT,
+            some_places(homes.points, geography),
+        )
+
+
+def _note_estates(roads: Segments, is_open: Bools, log: RunLog) -> None:
+    if length_m := roads.length_m[roads.is_private & is_open.any(axis=1)].sum():
+        log.note(
+            "Roads",
+            f"{length_m:,.0f} m of private streets and gates are open, only to those who live on "
+            "them or behind them.",
+        )
