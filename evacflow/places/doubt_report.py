@@ -15,7 +15,7 @@ from .last_resort import Ways
 from .safety import Safety
 
 _DETOUR = 2
-"""A road matters if a way along it takes at most this many times the longest way out. A guess."""
+"""A road matters if a way along it is at most this many times the longest way out. A guess."""
 _MOST_PLACES = 200
 
 
@@ -30,11 +30,11 @@ def report_doubts(
     """`people` live on each segment, and `is_open` are the directions that they are given."""
     roads = ways.roads
     used = ways.doubtful & is_open
-    left_out = ways.doubtful & ~roads.is_private[:, None] & ~used.any(axis=1)[:, None]
+    left_out = ways.doubtful & ~roads.is_private[:, None] & ~used & ~used[:, ::-1]
     if not used.any() and not left_out.any():
         return
     missed = left_out & _near_ways_out(ways, is_open, people > 0, safety, destinations)
-    if (elsewhere := left_out & ~missed.any(axis=1)[:, None]).any():
+    if (elsewhere := left_out & ~missed & ~missed[:, ::-1]).any():
         lengths = _by_kind(roads, elsewhere)
         geography.log.note("Roads", f"Doubtful, and left out far from the ways out: {lengths}.")
     if not used.any() and not missed.any():
@@ -48,11 +48,12 @@ def report_doubts(
         stranded = _people_in_need(ways, is_open, people, destinations)
         users = f"{stranded:,} people" if stranded > 1 else "some homes or shelters"
         findings.append(f"Used, as {users} have no other way: {_by_kind(roads, used)}.")
+        findings.append("[[closures]] can shut these.")
     kinds = json.dumps(list(_lengths_m(roads, used | missed)))
     segment = np.flatnonzero((used | missed).any(axis=1))
     geography.log.warn(
-        f"Some roads may not be passable. {' '.join(findings)} Set roads.trust = {kinds} if they "
-        "are, or add [[closures]] for those that are not.",
+        f"Some roads may not be passable. {' '.join(findings)} "
+        f"If they are, set roads.trust = {kinds}.",
         Weight.PEOPLE if stranded else Weight.RESULT,
         some_places(roads.at(segment, 0.5), geography),
     )
@@ -68,16 +69,16 @@ def _near_ways_out(
 ) -> Bools:
     """The directions outside the safe area that are no long detour from a home to safety."""
     roads = ways.roads
-    seconds = roads.seconds
+    length_m = np.tile(roads.length_m[:, None], 2)
     starts = np.unique(roads.ends[is_lived_on])
     possible = (is_open | roads.is_open) & ~np.isin(ways.tail, safety.on_road)
-    longest_s = 0.0
+    longest_m = 0.0
     for goals in (safety.exits, destinations):
-        out_s = ways.cost_to(goals, is_open, seconds)[starts]
-        longest_s = max(longest_s, out_s[np.isfinite(out_s)].max(initial=0))
-    to_tail_s = ways.cost_from(starts, possible, seconds)[ways.tail]
-    from_head_s = ways.cost_to(destinations, possible, seconds)[ways.head]
-    is_near = to_tail_s + seconds + from_head_s <= _DETOUR * longest_s
+        out_m = ways.cost_to(goals, is_open, length_m)[starts]
+        longest_m = max(longest_m, out_m[np.isfinite(out_m)].max(initial=0))
+    to_tail_m = ways.cost_from(starts, possible, length_m)[ways.tail]
+    from_head_m = ways.cost_to(destinations, possible, length_m)[ways.head]
+    is_near = to_tail_m + length_m + from_head_m <= _DETOUR * longest_m
     return np.asarray(is_near & ~roads.inside(safety.area)[:, None])
 
 

@@ -5,9 +5,10 @@ node that had no way out, so whoever has one never gets onto these roads.
 """
 
 import numpy as np
+from scipy.sparse import csgraph
 
 from ..geodesy import Bools, Floats, Ints
-from ..roads.routing import shortest
+from ..roads.routing import graph_of, shortest
 from ..roads.segments import Segments
 
 
@@ -66,6 +67,20 @@ class Ways:
         has_way = self.lead_to(destinations, self.public)
         leads_on = self.lead_to(self.tail[opened], self.public) & ~has_way
         return np.asarray(self.public & has_way[self.tail] & leads_on[self.head])
+
+    def ways_back(self, goals: Ints, is_open: Bools) -> Bools:
+        """The opposites of open doubtful directions, in districts that have only one way out.
+
+        Nobody can pass through such a district, and contraflow needs the inbound lanes.
+        """
+        has_way = self.lead_to(goals, self.public)
+        within = is_open & ~has_way[self.tail] & ~has_way[self.head]
+        outlets = is_open & ~has_way[self.tail] & has_way[self.head]
+        graph = graph_of(self.tail[within], self.head[within], np.ones(within.sum()), len(has_way))
+        count, district = csgraph.connected_components(graph, directed=False)
+        has_one_outlet = np.bincount(district[self.tail[outlets]], minlength=count) == 1
+        outward = (within | outlets) & has_one_outlet[district[self.tail]]
+        return np.asarray(outward[:, ::-1] & self.doubtful)
 
     def _doubt_s(self, is_open: Bools) -> Floats:
         """The time on each doubtful direction that is not open yet, and 0 on the others."""

@@ -20,6 +20,8 @@ _DRIVE_M = 50
 """A home that is nearer than this to a street needs no service road and no doubtful one."""
 _CORNER_M = 5
 """A home whose private street is not this much nearer than a public one stands on their corner."""
+_FEW = 0.01
+"""Up to this share of the people may start outside their gate without a warning."""
 
 
 class _Nearest(NamedTuple):
@@ -54,6 +56,7 @@ def admit_residents(
     opened = is_open & ~ways.public & ways.reached_from(starts, is_open)[ways.tail]
     is_open = (ways.public | opened) & ~ways.ways_in(opened, destinations)
     is_open |= ways.in_to(np.setdiff1d(destinations, safety.exits), starts, is_open)
+    is_open |= ways.ways_back(safety.exits if len(safety.exits) else destinations, is_open)
 
     people = np.bincount(own.segment[is_housed], homes.people[is_housed], len(roads.ends))
     report_doubts(ways, is_open, people.astype(float), safety, destinations, geography)
@@ -62,7 +65,7 @@ def admit_residents(
     streets = list(roads.streets)
     for number in np.unique(roads.street[is_lived_on]).tolist():
         streets[number] = streets[number]._replace(frontage=True)
-    is_shut = roads.carries.any(axis=1) & ~is_open.any(axis=1)
+    is_shut = np.asarray(roads.carries.any(axis=1) & ~is_open.any(axis=1))
     return replace(roads, streets=streets, barred=roads.carries & ~is_open).select(~is_shut)
 
 
@@ -98,9 +101,9 @@ def _own_roads(
     other = nearest(has_doors & (is_open & ~ways.public).any(axis=1))
     own = _moved(own, other, (own.distance_m > _DRIVE_M) & (other.distance_m < own.distance_m))
 
-    enclosed = nearest(is_street & roads.is_private & ~is_open.any(axis=1))
+    enclosed = nearest(has_doors & roads.is_private & ~is_open.any(axis=1))
     is_moved = np.isfinite(own.distance_m) & (enclosed.distance_m + _DRIVE_M < own.distance_m)
-    _report_enclosed(homes.where(is_moved), geography)
+    _report_enclosed(homes, is_moved, geography)
     return own
 
 
@@ -122,15 +125,17 @@ def _moved(own: _Nearest, other: _Nearest, moves: Bools) -> _Nearest:
     )
 
 
-def _report_enclosed(homes: Homes, geography: Geography) -> None:
-    if people := round(homes.people.sum()):
-        geography.log.warn(
-            f"{people:,} people live on private streets with no usable way out in the data, and "
-            "start on the nearest other road, as if no gate held them back. If a service road is "
-            "their way out, set roads.service.usable = true.",
-            Weight.RESULT,
-            some_places(homes.points, geography),
-        )
+def _report_enclosed(homes: Homes, is_enclosed: Bools, geography: Geography) -> None:
+    people = homes.people[is_enclosed].sum()
+    text = (
+        f"{people:,.0f} people live on private streets with no usable way out in the data, and "
+        "start on the nearest other road, as if no gate held them back. If a service road is "
+        "their way out, set roads.service.usable = true."
+    )
+    if people > max(_FEW * homes.people.sum(), 1):
+        geography.log.warn(text, Weight.RESULT, some_places(homes.points[is_enclosed], geography))
+    elif people > 1:
+        geography.log.note("People", text)
 
 
 def _note_estates(roads: Segments, is_open: Bools, log: RunLog) -> None:

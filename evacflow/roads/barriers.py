@@ -79,13 +79,15 @@ def _through_road(streets: list[Street]) -> list[int]:
     greatest = [index for index, street in enumerate(streets) if _rank(street) == highest]
     if len(greatest) == 2 < len(streets):
         return greatest
-    for labels in ([street.osm_way for street in streets], [street.name for street in streets]):
-        paired = [index for index, label in enumerate(labels) if label and labels.count(label) > 1]
-        if len(paired) == 2:
-            return paired
-        if len(streets) == 2:  # Where a way ends, the barrier may well be its own.
-            break
-    return []
+    paired = _repeated([street.osm_way for street in streets])
+    if not paired and len(streets) > 2:  # Where only two ways meet, it may well be their own.
+        paired = _repeated([street.name for street in streets])
+    return paired if len(paired) == 2 else []
+
+
+def _repeated(labels: list[object]) -> list[int]:
+    """The places of the labels that occur more than once, and are not blank."""
+    return [index for index, label in enumerate(labels) if label and labels.count(label) > 1]
 
 
 def _is_unclear(obstacle: Obstacle, streets: list[Street]) -> bool:
