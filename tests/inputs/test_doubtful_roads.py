@@ -349,3 +349,16 @@ def test_an_unknown_doubt_in_a_links_file_is_refused(tmp_path, cli):
     path.write_text(path.read_text().replace("seasonal", "sesonal"))
     with pytest.raises(InputError, match=r"doubts: has 'sesonal'\. Did you mean 'seasonal'"):
         links_of(path)
+
+
+def test_a_whole_run_with_levers_on_roads_that_are_left_out(tmp_path):
+    town = estate("access=private").road((0, 0), (0, 40), (2400, 40), name="Ice", ice_road="yes")
+    town.road((-40, -300), (-40, -440), (300, -440), access="private")
+    levers = {
+        "closures": [{"road": "Ice", "from": "5min"}],
+        "shadow": {"within_m": 150, "share": 1, "total": 20},
+        "contraflow": {"auto": True},
+    }
+    likely = town.run(tmp_path, **IN_ESTATE, **levers).summary()["cases"]["likely"]
+    # 250 cars or more take the gate at 600 an hour, or at 1,200 were its lanes reversed.
+    assert likely["clearance_s"] > 1500

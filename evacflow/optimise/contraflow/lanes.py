@@ -28,6 +28,7 @@ class ReversibleLanes:
         self.capacity_vph = links.capacity_vph * share * scenario.contraflow.capacity_factor
         """`[case, link]`: of each link's reverse."""
         is_reversible = (self.capacity_vph[LIKELY] > 0) & ~places.in_safety[links.segment]
+        is_reversible &= ~places.roads.is_private[links.segment]  # That would let others in.
         self.links = np.flatnonzero(is_reversible)
 
     def reversed(self, corridors: list[Ints]) -> Places:
