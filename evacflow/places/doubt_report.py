@@ -48,12 +48,11 @@ def report_doubts(
         stranded = _people_in_need(ways, is_open, people, destinations)
         users = f"{stranded:,} people" if stranded > 1 else "some homes or shelters"
         findings.append(f"Used, as {users} have no other way: {_by_kind(roads, used)}.")
-        findings.append("[[closures]] can shut these.")
     kinds = json.dumps(list(_lengths_m(roads, used | missed)))
     segment = np.flatnonzero((used | missed).any(axis=1))
     geography.log.warn(
         f"Some roads may not be passable. {' '.join(findings)} "
-        f"If they are, set roads.trust = {kinds}.",
+        f"If all are passable, set roads.trust = {kinds}; [[closures]] shut one to everyone.",
         Weight.PEOPLE if stranded else Weight.RESULT,
         some_places(roads.at(segment, 0.5), geography),
     )

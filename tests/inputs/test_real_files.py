@@ -38,7 +38,8 @@ WORLD = shapely.box(-180, -90, 180, 90)
 def test_extracts(real, log, name, ways):
     segments = RoadFile(real / "data/osm" / name).segments(TagReader(RoadSettings()), log)
     assert log.notes[0][1].startswith(f"{ways:,} ways are of a class for cars")
-    assert 0.8 * ways < len(segments.streets) <= ways
+    public = {street.osm_way for street in segments.streets if not street.is_private}
+    assert 0.8 * ways < len(public) <= ways
     assert bool(log.warnings) == name.startswith("las_palmas")
 
 
