@@ -24,6 +24,9 @@ Lanes = Annotated[Corners, corners(20)]
 Speed = Annotated[float, number(ge=1, le=200)]
 Cell = str | int | float
 Direction = Literal["forward", "backward", "both", "none"]
+Doubt = Literal[
+    "seasonal", "conditional", "ford", "flood_prone", "rough", "narrow", "steep", "barrier"
+]
 
 
 class Point(Section):
@@ -225,6 +228,8 @@ class RoadSettings(Section):
     track: RoadClass = RoadClass()
     reserved_lanes: Flag = False
     """Whether evacuees may use bus and taxi lanes."""
+    trust: tuple[Doubt, ...] = ()
+    """The kinds of doubtful road that are passable on the day, such as ["ford", "seasonal"]."""
     override: tuple[RoadOverride, ...] = ()
     """Values for single roads. A later entry wins."""
 
