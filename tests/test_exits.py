@@ -226,6 +226,14 @@ def test_a_home_stays_on_its_own_side(tmp_path, log, mode, points, tags, starts_
     assert not any("their side" in warning for warning in log.warnings)
 
 
+def test_a_shelter_stays_on_its_own_side_too(tmp_path, log):
+    town = Town().way(*LINE, waterway="river")
+    town.road((-300, 100), (3000, 100)).road((-300, -250), (3000, -250))
+    keys = {"danger": box(-300, -300, 300, 300), "safe": {"none": True}, "population": {"total": 9}}
+    places = town.places(tmp_path, log, **keys, shelters={"places": [at(900, 0, capacity=9)]})
+    assert places.shelters[0].snap_m == pytest.approx(250, abs=1)
+
+
 def test_a_home_with_no_road_on_its_side_crosses_with_a_warning(tmp_path, log):
     town = Town().way(*LINE, waterway="river")
     assert start_of_home(town, tmp_path, log, network={"snap_limit_m": 200}) == 100

@@ -127,3 +127,12 @@ def test_a_save_that_fails_at_any_point_leaves_the_old_results(
     with pytest.raises((InputError, KeyboardInterrupt)):
         save()
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("folder", ["Flood!", "a;b", "{x}"])
+def test_a_folders_name_is_not_taken_for_an_address(tmp_path, folder):
+    town, keys = one_road()
+    town.run(tmp_path, **keys).save(tmp_path / folder)
+    copy = (tmp_path / folder / "plan.gpkg").rename(tmp_path / "copy.gpkg")
+    assert len(geopandas.list_layers(copy)) == 7
+    assert geopandas.read_file(copy, layer="zones").people.sum() == 600

@@ -74,7 +74,7 @@ def _warn_of_namesakes(
     if not words:
         return
     pattern = re.compile(rf"\b{' ?'.join(map(re.escape, words))}\b")
-    names = [(street.name, *getattr(street, "other_names", ())) for street in roads.streets]
+    names = [(street.name, *street.other_names) for street in roads.streets]
     namesakes = {name for name in set().union(*names) if pattern.search(" ".join(_words(name)))}
     is_namesake = np.array([not namesakes.isdisjoint(own) for own in names])
     missed = np.flatnonzero(is_namesake[roads.street] & ~closed)

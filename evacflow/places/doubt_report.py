@@ -16,7 +16,6 @@ from .safety import Safety
 
 _DETOUR = 2
 """A road matters if a way along it is at most this many times the longest way out. A guess."""
-_MOST_PLACES = 200
 
 
 def report_doubts(
@@ -54,13 +53,8 @@ def report_doubts(
         f"Some roads may not be passable. {' '.join(findings)} "
         f"If all are passable, set roads.trust = {kinds}; [[closures]] shut one to everyone.",
         Weight.PEOPLE if stranded else Weight.RESULT,
-        some_places(roads.at(segment, 0.5), geography),
+        geography.projection.degrees(roads.at(segment, 0.5)),
     )
-
-
-def some_places(points: Floats, geography: Geography) -> Floats:
-    """In degrees, and few enough to mark on a map."""
-    return geography.projection.degrees(points[:: len(points) // _MOST_PLACES + 1])
 
 
 def _near_ways_out(

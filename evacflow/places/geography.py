@@ -17,6 +17,7 @@ from ..scenario import Scenario
 from .areas import bounding_box, flat, key_of, read_area, read_area_source, refuse_swapped
 from .distance_slips import short_distances, warn_of_short_distances
 from .features import Features
+from .obstacles import Obstacles
 from .shelter_lists import listed_sites
 from .unmapped import find_unmapped, report_unmapped
 
@@ -51,6 +52,8 @@ class Geography:
     downloader: Downloader
     unmapped: Shape = field(default_factory=shapely.Polygon)
     """Ground that the danger area's raster does not cover, though the danger runs up to it."""
+    obstacles: Obstacles = field(default_factory=Obstacles)
+    """They are looked for only once the exits are known to be usable."""
 
     def off_road_s(self, distance_m: Floats) -> Floats:
         """The time for these straight ways between a door and its road."""

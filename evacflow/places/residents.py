@@ -10,7 +10,7 @@ from ..geodesy import Bools, Floats, Ints
 from ..roads.classes import ACCESS_CLASSES
 from ..roads.segments import Segments
 from ..run_log import RunLog, Weight
-from .doubt_report import report_doubts, some_places
+from .doubt_report import report_doubts
 from .geography import Geography
 from .last_resort import Ways
 from .people import Homes
@@ -133,7 +133,8 @@ def _report_enclosed(homes: Homes, is_enclosed: Bools, geography: Geography) -> 
         "their way out, set roads.service.usable = true."
     )
     if people > max(_FEW * homes.people.sum(), 1):
-        geography.log.warn(text, Weight.RESULT, some_places(homes.points[is_enclosed], geography))
+        where = geography.projection.degrees(homes.points[is_enclosed])
+        geography.log.warn(text, Weight.RESULT, where)
     elif people > 1:
         geography.log.note("People", text)
 

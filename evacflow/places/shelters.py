@@ -177,7 +177,7 @@ def _snap_to_reachable(
     # A cut-off stub that lies in the danger area is reached too, so its length must rule it out.
     least_m = min(STUB_M, roads.length_m[connected].sum() / 2)
     connected &= component_length_m(roads, connected) >= least_m
-    return snap(points, roads, usable, connected, geography.limit_m)
+    return snap(points, roads, usable, connected, geography.limit_m, geography.obstacles)
 
 
 def _seconds_from(danger: Shape, safety: Safety, roads: Segments) -> Floats:

@@ -30,7 +30,7 @@ SHAPEFILE_MARK = b"\0\0\x27\x0a"
 """The bytes that such a file starts with."""
 
 _IN_ARCHIVES = (".shp", ".kml", ".gpkg")
-_MISREAD_IN_PATHS = re.compile("[!;{}]")
+MISREAD_IN_PATHS = re.compile("[!;{}]")
 """pyogrio parses a path as an address, in which "!" ends an archive's name and ";" a file's.
 
 GDAL puts an archive's name between braces.
@@ -54,7 +54,7 @@ def read_layer(
 
     GDAL gets only formats that hold their own data, so a file cannot make it open another source.
     """
-    if _MISREAD_IN_PATHS.search(str(path.resolve())):
+    if MISREAD_IN_PATHS.search(str(path.resolve())):
         with tempfile.TemporaryDirectory() as folder:
             return _read_layer(_copied(path, Path(folder)), options, topic, log, prefer)
     return _read_layer(path, options, topic, log, prefer)
@@ -65,8 +65,8 @@ def _copied(path: Path, folder: Path) -> Path:
     path = path.resolve()
     for part in path.parent.iterdir():
         if part.is_file() and (part == path or part.name.startswith(f"{path.stem}.")):
-            shutil.copyfile(part, folder / _MISREAD_IN_PATHS.sub("_", part.name))
-    return folder / _MISREAD_IN_PATHS.sub("_", path.name)
+            shutil.copyfile(part, folder / MISREAD_IN_PATHS.sub("_", part.name))
+    return folder / MISREAD_IN_PATHS.sub("_", path.name)
 
 
 def _read_layer(

@@ -1,11 +1,15 @@
 """Writes a layer with GDAL, which does not always say that the disk was full."""
 
 import io
+import shutil
+import tempfile
 import warnings
 from pathlib import Path
 
 import geopandas
 import pyogrio
+
+from .gis import MISREAD_IN_PATHS
 
 
 def write_layer(layer: geopandas.GeoDataFrame, path: Path, name: str) -> None:
@@ -14,7 +18,18 @@ def write_layer(layer: geopandas.GeoDataFrame, path: Path, name: str) -> None:
         text = io.BytesIO()
         pyogrio.write_dataframe(layer, text, driver="GeoJSON", layer=name)
         path.write_bytes(text.getvalue())
-        return
+    elif MISREAD_IN_PATHS.search(str(path.resolve())):
+        with tempfile.TemporaryDirectory() as folder:
+            plain = Path(folder) / "layers.gpkg"
+            if path.exists():
+                shutil.copyfile(path, plain)
+            _add_to_package(layer, plain, name)
+            shutil.copyfile(plain, path)
+    else:
+        _add_to_package(layer, path, name)
+
+
+def _add_to_package(layer: geopandas.GeoDataFrame, path: Path, name: str) -> None:
     try:
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             layer.to_file(path, driver="GPKG", layer=name)

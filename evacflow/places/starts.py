@@ -1,0 +1,87 @@
+"""From homes to the nodes at which their people start."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ..geodesy import Ints, Shape
+from ..roads.segments import Segments
+from ..scenario import Scenario
+from .closures import Restriction, hazard_times_s
+from .doors import Neighbours, group_by_access
+from .geography import Geography
+from .origins import PIECE_M, PIECE_ON_FOOT_M, Origins, gather
+from .people import Homes, join_homes, shadow_homes
+from .residents import admit_residents
+from .safety import Safety
+from .snapping import Snaps, describe_distances, is_cut_off, snap
+
+
+class Starts(NamedTuple):
+    origins: Origins
+    neighbours: Neighbours
+    ring: Shape
+    """That of the shadow evacuation, or else empty."""
+
+
+def find_starts(
+    scenario: Scenario,
+    homes: Homes,
+    roads: Segments,
+    geography: Geography,
+    *,
+    safety: Safety,
+    restrictions: list[Restriction],
+    destinations: Ints,
+    stops: Ints,
+) -> tuple[Segments, Starts]:
+    """`homes` are those in the danger area. Nobody starts at one of the `stops`."""
+    homes_in_danger = len(homes.people)
+    ring = shapely.Polygon()
+    if shadow := scenario.shadow:
+        around = geography.danger.buffer(shadow.within_m)
+        ring = around.difference(geography.danger).difference(safety.area)
+        roads = roads.cut_at_edge(ring)
+        homes = join_homes(homes, shadow_homes(shadow, ring, scenario.population, roads, geography))
+    is_shadow = np.arange(len(homes.people)) >= homes_in_danger
+
+    roads = admit_residents(roads, homes, safety, destinations, geography)
+    to_safety_s = roads.seconds_from(destinations, backwards=True)
+    leads_out = (np.isfinite(to_safety_s)[roads.ends[:, ::-1]] & roads.is_open).any(axis=1)
+    usable = roads.frontage & ~roads.inside(safety.area)
+    snaps = snap(
+        homes.points, roads, usable, np.asarray(leads_out), geography.limit_m, geography.obstacles
+    )
+    _warn_of_crossings(homes, snaps, roads, geography)
+    if len(distances_m := snaps.distance_m[snaps.segment >= 0]):
+        geography.log.note("People", f"Homes lie {describe_distances(distances_m)}.")
+
+    unlimited = scenario.population.unlimited
+    gathered = gather(
+        homes,
+        snaps,
+        roads,
+        stops,
+        is_shadow=is_shadow,
+        hazard_s=hazard_times_s(restrictions, homes.points),
+        piece_m=PIECE_ON_FOOT_M if scenario.mode == "walk" else PIECE_M,
+        unlimited=unlimited,
+    )
+    off_road_s = geography.off_road_s(np.where(snaps.segment >= 0, snaps.distance_m, 0))
+    if unlimited:  # The roads never wait for people, however far some of them live.
+        off_road_s[:] = 0
+        gathered.along_s[:] = 0
+    neighbours = group_by_access(gathered, homes.people, off_road_s, geography)
+    return gathered.roads, Starts(gathered.origins, neighbours, ring)
+
+
+def _warn_of_crossings(homes: Homes, snaps: Snaps, roads: Segments, geography: Geography) -> None:
+    crosses = is_cut_off(homes.points, snaps, roads, geography.obstacles)
+    if people := round(homes.people[crosses].sum()):
+        geography.log.warn(
+            f"{people:,} people have no road within {geography.limit_m:,.0f} m on their side of a "
+            "river, a railway or a motorway, and start on the other side. Check the map for a "
+            "missing road, or raise network.snap_limit_m.",
+            where=geography.projection.degrees(homes.points[crosses]),
+        )
