@@ -53,3 +53,9 @@ class Projection:
 
     def to_degrees(self, shape: Shape) -> Shape:
         return shapely.transform(shape, self.degrees)
+
+
+def kilometres(length_m: float) -> str:
+    """For a message, such as "0.38 km" or "25.8 km"."""
+    decimals = 3 if length_m < 10 else 2 if length_m < 10_000 else 1
+    return f"{length_m / 1000:,.{decimals}f} km"

@@ -72,8 +72,9 @@ def choose_phases(network: Network, step_s: int) -> Phases:
     use = np.append(_expected_use(network), np.zeros(len(terminals)))
     # Ways to the safe area matter more than those last arcs to shelters, which so are taken last.
     # With no safe area every way ends by one, and they are taken first.
-    ends_at_shelter = (head == _ROOT) & np.append(arcs.head != SINK, np.ones(len(terminals), bool))
-    use[ends_at_shelter] = -1 if network.has_exit else np.inf
+    to_safe_area = np.isin(arcs.head, terminals[~network.is_shelter])
+    ends_at_shelter = (head == _ROOT) & ~np.append(to_safe_area, np.zeros(len(terminals), bool))
+    use[ends_at_shelter] = -1 if to_safe_area.any() else np.inf
 
     tree = _heaviest_tree(tail, head, use, len(road_nodes))
     to_root = _sums_to_root(tail[tree], head[tree], ticks[tree], len(road_nodes))
@@ -85,7 +86,7 @@ def _in_ticks(seconds: Floats) -> Ints:
 
 
 def _expected_use(network: Network) -> Floats:
-    """For each arc: the people who take it on their quickest ways to the sink and to shelters."""
+    """For each arc: the people who take it on their quickest ways to the safe area and shelters."""
     has_road = network.origin_node != NO_NODE
     people = 1 if network.people is None else network.people[has_road]
     starting = np.full(len(network.names), _STRAY)
@@ -96,8 +97,8 @@ def _expected_use(network: Network) -> Floats:
         return QuickestWays(network, terminals, cost_s).load_on_arcs(starting)
 
     terminals = np.arange(len(network.terminal_node))
-    shelters = np.delete(terminals, SINK)
-    use = use_towards(SINK)
+    shelters = terminals[network.is_shelter]
+    use = use_towards(terminals[~network.is_shelter])
     if len(shelters):
         use = use + use_towards(terminals)
         sample = shelters[:: -(-len(shelters) // _SHELTERS_SAMPLED)]

@@ -13,7 +13,6 @@ from ..run_log import RunLog, Weight
 from ..scenario.sections import Area, FromFile, FromRaster
 from ..tables.raster import Grid, is_raster, read_grid
 from ..tables.read import read_table
-from .marks import thinned
 
 _LONGEST_SIDE_DEGREES = 0.005
 _WIDEST_GAP = 0.02
@@ -143,6 +142,6 @@ def _parts(area: Area, topic: str, downloader: Downloader) -> Shape:
         downloader.log.warn(
             f"{topic}: {len(rest):,} points and lines are left out. Draw them as polygons.",
             Weight.RESULT,
-            shapely.get_coordinates(shapely.point_on_surface(thinned(rest))),
+            shapely.get_coordinates(shapely.point_on_surface(rest)),
         )
     return polygons

@@ -17,7 +17,6 @@ from ..tables.people_units import PeopleUnit, names_density, people_unit
 from ..tables.raster import is_raster, read_grid
 from ..tables.read import Table, read_table
 from .areas import refuse_raster_keys, refuse_swapped
-from .marks import marks_on
 
 TOPIC = "People"
 LEAST_POINTS = 10
@@ -140,7 +139,7 @@ def _of_table(population: Population, region: Shape, projection: Projection, log
         log.warn(
             f"{TOPIC}: the rows {listing(blank)} have no number, and count as nobody.",
             Weight.PEOPLE,
-            marks_on(shapely.get_coordinates(shapely.centroid(shapes[is_blank])), projection),
+            projection.degrees(shapely.get_coordinates(shapely.centroid(shapes[is_blank]))),
         )
     _warn_of_unplaced(table, column, unit, log)
     box = region.envelope

@@ -8,12 +8,11 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from ..errors import counted, listing
-from ..geodesy import Bools, Ints
+from ..geodesy import Bools, Ints, kilometres
 from ..roads.segments import Segments
 from ..run_log import CLOSED_ROADS, Weight
 from ..scenario.levers import Closure
 from .geography import Geography
-from .marks import kilometres, marks_on
 
 _SMALL_PART = 0.5
 """A closure of less than this share of the roads that bear its name gets a warning."""
@@ -62,7 +61,7 @@ def _warn_of_bridges(
         f"{key} {verb} {counted(len(first), 'bridge')}, {len(reachable):,} of them with an open "
         "approach. Set spare_bridges to true if the hazard passes under them, or else to false.",
         Weight.RESULT,
-        marks_on(roads.at(segments[first], 0.5), geography.projection),
+        geography.projection.degrees(roads.at(segments[first], 0.5)),
     )
 
 
@@ -86,7 +85,7 @@ def _warn_of_namesakes(
             f"{key} holds on only {kilometres(closed_m)} of the {kilometres(all_m)} that bear the "
             f"name {road!r}. If {listing(others, 3)} should close too, add a closure for each.",
             Weight.RESULT,
-            marks_on(roads.at(missed, 0.5), geography.projection),
+            geography.projection.degrees(roads.at(missed, 0.5)),
         )
 
 

@@ -21,7 +21,6 @@ from ..tables.read import read_table
 from ..tables.times import read_times_s, seconds_per_unit
 from .areas import bounding_box, cells_above, flat, one_area, polygons_and_rest, refuse_raster_keys
 from .geography import Geography
-from .marks import marks_on
 from .unmapped import find_unmapped, report_unmapped
 
 MAX_TIMES = 200
@@ -102,9 +101,7 @@ def _of_features(closure: Closure, key: str, geography: Geography) -> list[Front
             f"within {_LINE_REACH_M} m, but no ground behind them, and nobody's home there. "
             "Draw polygons if they are a hazard's fronts.",
             Weight.PEOPLE,
-            marks_on(
-                shapely.get_coordinates(shapely.point_on_surface(lines)), geography.projection
-            ),
+            geography.projection.degrees(shapely.get_coordinates(shapely.point_on_surface(lines))),
         )
     return fronts
 

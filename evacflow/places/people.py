@@ -9,7 +9,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from ..errors import InputError, about
-from ..geodesy import Bools, Floats, Ints, Shape
+from ..geodesy import Bools, Floats, Ints, Shape, kilometres
 from ..osm.elements import Tags
 from ..roads.classes import MAIN_CLASSES
 from ..roads.segments import Segments
@@ -21,7 +21,6 @@ from .areas import key_of
 from .census import LEAST_POINTS, TOPIC, Census, read_census, uncovered_streets
 from .features import BUILDINGS, Features
 from .geography import Geography
-from .marks import kilometres, marks_on
 
 _SAMPLE_M = 50
 """The longest stretch of street for which one point stands."""
@@ -203,7 +202,7 @@ def _warn_of_uncovered(census: Census, streets: Homes, area: str, geography: Geo
             f"streets, {length_m / streets.people.sum():.0%}, lie outside it, and count as empty. "
             "If people live there, give a population.file that covers them.",
             Weight.PEOPLE,
-            marks_on(uncovered.points, geography.projection),
+            geography.projection.degrees(uncovered.points),
         )
 
 

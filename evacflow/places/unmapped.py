@@ -6,11 +6,10 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ..geodesy import Bools, Floats, Projection, Shape
+from ..geodesy import Bools, Floats, Projection, Shape, kilometres
 from ..roads.segments import Segments
 from ..run_log import RunLog, Weight
 from ..tables.raster import Grid
-from .marks import kilometres, marks_on
 
 _FAR_M = 1_000_000
 """Beyond every road."""
@@ -75,7 +74,7 @@ def report_unmapped(
         f"it, where {kilometres(lengths_m.sum())} of road lie. People there may be in danger, and "
         "roads shut. Give a file that covers them.",
         Weight.PEOPLE,
-        marks_on(unmapped.border, projection),
+        projection.degrees(unmapped.border),
     )
 
 

@@ -19,7 +19,6 @@ _JOIN_M = 1
 """An end this near another line was meant to touch it: a guess."""
 _NEAR_M = 5
 """A dead end this near another road is more likely a slip of the pen than a barrier: a guess."""
-_MOST_MARKS = 200
 
 
 def join_lines(
@@ -152,7 +151,7 @@ def _warn_of_doubts(
 ) -> None:
     def warn(places: Floats, doubt: str) -> None:
         if len(places):
-            where = projection.degrees(places[:_MOST_MARKS])
+            where = projection.degrees(places)
             log.warn(f"In {counted(len(places), 'place')}, {doubt}", Weight.RESULT, where)
 
     if network.join_crossings is None:

@@ -180,7 +180,7 @@ def test_a_run_goes_on_without_buildings_and_water(server, log, offline):
         places(type(log)(quiet=True))
     places(log, offline)
     weights = {re.search(r"'s (\w+) |$", text)[1]: weight for text, weight, _ in log.caveats}
-    assert (weights["buildings"], weights["water"]) == (Weight.RESULT, Weight.DETAIL)
+    assert (weights["buildings"], weights["water"]) == (Weight.RESULT, Weight.RESULT)
     assert ("People", "They are spread along the streets in the danger area.") in log.notes
 
 

@@ -270,7 +270,7 @@ def test_an_estate_with_no_way_out_is_warned_of(tmp_path, log):
 def test_a_download_brings_an_estates_service_roads_and_no_driveways(server, tmp_path, log):
     server.data = estate("highway=service & access=private").overpass()
     assert cars_an_hour(locate(Scenario(**IN_ESTATE), Downloader(log, refresh=True))) == 300
-    (query,) = [query for query, _ in server.requests if "highway" in query]
+    (query,) = [query for query, _ in server.requests if "residential" in query]
     assert '|service)$"]["service"!~"^(driveway|' in query
 
 
