@@ -70,6 +70,58 @@ def test_a_one_way_street_that_only_comes_from_a_through_road_is_no_way_on(tmp_p
         town.ways.pop()
 
 
+def with_way_north(**tags):
+    town, keys = ringed_town()
+    town.ways[2][0].insert(2, town.node((0, 4000)))
+    return town.road((0, 610), (0, 4000), name="North Road", **tags), keys
+
+
+@pytest.mark.parametrize(
+    ("tags", "keys"),
+    [
+        ({"ford": "yes"}, {}),
+        ({"seasonal": "summer"}, {}),
+        ({"access": "private"}, {}),
+        ({}, {"closures": [{"road": "North Road"}]}),
+        ({"oneway": "-1"}, {"contraflow": {"auto": True}}),
+    ],
+)
+def test_a_road_that_people_may_not_use_is_no_way_on(tmp_path, log, tags, keys):
+    town, usual = with_way_north(**tags)
+    assert exits_of(town.places(tmp_path, log, **usual | keys)) == EAST
+
+
+def test_a_road_that_closes_later_is_a_way_on_until_then(tmp_path, log):
+    town, keys = with_way_north()
+    closures = [{"road": "North Road", "from": "1h"}]
+    assert (0, 600) in exits_of(town.places(tmp_path, log, **keys, closures=closures))
+
+
+def test_an_estate_can_leave_by_its_own_road_across_the_line(tmp_path):
+    """Its one lane takes 600 people in 30 min, and the line is 62 s away."""
+    town = Town().road((-50, 0), (2000, 0), access="private", **LANE)
+    town.road((2000, -3000), (2000, 0), (2000, 3000), **WIDE)
+    summary = town.run(tmp_path, **ringed_town(600)[1]).summary()
+    assert summary["cases"]["likely"]["clearance_s"] == 1800 + 60
+
+
+def test_a_private_road_is_no_exit_for_others(tmp_path, log):
+    town, keys = with_way_north(access="private")
+    town.ways[-2][1]["access"] = "private"
+    assert exits_of(town.places(tmp_path, log, **keys)) == EAST
+
+
+def test_a_ford_is_the_last_resort_when_the_main_road_is_closed(tmp_path):
+    town, keys = with_way_north()
+    town.ways[1][1]["name"] = "East Lane"
+    town.ways[-2][1]["ford"] = "yes"
+    town.ways[-2][0][-1] = town.node((0, 500))
+    town.road((0, 500), (0, 610))
+    summary = town.run(tmp_path, **keys, closures=[{"road": "East Lane"}]).summary()
+    assert summary["cases"]["likely"]["safe_area"] == 1200
+    assert "1,200 people have no other way" in summary["warnings"][0]
+
+
 @pytest.mark.parametrize("keys", [{"mode": "walk"}, {"safe": {"points": [at(0, 600)]}}])
 def test_walkers_and_safe_points_are_not_limited(tmp_path, log, keys):
     town, usual = ringed_town()
@@ -97,13 +149,13 @@ def with_estate():
     "closures", [[], [box(2000, -9, 2100, 9) | {"from": "9h", "until": "10h"}]]
 )
 def test_a_long_dead_end_holds_the_cars_that_fit(tmp_path, with_estate, closures):
-    """The other 800 people take 40 min by the east lane, and 6 steps to get there."""
+    """The other 800 people take 40 min by the east lane, whose 62 s are rounded up to 7 steps."""
     town, keys = with_estate
     summary = town.run(tmp_path, **keys, closures=closures, alpha=[0.5]).summary()
     by_room = {place["room"]: place["load"]["likely"] for place in summary["exits"]}
     assert by_room == {400: 400, None: 800}
     likely = summary["cases"]["likely"]
-    assert (likely["safe_area"], likely["clearance_s"]) == (1200, 2400 + 60)
+    assert (likely["safe_area"], likely["clearance_s"]) == (1200, 2400 + 70)
     assert summary["alpha"][0]["safe_area"] == [400 + 680, 1200]
     assert summary["verified"]
     assert summary["orders"]["people"] == 1200
@@ -127,6 +179,15 @@ def test_a_dead_end_counts_by_its_share_of_all_cars(tmp_path, log, with_estate, 
     town, keys = with_estate
     keys["population"] = crowd((-20, 0, people))
     assert exits_of(town.places(tmp_path, log, **keys)) == EAST | north
+
+
+def test_a_dead_end_keeps_its_limit_if_others_leave_too(tmp_path, log, with_estate):
+    town, keys = with_estate
+    keys |= {
+        "population": crowd((-20, 0, 100)),
+        "shadow": {"within_m": 300, "share": 1, "total": 999},
+    }
+    assert exits_of(town.places(tmp_path, log, **keys)) == EAST | {(0, 600): 400}
 
 
 def test_the_only_exit_is_kept_however_little_it_holds(tmp_path):
@@ -224,6 +285,20 @@ def strip(width_m):
 def test_a_home_stays_on_its_own_side(tmp_path, log, mode, points, tags, starts_at):
     assert start_of_home(Town().way(*points, **tags), tmp_path, log, mode=mode) == starts_at
     assert not any("their side" in warning for warning in log.warnings)
+
+
+def test_a_private_street_on_this_side_comes_before_a_public_one_beyond(tmp_path, log):
+    town = Town().way(*LINE, waterway="river")
+    town.road((-300, -250), (-300, -150), (100, -150), access="private")
+    assert start_of_home(town, tmp_path, log) == -150
+
+
+def test_a_road_file_without_rivers_says_that_homes_may_cross_one(cli, tmp_path, log):
+    town, keys = one_road()
+    assert cli("roads", town.save(tmp_path), "--out", "links.gpkg").returncode == 0
+    keys |= {"danger": box(-10, -200, 100, 200), "population": crowd((50, 9, 30), (50, 120, 70))}
+    town.places(tmp_path, log, **keys, network={"file": tmp_path / "links.gpkg"})
+    assert "shows no rivers or railways, and 70 people live" in log.warnings[0]
 
 
 def test_a_shelter_stays_on_its_own_side_too(tmp_path, log):

@@ -25,7 +25,7 @@ from towns import links_of, one_road
 
 RELEASED = Path(__file__).parent / "released/format1"
 RESULTS = {"report.html", "map.html", "summary.json", "plan.gpkg", "schedule.csv", "orders.csv"}
-MANIFEST = ".evacflow.json"
+MANIFEST = ".evacflow-files"
 
 not_on_windows = pytest.mark.skipif(sys.platform == "win32", reason="It needs POSIX")
 

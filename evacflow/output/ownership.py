@@ -11,7 +11,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..sidecars import content_digest, read_current
 
-MANIFEST = ".evacflow.json"
+MANIFEST = ".evacflow-files"
 
 _MAP = (b'id="ef-data"', b"evacflow.show(")
 _PAGE = (b"<footer>Made with evacflow.",)

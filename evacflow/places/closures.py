@@ -72,6 +72,15 @@ def find_restrictions(
     return roads, found
 
 
+def shut_throughout(restrictions: Sequence[Restriction], roads: Segments) -> Bools:
+    """The segments that are closed from start to end."""
+    is_shut = np.zeros(len(roads.ends), bool)
+    for restriction in restrictions:
+        if restriction.factor == 0 and not restriction.is_timed:
+            is_shut |= restriction.covers(roads)
+    return is_shut
+
+
 def hazard_area(restrictions: Sequence[Restriction]) -> Shape:
     """All the ground that a hazard ever takes. It is empty if there is none."""
     areas = [restriction.area for restriction in restrictions if restriction.is_hazard]

@@ -35,8 +35,9 @@ def exits_at_rim(
 
 
 def gates(roads: Segments, is_safe: Bools, reversible: bool) -> Ints:
-    """Where a segment that is not safe leads to one that is."""
-    return np.intersect1d(roads.ends[is_safe], _arrivals(roads, ~is_safe, reversible))
+    """Where a segment that is not safe leads to one that is, if only for those who live on it."""
+    arrivals = roads.ends[~is_safe][roads.carries[~is_safe, ::-1] | reversible]
+    return np.intersect1d(roads.ends[is_safe], arrivals)
 
 
 def _arrivals(roads: Segments, among: Bools, reversible: bool) -> Ints:

@@ -15,13 +15,15 @@ from ..roads.segments import Segments
 class Ways:
     """Searches over some directions of the roads."""
 
-    def __init__(self, roads: Segments) -> None:
+    def __init__(self, roads: Segments, is_shut: Bools | None = None) -> None:
+        """No search takes a segment that `is_shut`."""
+        carries = roads.carries if is_shut is None else roads.carries & ~is_shut[:, None]
         self.roads = roads
         self.tail = roads.ends
         self.head = roads.ends[:, ::-1]
-        self.public: Bools = roads.is_open & ~roads.is_doubtful
-        self.private: Bools = roads.carries & roads.is_private[:, None] & ~roads.is_doubtful
-        self.doubtful: Bools = roads.carries & roads.is_doubtful
+        self.public: Bools = carries & roads.is_open & ~roads.is_doubtful
+        self.private: Bools = carries & roads.is_private[:, None] & ~roads.is_doubtful
+        self.doubtful: Bools = carries & roads.is_doubtful
 
     def cost_to(self, nodes: Ints, directions: Bools, cost: Floats) -> Floats:
         tail, head = self.tail[directions], self.head[directions]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ..errors import InputError
+from ..errors import InputError, counted
 from ..geodesy import Bools, Shape
 from ..osm.download import Downloader
 from ..roads.overrides import select_streets
@@ -44,7 +44,7 @@ def _place(scenario: Scenario, roads: Segments, geography: Geography) -> Places:
     hazard = hazard_area(restrictions)
     homes = find_homes(scenario.population, roads, geography)
     people = None if scenario.population.unlimited else float(homes.people.sum())
-    roads, safety = find_exits(scenario, hazard, people, roads, geography)
+    roads, safety = find_exits(scenario, restrictions, people, roads, geography)
     water, obstacles = _water_and_obstacles(roads, geography)
     geography = replace(geography, obstacles=obstacles)
     roads, shelters = place_shelters(scenario.shelters, safety, hazard, roads, geography)
@@ -68,6 +68,9 @@ def _place(scenario: Scenario, roads: Segments, geography: Geography) -> Places:
     stops = np.union1d(stops, origins.node[origins.node >= 0])
 
     links = links_between(stops, roads, restrictions)
+    safety = safety.on_links(np.append(links.tail, links.head))
+    if len(safety.exits):
+        geography.log.note("Safe area", f"Roads enter it at {counted(len(safety.exits), 'place')}.")
     zones = form_zones(origins, links, geography.danger, starts.ring)
     geography.log.note(
         "People", f"They start at {len(origins.node):,} places in {len(zones.shape):,} zones."

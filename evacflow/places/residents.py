@@ -4,17 +4,18 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from ..geodesy import Bools, Floats, Ints
 from ..roads.classes import ACCESS_CLASSES
 from ..roads.segments import Segments
 from ..run_log import RunLog, Weight
+from .closures import Restriction, shut_throughout
 from .doubt_report import report_doubts
 from .geography import Geography
 from .last_resort import Ways
 from .people import Homes
 from .safety import Safety
+from .snapping import is_cut_off, nearest_places
 
 _DRIVE_M = 50
 """A home that is nearer than this to a street needs no service road and no doubtful one."""
@@ -29,11 +30,16 @@ class _Nearest(NamedTuple):
 
     segment: Ints
     distance_m: Floats
-    """Infinite if there is no segment within the limit."""
+    """Infinite if there is no segment within the limit, and past the limit beyond an obstacle."""
 
 
 def admit_residents(
-    roads: Segments, homes: Homes, safety: Safety, destinations: Ints, geography: Geography
+    roads: Segments,
+    homes: Homes,
+    safety: Safety,
+    destinations: Ints,
+    restrictions: list[Restriction],
+    geography: Geography,
 ) -> Segments:
     """The roads with only those private and doubtful ones that are needed, in those directions.
 
@@ -42,7 +48,8 @@ def admit_residents(
     if not roads.is_private.any() and not roads.is_doubtful.any():
         return roads
     roads = _with_middles(roads)
-    ways = Ways(roads)
+    is_closed = shut_throughout(restrictions, roads)
+    ways = Ways(roads, is_closed)
     is_open = ways.public
     # A small shelter behind the gate must not keep an estate from the safe area.
     for goals in (safety.exits, destinations):
@@ -62,6 +69,7 @@ def admit_residents(
     report_doubts(ways, is_open, people.astype(float), safety, destinations, geography)
     _note_estates(roads, is_open, geography.log)
 
+    is_open |= Ways(roads).public & is_closed[:, None]  # They stay, for the map and their homes.
     streets = list(roads.streets)
     for number in np.unique(roads.street[is_lived_on]).tolist():
         streets[number] = streets[number]._replace(frontage=True)
@@ -90,10 +98,9 @@ def _own_roads(
         roads.frontage | (np.array(is_lane)[roads.street] & roads.is_private)
     )
     is_street = has_doors & roads.frontage
-    points = shapely.points(homes.points)
 
     def nearest(among: Bools) -> _Nearest:
-        return _nearest(points, roads, among, geography.limit_m)
+        return _nearest(homes.points, roads, among, geography)
 
     own = nearest(is_street & ways.public.any(axis=1))
     private = nearest(is_street & (is_open & ways.private).any(axis=1))
@@ -107,15 +114,10 @@ def _own_roads(
     return own
 
 
-def _nearest(points: Floats, roads: Segments, among: Bools, limit_m: float) -> _Nearest:
-    found = _Nearest(np.zeros(len(points), int), np.full(len(points), np.inf))
-    tree = shapely.STRtree(roads.select(among).lines())
-    (point, line), distance_m = tree.query_nearest(
-        points, max_distance=limit_m, return_distance=True, all_matches=False
-    )
-    found.segment[point] = np.flatnonzero(among)[line]
-    found.distance_m[point] = distance_m
-    return found
+def _nearest(points: Floats, roads: Segments, among: Bools, geography: Geography) -> _Nearest:
+    snaps = nearest_places(points, roads, among, geography.limit_m, geography.obstacles)
+    crosses = is_cut_off(points, snaps, roads, geography.obstacles)
+    return _Nearest(snaps.segment, snaps.distance_m + geography.limit_m * crosses)
 
 
 def _moved(own: _Nearest, other: _Nearest, moves: Bools) -> _Nearest:

@@ -1,6 +1,7 @@
 """The safe area, and the exits by which roads enter it."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import shapely
@@ -12,6 +13,7 @@ from ..roads.segments import Segments
 from ..run_log import RunLog, Weight
 from ..scenario import Scenario
 from ..scenario.sections import Safe
+from .closures import Restriction, hazard_area, shut_throughout
 from .dead_ends import NO_POCKET, Surroundings, find_pockets, worth_using
 from .gates import exits_at_rim, gates, is_of_class, loose_ends
 from .geography import Geography
@@ -44,18 +46,33 @@ class Safety:
         """The exits that are their own site. Nobody goes on from these, as they may from others."""
         return np.asarray(self.exits[self.access_s == 0])
 
+    def on_links(self, ends: Ints) -> Self:
+        """Without the exits of an area at which no link ends, as on a road that was left out."""
+        is_kept = np.isin(self.exits, ends) | self.area.is_empty
+        return replace(
+            self,
+            exits=self.exits[is_kept],
+            sites=self.sites[is_kept],
+            access_s=self.access_s[is_kept],
+            pocket=self.pocket[is_kept],
+        )
+
 
 def find_exits(
-    scenario: Scenario, hazard: Shape, people: float | None, roads: Segments, geography: Geography
+    scenario: Scenario,
+    restrictions: list[Restriction],
+    people: float | None,
+    roads: Segments,
+    geography: Geography,
 ) -> tuple[Segments, Safety]:
     """The safe area with its exits, and the roads cut at these.
 
-    `hazard` is the ground that closures take for good, and `people` are those in danger. With
-    contraflow, a road that only leads out of the safe area is an exit too.
+    `people` are those in danger. With contraflow, a road that only leads out of the safe area is
+    an exit too.
     """
     safe = scenario.safe
+    hazard = hazard_area(restrictions)
     reversible = scenario.has_contraflow
-    log = geography.log
     if safe is None:
         roads, safety = _by_default(hazard, roads, geography, reversible)
     elif safe.none:
@@ -68,11 +85,13 @@ def find_exits(
         area = _safe_area(safe, roads, geography)
         roads, safety = _at_edge(area, hazard, safe.allow_in_danger, roads, reversible, geography)
         if scenario.mode == "drive":
-            is_drawn = safe.beyond_m is None
-            around = Surroundings(is_drawn=is_drawn, extent=geography.extent, reversible=reversible)
-            per_vehicle = scenario.population.per_vehicle
-            safety = _limit_dead_ends(safety, roads, around, people, per_vehicle, geography)
-    log.note("Safe area", f"Roads enter it at {counted(len(safety.exits), 'place')}.")
+            around = Surroundings(
+                is_drawn=safe.beyond_m is None,
+                is_shut=shut_throughout(restrictions, roads),
+                extent=geography.extent,
+                reversible=reversible,
+            )
+            safety = _limit_dead_ends(safety, roads, around, people, scenario, geography)
     return roads, safety
 
 
@@ -145,13 +164,15 @@ def _limit_dead_ends(
     roads: Segments,
     around: Surroundings,
     people: float | None,
-    per_vehicle: float,
+    scenario: Scenario,
     geography: Geography,
 ) -> Safety:
     """Drop the exits into small dead ends, and give those into large ones their room."""
     is_safe = roads.inside(safety.area)
     found = find_pockets(roads, is_safe, safety.exits, around)
-    is_kept, pockets = worth_using(found, people and people / per_vehicle)
+    per_vehicle = scenario.population.per_vehicle
+    cars = people and people / per_vehicle
+    is_kept, pockets = worth_using(found, cars, has_shadow=scenario.shadow is not None)
     kept = replace(
         _at_nodes(safety.area, safety.exits[is_kept], roads),
         pocket=pockets.of_exit,

@@ -57,9 +57,9 @@ def snap(
     road is a short stub of the others moves to a connected one, unless that is much farther. A
     point crosses one of the `obstacles` only if it has no other road within the limit.
     """
-    snaps = _nearest(points, segments, allowed, limit_m, obstacles)
+    snaps = nearest_places(points, segments, allowed, limit_m, obstacles)
     on_stub = np.flatnonzero((snaps.segment >= 0) & _stubs(segments, ~connected)[snaps.segment])
-    better = _nearest(points[on_stub], segments, allowed & connected, limit_m, obstacles)
+    better = nearest_places(points[on_stub], segments, allowed & connected, limit_m, obstacles)
     moves = better.distance_m <= snaps.distance_m[on_stub] + DETOUR_M
     for column, new in zip(snaps, better, strict=True):
         column[on_stub[moves]] = new[moves]
@@ -91,9 +91,10 @@ def is_cut_off(points: Floats, snaps: Snaps, segments: Segments, obstacles: Obst
     return cut_off
 
 
-def _nearest(
+def nearest_places(
     points: Floats, segments: Segments, allowed: Bools, limit_m: float, obstacles: Obstacles | None
 ) -> Snaps:
+    """For each point: the nearest place on an `allowed` segment, whether or not that is a stub."""
     count = len(points)
     candidates = np.flatnonzero(allowed)
     snaps = Snaps(

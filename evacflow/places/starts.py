@@ -17,6 +17,10 @@ from .residents import admit_residents
 from .safety import Safety
 from .snapping import Snaps, describe_distances, is_cut_off, snap
 
+_ROOM_FOR_A_RIVER_M = 25
+_FEW = 0.05
+"""A smaller share of the people is not worth a warning of what might lie in their way."""
+
 
 class Starts(NamedTuple):
     origins: Origins
@@ -46,7 +50,7 @@ def find_starts(
         homes = join_homes(homes, shadow_homes(shadow, ring, scenario.population, roads, geography))
     is_shadow = np.arange(len(homes.people)) >= homes_in_danger
 
-    roads = admit_residents(roads, homes, safety, destinations, geography)
+    roads = admit_residents(roads, homes, safety, destinations, restrictions, geography)
     to_safety_s = roads.seconds_from(destinations, backwards=True)
     leads_out = (np.isfinite(to_safety_s)[roads.ends[:, ::-1]] & roads.is_open).any(axis=1)
     usable = roads.frontage & ~roads.inside(safety.area)
@@ -77,6 +81,15 @@ def find_starts(
 
 
 def _warn_of_crossings(homes: Homes, snaps: Snaps, roads: Segments, geography: Geography) -> None:
+    is_far = (snaps.segment >= 0) & (snaps.distance_m > _ROOM_FOR_A_RIVER_M)
+    far_people = homes.people[is_far].sum()
+    if not geography.is_mapped and far_people > _FEW * homes.people.sum():
+        geography.log.warn(
+            f"The road file shows no rivers or railways, and {far_people:,.0f} people live more "
+            f"than {_ROOM_FOR_A_RIVER_M} m from their road, perhaps beyond one. Check them on the "
+            "map, or use OpenStreetMap's data and correct it with [[roads.override]].",
+            where=geography.projection.degrees(homes.points[is_far]),
+        )
     crosses = is_cut_off(homes.points, snaps, roads, geography.obstacles)
     if people := round(homes.people[crosses].sum()):
         geography.log.warn(

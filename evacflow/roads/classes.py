@@ -45,8 +45,9 @@ DRIVEWAYS = ("driveway", "parking_aisle", "drive-through", "emergency_access")
 MAIN_CLASSES = tuple(
     name for name in DEFAULTS if name.startswith(("motorway", "trunk", "primary", "secondary"))
 )
-THROUGH_CLASSES = (*MAIN_CLASSES, "tertiary", "tertiary_link", "road")
-"""Roads that lead from one place to another, and so seldom just end; or of unknown class."""
+THROUGH_CLASSES = (*MAIN_CLASSES, "tertiary", "tertiary_link")
+"""Roads that lead from one place to another, and so seldom just end."""
+UNKNOWN_CLASS = "road"
 
 
 def class_values(settings: RoadSettings) -> dict[str, ClassValues]:

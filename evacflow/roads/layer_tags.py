@@ -41,6 +41,8 @@ _USUAL_HEADINGS = {
         "speed mph kph kmh tempo geschwindigkeit snelheid vitesse velocidad velocidade 制限速度",
     ),
 }
+_NUMBERS = "ref route routenumber routenum rtenum roadnumber roadno roadnum wegnummer straßennummer"
+_ACCESS = "access"
 _LEFT_OUT = "none"
 _NOT_FOR_CARS = ("footway", "path", "pedestrian", "cycleway", "bridleway", "steps")
 _CLASS_WORDS = {
@@ -75,6 +77,7 @@ def tags_of_rows(
     """A row that is no road gets the class "none". The log says what was taken for what."""
     layer = _Layer(cells, length_m, network, log)
     layer.read_names()
+    layer.read_numbers_and_access()
     layer.read_classes()
     layer.read_bridges_and_tunnels()
     if mode == "drive":
@@ -108,6 +111,15 @@ class _Layer:
         if column := self._column("name_column", self._network.name_column):
             self._set("name", column.texts)
             self._log.note("Roads", f"Names are in the column {column.heading!r}.")
+
+    def read_numbers_and_access(self) -> None:
+        """Their values are read as those of OpenStreetMap's tags."""
+        for key, meaning, headings in ("ref", "numbers", _NUMBERS), ("access", "access", _ACCESS):
+            for heading in matching(self._texts, None, (headings,))[:1]:
+                texts = self._texts[heading]
+                self._set(key, texts if key == "ref" else [text.casefold() for text in texts])
+                self._used.add(heading)
+                self._log.note("Roads", f"The column {heading!r} gives the roads' {meaning}.")
 
     def read_classes(self) -> None:
         column = self._column("class_column", self._network.class_column)

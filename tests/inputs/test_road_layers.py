@@ -226,3 +226,13 @@ def test_refusals(tmp_path):
     ]:
         with pytest.raises(InputError, match=message):
             links_of(source, network=network)
+
+
+@pytest.mark.parametrize("heading", ["REF", "Road_Number", "ROUTE"])
+def test_numbers_and_access_are_read_without_openstreetmaps_classes(tmp_path, log, heading):
+    roads = rungs(name=["High St", "Low St", "Yard"], ACCESS=[None, "Yes", "NO"])
+    roads[heading] = ["A48", "B1", None]
+    wider = [{"road": "a 48", "lanes": 3}]
+    links = links_of(roads, log, network=TWO_WAY, override=wider)
+    assert ways(links, 3) == ["><", "><", ""]
+    assert links.groupby("name").lanes.max().to_dict() == {"High St": 3, "Low St": 1}
