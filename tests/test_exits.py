@@ -316,6 +316,18 @@ def test_a_home_with_no_road_on_its_side_crosses_with_a_warning(tmp_path, log):
     assert shapely.Point(caveat.where[0]).distance(shapely.Point(lonlat(0, 0))) < 1e-6
 
 
+@pytest.mark.parametrize("kind", ["shelter", "safe point"])
+def test_a_destination_beyond_a_river_gets_a_warning(tmp_path, log, kind):
+    town, keys = one_road()
+    town.way(*LINE, waterway="river")
+    if kind == "shelter":
+        keys["shelters"] = {"places": [at(500, 200, capacity=9), at(600, 30, capacity=9)]}
+    else:
+        keys["safe"] = {"points": [at(500, 200)]}
+    town.places(tmp_path, log, **keys)
+    assert "lies between 1 of the shelters and safe points and their roads" in log.warnings[0]
+
+
 def test_warnings_are_listed_and_shown_with_the_weightiest_first(caplog):
     log = RunLog()
     with log.weightiest_first():

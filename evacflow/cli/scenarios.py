@@ -13,7 +13,7 @@ from ..output.saving import OPTIONAL_FILES, RUN_FILES, check_folder, replacing, 
 from ..pipeline import plan_evacuation
 from ..places.geography import read_geography
 from ..places.locate import locate
-from ..places.shelters import Shelter
+from ..places.shelter import Shelter
 from ..plan import Plan
 from ..roads.export import check_format, check_no_other_layers, links_to_export, write_links
 from ..roads.load import Roads, load_roads

@@ -14,7 +14,7 @@ from evacflow_solver.progress import Progress, no_progress, portion
 from ..model.build import build_network
 from ..model.stepped import SteppedNetwork, in_steps
 from ..places.places import Places
-from ..places.shelters import Shelter
+from ..places.shelter import Shelter
 from ..results import CaseResult, Times
 from ..run_log import RunLog
 from ..scenario import Scenario

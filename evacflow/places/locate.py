@@ -76,7 +76,7 @@ def _place(scenario: Scenario, roads: Segments, geography: Geography) -> Places:
         "People", f"They start at {len(origins.node):,} places in {len(zones.shape):,} zones."
     )
     batches = form_batches(scenario.departures, origins, starts.neighbours, geography)
-    return Places(
+    places = Places(
         projection=geography.projection,
         danger=geography.danger,
         safety=safety,
@@ -93,6 +93,23 @@ def _place(scenario: Scenario, roads: Segments, geography: Geography) -> Places:
         water=water,
         buildings=known_buildings(geography.features),
     )
+    _warn_of_destinations_beyond(places, geography)
+    return places
+
+
+def _warn_of_destinations_beyond(places: Places, geography: Geography) -> None:
+    off_road = [each for each in places.destinations if each.node >= 0 and each.access_s]
+    if not off_road:
+        return
+    sites = np.array([destination.site for destination in off_road])
+    entrances = places.links.points[[destination.node for destination in off_road]]
+    if (is_beyond := geography.obstacles.lie_between(sites, entrances)).any():
+        geography.log.warn(
+            f"A river, a railway or a motorway lies between {is_beyond.sum():,} of the shelters "
+            "and safe points and their roads. People are taken to cross it. Move or remove them.",
+            Weight.PEOPLE,
+            geography.projection.degrees(sites[is_beyond]),
+        )
 
 
 def _water_and_obstacles(roads: Segments, geography: Geography) -> tuple[Shape, Obstacles]:

@@ -16,7 +16,7 @@ from .dead_ends import NO_POCKET
 from .departures import Batches
 from .origins import Origins
 from .safety import Safety
-from .shelters import Shelter
+from .shelter import Shelter
 from .zones import Zones
 
 _GRAZING_M = 1
