@@ -328,6 +328,15 @@ def test_a_destination_beyond_a_river_gets_a_warning(tmp_path, log, kind):
     assert "lies between 1 of the shelters and safe points and their roads" in log.warnings[0]
 
 
+def test_a_safe_point_beside_a_motorway_is_not_beyond_it(tmp_path, log):
+    town, keys = one_road()
+    town.road((1500, 0), (3000, 0), highway="motorway").road(
+        (3000, 15), (1500, 15), highway="motorway"
+    )
+    town.places(tmp_path, log, **keys | {"safe": {"points": [at(2000, -40)]}})
+    assert log.warnings == []
+
+
 def test_warnings_are_listed_and_shown_with_the_weightiest_first(caplog):
     log = RunLog()
     with log.weightiest_first():

@@ -20,11 +20,13 @@ def known_buildings(features: Features) -> Shape:
     return union(buildings.shapes)
 
 
-def find_water(features: Features, road_points: Floats) -> Shape:
-    """The lakes, rivers and sea among the roads. A run goes on without them if they fail."""
+def find_water(features: Features, road_points: Floats, beside_m: float) -> Shape:
+    """The lakes, rivers and sea by the roads. A run goes on without them if they fail."""
     view = bounding_box(road_points)
     otherwise = "The map shows none, and a home may start on a road beyond a river."
-    tags, shapes = features.within(view, "water", _WANTED, optional=True, otherwise=otherwise)
+    # A download's roads reach well past the homes already, and those of a file may not.
+    area = view.buffer(beside_m) if features.file else view
+    tags, shapes = features.within(area, "water", _WANTED, optional=True, otherwise=otherwise)
     is_coast = np.array([t.get("natural") == "coastline" for t in tags], bool)
     is_river = np.array(["natural" not in t and "tunnel" not in t for t in tags], bool)
     is_area = shapely.get_dimensions(shapes) == 2

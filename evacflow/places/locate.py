@@ -114,7 +114,9 @@ def _warn_of_destinations_beyond(places: Places, geography: Geography) -> None:
 
 def _water_and_obstacles(roads: Segments, geography: Geography) -> tuple[Shape, Obstacles]:
     features = geography.features if geography.is_mapped else None
-    water = find_water(features, roads.points) if features else shapely.Polygon()
+    water = shapely.Polygon()
+    if features:
+        water = find_water(features, roads.points, beside_m=geography.limit_m)
     within_reach = bounding_box(roads.points).buffer(geography.limit_m, join_style="mitre")
     return water, find_obstacles(roads, water, features, within_reach)
 

@@ -13,6 +13,8 @@ from .features import Features
 _FENCED: Wanted = {"railway": ("rail",), "highway": ("motorway",)}
 _CROSSABLE = ("bridge", "tunnel", "embedded")
 """Keys of a line that runs above, below or in a street."""
+_SAME_LINE_M = 0.1
+"""A safe point may join a motorway, which then is its road and no obstacle."""
 _DITCH_M = 10
 """Narrower water is taken to have a culvert wherever one is needed. It is a guess."""
 
@@ -29,7 +31,10 @@ class Obstacles:
         is_afloat = shapely.intersects_xy(self.water, doors)
         is_afloat |= shapely.intersects_xy(self.water, on_road)
         over_water = shapely.intersects(self.water, ways) & ~is_afloat
-        return np.asarray(over_water | shapely.intersects(self.lines, ways))
+        over_line = shapely.intersects(self.lines, ways)
+        ends = shapely.points(on_road[over_line])
+        over_line[over_line] = ~shapely.dwithin(self.lines, ends, _SAME_LINE_M)
+        return np.asarray(over_water | over_line)
 
 
 def find_obstacles(
