@@ -27,7 +27,7 @@ def build_network(places: Places, scenario: Scenario) -> Network:
     nodes = NodeList(places, used_links)
     roads = _road_arcs(places, used_links, people_per_hour, nodes)
     doors = build_doors(places, roads, nodes)
-    if any(restriction.is_timed for restriction, _ in places.restrictions):
+    if places.has_timed_closures:
         roads = with_queues(roads, standing_room(places.links, scenario), nodes)
     arcs = ArcTable.joined([roads, doors.arcs])
 

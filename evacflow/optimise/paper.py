@@ -36,7 +36,7 @@ def solve_by_paper(
     if scenario.alpha:
         log.warn("The paper's method gives triangles, so alpha is ignored.")
 
-    has_timed_closures = any(restriction.is_timed for restriction, _ in places.restrictions)
+    has_timed_closures = places.has_timed_closures
     places = _as_in_the_paper(places, log)
     stepped = in_steps(build_network(places, scenario), stepped.step_s).until(stepped.horizon_s)
     with log.stage("plan", "Running Routines I and II") as progress:

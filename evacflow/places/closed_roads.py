@@ -4,11 +4,10 @@ import re
 import unicodedata
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from ..errors import counted, listing
 from ..geodesy import Bools, Ints, kilometres
+from ..roads.routing import components
 from ..roads.segments import Segments
 from ..run_log import CLOSED_ROADS, Weight
 from ..scenario.levers import Closure
@@ -41,9 +40,7 @@ def report_closure(
 def _bridge_numbers(roads: Segments) -> Ints:
     """For each segment of a bridge: a number that it shares with all the rest of that bridge."""
     tail, head = roads.ends[roads.is_bridge].T
-    joins = coo_array((np.ones(len(tail)), (tail, head)), shape=(len(roads.points),) * 2)
-    _, component = connected_components(joins, directed=False)
-    return np.asarray(component[roads.ends[:, 0]])
+    return components(tail, head, len(roads.points))[roads.ends[:, 0]]
 
 
 def _warn_of_bridges(

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.sparse import csgraph
 
 from ..geodesy import Bools, Floats, Ints, Shape
 from ..roads.classes import THROUGH_CLASSES, UNKNOWN_CLASS
-from ..roads.routing import graph_of, shortest
+from ..roads.routing import components, shortest
 from ..roads.segments import Segments
 from ..roads.standing import QUEUED_CAR_M
 from .gates import is_at_rim, is_of_class
@@ -72,7 +71,7 @@ def find_pockets(roads: Segments, is_safe: Bools, exits: Ints, around: Surroundi
     tail = roads.ends[segment, direction]
     head = roads.ends[segment, 1 - direction]
     is_trapped = ~leads_on[tail] & ~leads_on[head]
-    piece = _pieces(tail[is_trapped], head[is_trapped], len(roads.points))
+    piece = components(tail[is_trapped], head[is_trapped], len(roads.points))
     lane_m = (roads.length_m[segment] * roads.lanes[segment, direction])[is_trapped]
     cars = np.bincount(piece[tail[is_trapped]], lane_m, len(roads.points)) / QUEUED_CAR_M
 
@@ -100,12 +99,6 @@ def worth_using(
     of_exit = np.full(len(cars), NO_POCKET)
     of_exit[is_limited] = renumbered
     return is_kept, Pockets(of_exit[is_kept], pockets.cars[limited])
-
-
-def _pieces(tail: Ints, head: Ints, nodes: int) -> Ints:
-    """For each node: a number that it shares with all to which these arcs join it."""
-    graph = graph_of(tail, head, np.ones(len(tail)), nodes)
-    return np.asarray(csgraph.connected_components(graph, directed=False)[1])
 
 
 def _ways_on(roads: Segments, is_safe: Bools, around: Surroundings) -> Ints:

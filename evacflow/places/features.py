@@ -14,7 +14,6 @@ from ..geodesy import Bools, Projection, Shape
 from ..osm.download import Downloader
 from ..osm.elements import Elements, Tags, Wanted
 from ..roads.road_file import RoadFile
-from ..run_log import Weight
 
 BUILDINGS: Wanted = {"building": None}
 
@@ -47,12 +46,11 @@ class Features:
         *,
         optional: bool = False,
         otherwise: str = "The run goes on without them.",
-        weight: Weight = Weight.RESULT,
     ) -> TaggedShapes:
         """The wanted features that touch an area. All shapes are in metres.
 
-        `optional` features are soon given up. There are then none, and one warning of this
-        `weight` says what happens `otherwise`.
+        `optional` features are soon given up. There are then none, and one warning says what
+        happens `otherwise`.
         """
         if not optional:
             return self._read(area, what, wanted, optional=False)
@@ -63,7 +61,7 @@ class Features:
                 self.missed.add(what)
                 cause = f"The scenario {error}" if str(error).startswith("needs") else error
                 warning = f"OpenStreetMap's {what} could not be had. {otherwise} {cause}"
-                self.downloader.log.warn(warning, weight)
+                self.downloader.log.warn(warning)
         return TaggedShapes([], np.array([], object))
 
     def _read(self, area: Shape, what: str, wanted: Wanted, *, optional: bool) -> TaggedShapes:

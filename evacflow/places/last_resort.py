@@ -5,10 +5,9 @@ node that had no way out, so whoever has one never gets onto these roads.
 """
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from ..geodesy import Bools, Floats, Ints
-from ..roads.routing import graph_of, shortest
+from ..roads.routing import components, shortest
 from ..roads.segments import Segments
 
 
@@ -78,9 +77,8 @@ class Ways:
         has_way = self.lead_to(goals, self.public)
         within = is_open & ~has_way[self.tail] & ~has_way[self.head]
         outlets = is_open & ~has_way[self.tail] & has_way[self.head]
-        graph = graph_of(self.tail[within], self.head[within], np.ones(within.sum()), len(has_way))
-        count, district = csgraph.connected_components(graph, directed=False)
-        has_one_outlet = np.bincount(district[self.tail[outlets]], minlength=count) == 1
+        district = components(self.tail[within], self.head[within], len(has_way))
+        has_one_outlet = np.bincount(district[self.tail[outlets]], minlength=len(district)) == 1
         outward = (within | outlets) & has_one_outlet[district[self.tail]]
         return np.asarray(outward[:, ::-1] & self.doubtful)
 

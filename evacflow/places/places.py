@@ -101,6 +101,10 @@ class Places:
         """For each link: whether it leads from outside the danger area into it."""
         return _lead_into(self.danger.buffer(-_GRAZING_M), self.links.line)
 
+    @property
+    def has_timed_closures(self) -> bool:
+        return any(restriction.is_timed for restriction, _ in self.restrictions)
+
     def with_roads(self, roads: Segments) -> Self:
         """The same places on segments that differ only in what they carry."""
         restrictions = [restriction for restriction, _ in self.restrictions]

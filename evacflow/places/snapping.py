@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
-from scipy.sparse import csgraph
 
 from ..geodesy import Bools, Floats, Ints
-from ..roads.routing import graph_of
+from ..roads.routing import components
 from ..roads.segments import Segments
 from .obstacles import Obstacles
 
@@ -145,9 +144,8 @@ def _assign(snaps: Snaps, point: Ints, found: Snaps, is_usable: Bools) -> None:
 def component_length_m(segments: Segments, among: Bools) -> Floats:
     """For each segment, the length of all those `among` these that hang together with it."""
     tail, head = segments.ends[among].T
-    graph = graph_of(tail, head, np.ones(len(tail)), len(segments.points))
-    count, label = csgraph.connected_components(graph, directed=False)
-    lengths = np.bincount(label[tail], segments.length_m[among], count)
+    label = components(tail, head, len(segments.points))
+    lengths = np.bincount(label[tail], segments.length_m[among], len(label))
     return np.asarray(lengths[label[segments.ends[:, 0]]], float)
 
 

@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from ..errors import counted
 from ..geodesy import Bools, Floats, Ints, Projection, Shape
 from ..run_log import RunLog, Weight
 from ..scenario.sections import NetworkSettings
+from .routing import components
 from .segments import Segments, first_and_last, lay_end_to_end, spots
 from .streets import Street
 
@@ -107,8 +106,7 @@ def _near_misses(roads: Segments, nodes: Ints, within_m: float) -> tuple[Ints, I
 def _merge(roads: Segments, nodes: Ints, targets: Ints) -> Segments:
     """Make each node one with its target. A segment that shrinks to a point goes."""
     count = len(roads.points)
-    pairs = coo_array((np.ones(len(nodes)), (nodes, targets)), shape=(count, count))
-    _, group = connected_components(pairs, directed=False)
+    group = components(nodes, targets, count)
     kept_node = np.zeros(count, np.int64)
     kept_node[group] = np.arange(count)
     kept_node[group[targets]] = targets

@@ -1,4 +1,4 @@
-"""Shortest paths over arrays of arcs."""
+"""Shortest paths and connected components, over arrays of arcs."""
 
 import numpy as np
 from scipy.sparse import csgraph, csr_array
@@ -21,3 +21,9 @@ def shortest(tail: Ints, head: Ints, cost: Floats, starts: Ints, nodes: int) -> 
         return np.full(nodes, np.inf)
     graph = graph_of(tail, head, cost, nodes)
     return np.asarray(csgraph.dijkstra(graph, indices=np.unique(starts), min_only=True))
+
+
+def components(tail: Ints, head: Ints, nodes: int) -> Ints:
+    """For each node: a number below `nodes` that it shares with all to which these arcs join it."""
+    graph = graph_of(tail, head, np.ones(len(tail)), nodes)
+    return np.asarray(csgraph.connected_components(graph, directed=False)[1])
