@@ -150,8 +150,7 @@ class Audit:
         self._places = places
         self._step_s = step_s
         self._horizon_s = horizon_s
-        in_a_vehicle = 1 if scenario.mode == "walk" else scenario.population.per_vehicle
-        people_per_vph = in_a_vehicle * step_s / 3600
+        people_per_vph = places.per_vehicle * step_s / 3600
         self._roads = _roads(places, scenario, case, people_per_vph)
         self._junctions = _junctions(places, relaxations, case, people_per_vph, horizon_s // step_s)
         self._destinations = _destinations(places)
@@ -240,7 +239,11 @@ def _is_within(people: Floats | Ints | float, limit: Floats | Ints | float) -> b
 
 def _room_of(places: Places, destination: int, case: int) -> float:
     shelter = places.destinations[destination].shelter
-    return float(shelter.capacity[case]) if shelter and shelter.capacity else np.inf
+    return (
+        float(max(shelter.capacity[case] - shelter.reserved, 0))
+        if shelter and shelter.capacity
+        else np.inf
+    )
 
 
 def _hazard_s(places: Places, sites: Floats) -> Floats:
@@ -303,7 +306,7 @@ def _roads(places: Places, scenario: Scenario, case: int, people_per_vph: float)
         head=links.head.astype(np.int64),
         seconds=links.travel_time_s.copy(),
         people_per_step=links.capacity_vph[case] * people_per_vph,
-        room=standing_room(links, scenario),
+        room=standing_room(links, scenario.mode, places.per_vehicle),
         shut_s=shut_s,
         first_closure=np.searchsorted(rows[:, 0], np.arange(len(links.tail) + 1)),
         closures=rows[:, 1:].copy(),

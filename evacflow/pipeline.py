@@ -5,7 +5,9 @@ from functools import partial
 from evacflow_solver import InstanceError
 
 from .analysis.bottlenecks import find_bottlenecks
+from .analysis.latest_order.search import find_latest_order
 from .analysis.remedies import try_remedies
+from .analysis.ways_out import find_ways_out
 from .errors import InputError
 from .model.build import build_network
 from .model.step_choice import in_chosen_steps
@@ -14,6 +16,8 @@ from .optimise.alpha import alpha_cuts
 from .optimise.contraflow.choice import reverse_lanes
 from .optimise.exact import solve_exactly
 from .optimise.paper import solve_by_paper, with_junctions_as_storage
+from .optimise.shelters.choice import choose_shelters
+from .orders.buses.issue import plan_buses, reserve_room
 from .orders.issue import issue_orders
 from .osm.download import Downloader
 from .parallel import both_in_parallel
@@ -34,6 +38,9 @@ def plan_evacuation(scenario: Scenario, downloader: Downloader) -> Result:
 def _run_stages(scenario: Scenario, downloader: Downloader) -> Result:
     log = downloader.log
     places = locate(scenario, downloader)
+    ways_out = find_ways_out(scenario, places, log)
+    places, shelter_choice = choose_shelters(scenario, places, log)
+    places = reserve_room(scenario, places, log)
     real_shelters = places.shelters
     if scenario.method == "paper" and scenario.paper.storage == "all":
         places = with_junctions_as_storage(places, scenario)
@@ -58,6 +65,9 @@ def _run_stages(scenario: Scenario, downloader: Downloader) -> Result:
     with log.stage("advice", "Working out orders, and trying remedies") as progress:
         orders, bottlenecks = both_in_parallel(find_orders, find_savings, progress)
 
+    buses = plan_buses(scenario, places, unplanned.expected, log)
+    latest_order = find_latest_order(scenario, solved, traffic, unplanned.expected, orders, log)
+
     return Result(
         scenario=scenario,
         places=places,
@@ -73,5 +83,9 @@ def _run_stages(scenario: Scenario, downloader: Downloader) -> Result:
         expected=unplanned.expected,
         nearest_exit=unplanned.nearest_exit,
         on_empty_roads=on_empty_roads(traffic.stepped.network, scenario) if traffic else None,
+        shelter_choice=shelter_choice,
+        buses=buses,
+        ways_out=ways_out,
+        latest_order=latest_order,
         log=log,
     )

@@ -12,6 +12,7 @@ import geopandas
 from .errors import about
 from .osm.download import Downloader
 from .output import layers
+from .output.buses import write_buses
 from .output.cards.page import cards_html
 from .output.map_data import plan_data
 from .output.map_page import folium_map
@@ -127,6 +128,8 @@ class Plan:
                     write_orders(result, draft / "orders.csv")
                     write_text(draft / "cards.html", cards_html(result, result.orders))
                     write_order_geojson(result, result.orders, draft)
+                if result.buses:
+                    write_buses(result, draft / "buses.csv")
                 layers.write_layers(result, draft / "plan.gpkg")
             summary = json.dumps(self.summary(), indent=1, ensure_ascii=False)
             write_text(draft / "summary.json", summary)

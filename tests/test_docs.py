@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 import evacflow
 import evacflow_solver
-from evacflow.scenario import levers, model, sections
+from evacflow.scenario import buses, groups, levers, model, sections, shelters
 from evacflow.scenario.file import with_overrides
 from towns import Town, box
 
@@ -104,12 +104,13 @@ def test_the_example_of_each_lever_clears_with_orders(configs, lever):
 def test_every_key_is_documented():
     kinds = [
         k
-        for m in (levers, model, sections)
+        for m in (buses, groups, levers, model, sections, shelters)
         for k in vars(m).values()
         if isinstance(k, type) and issubclass(k, BaseModel)
     ]
     keys = {field.alias or name for kind in kinds for name, field in kind.model_fields.items()}
-    assert keys <= set(re.findall(r"\w+", text_of("scenario") + text_of("roads")))
+    pages = "scenario", "roads", "buses", "shelters"
+    assert keys <= set(re.findall(r"\w+", "".join(map(text_of, pages))))
 
 
 def test_every_field_of_the_summary_is_documented(configs):

@@ -70,7 +70,8 @@ def test_output_reads_values_and_no_stage():
         for name in names
         if module.startswith("evacflow.output.") and name.startswith("evacflow.")
     }
-    assert {name for name in used if not name.startswith("output.")} == values | shared
+    others = {name for name in used if not name.startswith(("output.", "results."))}
+    assert others == values | shared
 
 
 def test_the_audit_shares_no_code_with_what_it_audits():

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from ..durations import spell_duration
 from ..output.answers import Answer, Summary
 from ..output.clock import StartTime
-from ..output.conclusions import Conclusions, Finding, conclude
+from ..output.conclusions import Conclusions, conclude
+from ..output.finding import Finding
 from .terminal import plain
 
 
@@ -41,6 +42,7 @@ def _findings(summary: Summary, told: Conclusions) -> Iterator[tuple[str, list[F
         yield "What holds people back", [told.obstacle]
     if told.remedy:
         yield "The one change that helps most", [told.remedy]
+    yield from told.others.items()
 
 
 def _lines(answer: Answer) -> Iterator[str]:

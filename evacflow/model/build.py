@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from evacflow_solver.cases import HIGH
+from evacflow_solver.cases import CASES, HIGH
 
 from ..geodesy import Floats, Ints
 from ..places.places import Places
@@ -22,7 +22,7 @@ from .turn_bans import choose_roads
 
 def build_network(places: Places, scenario: Scenario, *, with_dead_ends: bool = False) -> Network:
     """Links that lie on no way from people to a terminal are dropped, as are most dead ends."""
-    people_per_vehicle = scenario.population.per_vehicle if scenario.mode == "drive" else 1
+    people_per_vehicle = places.per_vehicle
     open_share = share_open_throughout(places)
     people_per_hour = places.links.capacity_vph * open_share * people_per_vehicle
     approach_per_hour = places.junctions.capacities.approach_vph * people_per_vehicle
@@ -35,7 +35,9 @@ def build_network(places: Places, scenario: Scenario, *, with_dead_ends: bool = 
     junctions = split_junctions(places, used, roads, nodes, people_per_vehicle)
     roads = junctions.roads
     if places.has_timed_closures:
-        roads = with_queues(roads, standing_room(places.links, scenario), nodes)
+        roads = with_queues(
+            roads, standing_room(places.links, scenario.mode, people_per_vehicle), nodes
+        )
     arcs = ArcTable.joined([roads, doors.arcs, junctions.inner_arcs])
 
     shelters = np.flatnonzero(~places.is_exit)
@@ -44,7 +46,10 @@ def build_network(places: Places, scenario: Scenario, *, with_dead_ends: bool = 
     room = [
         unlimited,
         *((people,) * 3 for people in places.safety.pocket_room),
-        *(shelter.capacity or unlimited for shelter in places.shelters),
+        *(
+            [shelter.room(case) for case in CASES] if shelter.capacity else unlimited
+            for shelter in places.shelters
+        ),
     ]
     in_safe_area = np.append(SINK, nodes.pockets)
     return Network(

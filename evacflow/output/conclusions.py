@@ -13,7 +13,11 @@ from ..durations import grain_s, spell_difference, spell_duration, spell_estimat
 from ..errors import counted
 from .alarms import gridlock_sentences
 from .answers import Answer, Summary, answers_of, count_range, estimates_of
+from .buses import bus_findings
 from .clock import StartTime
+from .finding import Finding
+from .latest_order import latest_order_findings
+from .shelter_choice import shelter_choice_findings
 
 _LEAST_GAIN = 0.05
 """A smaller share of a time, or of the people lost, is taken for the models' noise. A guess."""
@@ -25,16 +29,6 @@ _ONLY_ADVICE = (
 )
 
 Limit = Literal["hazard", "room", "departures", "distance", "roads"]
-
-
-class Finding(NamedTuple):
-    """A short statement, and what backs it up."""
-
-    lead: str
-    detail: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.lead} {self.detail}".rstrip()
 
 
 @dataclass(frozen=True)
@@ -51,6 +45,8 @@ class Conclusions:
     """What sets the time with no plan. None if the run has no such time."""
     obstacle: Finding | None
     remedy: Finding | None
+    others: dict[str, list[Finding]]
+    """By their heading: what only some scenarios ask."""
 
 
 class _Change(NamedTuple):
@@ -60,6 +56,11 @@ class _Change(NamedTuple):
 
 def conclude(summary: Summary, start: StartTime = None) -> Conclusions:
     limit = _limit(summary)
+    others = {
+        "The latest time to order": latest_order_findings(summary),
+        "Buses": bus_findings(summary),
+        "Which shelters to open": shelter_choice_findings(summary),
+    }
     return Conclusions(
         gridlocks=gridlock_sentences(summary),
         answers=answers_of(summary, start),
@@ -68,6 +69,7 @@ def conclude(summary: Summary, start: StartTime = None) -> Conclusions:
         limit=limit,
         obstacle=_obstacle(summary, limit),
         remedy=_remedy(summary, limit),
+        others={heading: findings for heading, findings in others.items() if findings},
     )
 
 

@@ -21,7 +21,7 @@ class ZoneCounts(NamedTuple):
 
 
 def per_zone(places: Places, at_origins: Ints) -> Ints:
-    return np.bincount(places.zones.of_origin, at_origins).astype(np.int64)
+    return np.bincount(places.zones.of_origin, at_origins, len(places.zones.shape)).astype(np.int64)
 
 
 def zone_counts(result: Result, movement: Movement) -> ZoneCounts:

@@ -1,6 +1,5 @@
 """The plan as layers for a GIS, in WGS84. A column for each case ends in the case's name."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,17 +9,20 @@ import shapely
 
 from evacflow_solver.cases import CASE_NAMES
 
-from ..geodesy import Ints, Shape
-from ..places.places import Places
 from ..results import Result
 from ..roads.export import link_layer
 from ..tables.writing import write_layer
+from .buses import bus_layers
 from .counts import per_zone, zone_columns
 from .destinations import exit_rows, shelter_rows
 from .expected import queue_rows, worst_queues
+from .frames import layer_of, lines_along, point_layer
+from .latest_order import latest_order_layers, latest_order_zone_columns
 from .names import destination_names
 from .order_summary import post_rows
 from .order_table import order_rows, zone_outlines, zone_rows
+from .shelter_choice import shelter_choice_layers
+from .ways_out import ways_out_layers, ways_out_zone_columns
 
 _ROUTE_TIMES = ("first_departure_s", "last_departure_s", "first_arrival_s", "last_arrival_s")
 _QUEUE_COLUMNS = (
@@ -38,6 +40,9 @@ def write_layers(result: Result, path: Path) -> None:
     of_orders = (orders, order_zones, posts) if result.orders else ()
     for layer in roads, zones, shelters, exits, routes, *of_orders, queues, areas:
         write_layer(layer(result), path, layer.__name__)
+    for layers_of in bus_layers, shelter_choice_layers, ways_out_layers, latest_order_layers:
+        for name, table in layers_of(result).items():
+            write_layer(table, path, name)
 
 
 def roads(result: Result) -> geopandas.GeoDataFrame:
@@ -68,16 +73,17 @@ def zones(result: Result) -> geopandas.GeoDataFrame:
     for name, case in result.cases._asdict().items():
         for key, values in zone_columns(result, case.movement).items():
             columns[f"{key}_{name}"] = values
-    return _layer(columns, places.projection.to_degrees(places.zones.shape))
+    columns |= ways_out_zone_columns(result) | latest_order_zone_columns(result)
+    return layer_of(columns, places.projection.to_degrees(places.zones.shape))
 
 
 def shelters(result: Result) -> geopandas.GeoDataFrame:
     plain = "name", "priority", "travel_time_s", "unusable"
-    return _points(shelter_rows(result), plain, per_case=("capacity", "load"))
+    return point_layer(shelter_rows(result), plain, per_case=("capacity", "load"))
 
 
 def exits(result: Result) -> geopandas.GeoDataFrame:
-    return _points(exit_rows(result), ("name", "room"), per_case=("load",))
+    return point_layer(exit_rows(result), ("name", "room"), per_case=("load",))
 
 
 def routes(result: Result) -> geopandas.GeoDataFrame:
@@ -94,67 +100,36 @@ def routes(result: Result) -> geopandas.GeoDataFrame:
         **{key: [getattr(route, key) for route in listed] for key in _ROUTE_TIMES},
         "mean_travel_s": [round(route.mean_travel_s, 1) for route in listed],
     }
-    return _layer(columns, _lines_along(places, [route.links for route in listed]))
+    return layer_of(columns, lines_along(places, [route.links for route in listed]))
 
 
 def orders(result: Result) -> geopandas.GeoDataFrame:
     ways = [order.route.links for order in result.orders.orders] if result.orders else []
-    return _with_whole_phase(_layer(order_rows(result), _lines_along(result.places, ways)))
+    return _with_whole_phase(layer_of(order_rows(result), lines_along(result.places, ways)))
 
 
 def order_zones(result: Result) -> geopandas.GeoDataFrame:
     outlines = zone_outlines(result.orders) if result.orders else np.empty(0, object)
-    layer = _layer(zone_rows(result), result.places.projection.to_degrees(outlines))
+    layer = layer_of(zone_rows(result), result.places.projection.to_degrees(outlines))
     return _with_whole_phase(layer)
 
 
 def posts(result: Result) -> geopandas.GeoDataFrame:
-    return _points(post_rows(result), ("name", "people", "from_s", "until_s"), per_case=())
+    return point_layer(post_rows(result), ("name", "people", "from_s", "until_s"), per_case=())
 
 
 def queues(result: Result) -> geopandas.GeoDataFrame:
     rows = [{"rank": rank, **row} for rank, row in enumerate(queue_rows(result), 1)]
-    return _points(rows, _QUEUE_COLUMNS, per_case=())
+    return point_layer(rows, _QUEUE_COLUMNS, per_case=())
 
 
 def areas(result: Result) -> geopandas.GeoDataFrame:
     places = result.places
     shapes = {"danger": places.danger, "safe": shapely.segmentize(places.safety.area, 500)}
     drawn = {kind: shape for kind, shape in shapes.items() if not shape.is_empty}
-    return _layer({"kind": list(drawn)}, map(places.projection.to_degrees, drawn.values()))
+    return layer_of({"kind": list(drawn)}, map(places.projection.to_degrees, drawn.values()))
 
 
 def _with_whole_phase(layer: geopandas.GeoDataFrame) -> geopandas.GeoDataFrame:
     """The column holds whole numbers even where metered orders leave it empty."""
     return layer.astype({"phase": "Int64"}) if len(layer) else layer
-
-
-def _points(
-    rows: list[dict[str, Any]], plain: Sequence[str], *, per_case: Sequence[str]
-) -> geopandas.GeoDataFrame:
-    columns = {key: [row[key] for row in rows] for key in plain}
-    for key in per_case:
-        for case in CASE_NAMES:
-            columns[f"{key}_{case}"] = [row[key][case] for row in rows]
-    return _layer(columns, [shapely.Point(row["lon"], row["lat"]) for row in rows])
-
-
-def _lines_along(places: Places, ways: list[Ints]) -> Shape:
-    """A line in degrees for each list of links. An empty list has none."""
-    lines_of_ways = np.full(len(ways), None)
-    if not any(map(len, ways)):
-        return lines_of_ways
-    way_of_link = np.repeat(np.arange(len(ways)), [len(way) for way in ways])
-    used, link = np.unique(np.concatenate(ways), return_inverse=True)
-    lines = places.projection.to_degrees(shapely.simplify(places.links.line[used], 2))
-    lonlat, link_of_point = shapely.get_coordinates(lines[link], return_index=True)
-    way_of_point = way_of_link[link_of_point]
-    # A link's first point is the last of the link before it.
-    starts_link = np.diff(link_of_point, prepend=-1) != 0
-    starts_way = np.diff(way_of_point, prepend=-1) != 0
-    is_new = starts_way | ~starts_link
-    return shapely.linestrings(lonlat[is_new], indices=way_of_point[is_new], out=lines_of_ways)
-
-
-def _layer(table: Any, shapes: Shape) -> geopandas.GeoDataFrame:
-    return geopandas.GeoDataFrame(table, geometry=list(shapes), crs=4326)

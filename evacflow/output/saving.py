@@ -12,7 +12,13 @@ from ..sidecars import is_in_use, journals
 from .ownership import MANIFEST, Origin, digest_of, origin_of, read_manifest, write_manifest
 
 RUN_FILES = ("report.html", "map.html", "summary.json", "plan.gpkg", "schedule.csv", "curves.csv")
-OPTIONAL_FILES = ("orders.csv", "cards.html", "order_zones.geojson", "order_routes.geojson")
+OPTIONAL_FILES = (
+    "orders.csv",
+    "cards.html",
+    "order_zones.geojson",
+    "order_routes.geojson",
+    "buses.csv",
+)
 """What a run may not write, and so must not leave from an earlier one."""
 
 Tell = Callable[[str], None]

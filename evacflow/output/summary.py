@@ -9,12 +9,16 @@ import numpy as np
 
 from ..results import AlphaCut, Bottleneck, CaseResult, Result
 from ..roads.streets import street_name
+from .buses import bus_fields
 from .counts import total_counts
 from .destinations import exit_rows, shelter_rows
 from .expected import expected_fields, never_safe
+from .latest_order import latest_order_fields
 from .names import bottleneck_name
 from .not_safe import not_safe_fields
 from .order_summary import order_fields
+from .shelter_choice import shelter_choice_fields
+from .ways_out import ways_out_fields
 
 FORMAT = 1
 
@@ -43,6 +47,10 @@ def summarise(result: Result) -> dict[str, Any]:
         "nearest_exit": asdict(result.nearest_exit.times) if result.nearest_exit else None,
         "on_empty_roads": result.on_empty_roads._asdict() if result.on_empty_roads else None,
         "not_safe": not_safe_fields(result),
+        **bus_fields(result),
+        **shelter_choice_fields(result),
+        **ways_out_fields(result),
+        **latest_order_fields(result),
         "shadow": _shadow(result),
         "contraflow": _contraflow(result),
         "alpha": [_alpha_cut(cut) for cut in result.alpha_cuts],

@@ -11,13 +11,16 @@ from ..geodesy import Floats, Ints
 from ..run_log import AT_ONCE, RunLog
 from ..scenario.levers import Curve, Departures
 from .areas import flat, key_of, read_area
+from .cohorts import NO_FACILITY, Group
 from .doors import Neighbours
+from .facilities import Facility
 from .geography import Geography
 from .origins import Origins, whole_people
 
 _PUBLISHED = {
     "day": (2.9, 9.1, 14.6, 19, 19, 15.2, 9.7, 5.2, 3.1, 1.2, 0.7, 0.2, 0.2),
     "night": (4, 12, 18, 22, 20, 14, 7, 2, 1),
+    "workers": (22, 38, 33, 7),
 }
 """Percent who leave in each quarter of an hour, from table 5-9 of KLD's evacuation study for
 Berkeley (2025). docs/scenario.md says of whom."""
@@ -40,14 +43,25 @@ class Batches(NamedTuple):
 
 
 def form_batches(
-    departures: Departures, origins: Origins, neighbours: Neighbours, geography: Geography
+    departures: Departures,
+    groups: tuple[Group, ...],
+    facilities: tuple[Facility, ...],
+    origins: Origins,
+    neighbours: Neighbours,
+    geography: Geography,
 ) -> Batches:
-    """Divide each group of neighbours over the intervals of its origin's departure curve."""
-    curve_of = _curve_of_origins(departures, origins, geography)[neighbours.origin]
-    curves: list[Curve] = [departures, *departures.areas]
+    """Divide each set of neighbours over the intervals of its origin's departure curve."""
+    area_of = _area_of_origins(departures, origins, geography)
+    keys = np.column_stack([origins.facility, origins.group, origins.need, area_of])
+    distinct, curve_of = np.unique(keys, axis=0, return_inverse=True)
+    curve_of = curve_of.ravel()[neighbours.origin]
     parts = []
-    for number, curve in enumerate(curves):
-        shares, ready_s = _schedule(curve, departures)
+    for number, (facility, group, _, area) in enumerate(distinct.tolist()):
+        if facility == NO_FACILITY:
+            of_area = departures.areas[area - 1] if area else None
+            shares, ready_s = _schedule(groups[group].departures, of_area, departures)
+        else:
+            shares, ready_s = np.ones(1), np.array([facilities[facility].ready_s])
         members = np.flatnonzero(curve_of == number)
         people = _split(neighbours.people[members], shares)
         member, interval = np.nonzero(people)
@@ -67,15 +81,16 @@ def form_batches(
     return batches
 
 
-def note_leaving_at_once(log: RunLog) -> None:
+def note_leaving_at_once(groups: tuple[Group, ...], log: RunLog) -> None:
+    who = "The residents leave" if any(group.departures for group in groups) else "Everyone leaves"
     log.note(
         AT_ONCE,
-        "Everyone leaves at once, though real households take up to two or three hours to get "
+        f"{who} at once, though real households take up to two or three hours to get "
         'ready. For a published curve, add curve = "day" or curve = "night" under [departures].',
     )
 
 
-def _curve_of_origins(departures: Departures, origins: Origins, geography: Geography) -> Ints:
+def _area_of_origins(departures: Departures, origins: Origins, geography: Geography) -> Ints:
     """For each origin the number, from 1, of the last area that holds it, or 0 if none does."""
     curve_of = np.zeros(len(origins.node), int)
     for number, area in enumerate(departures.areas, 1):
@@ -89,11 +104,13 @@ def _curve_of_origins(departures: Departures, origins: Origins, geography: Geogr
     return curve_of
 
 
-def _schedule(curve: Curve, default: Curve) -> tuple[Floats, Ints]:
-    """Each interval's share of the people, and its start. `default` gives what is left out."""
-    start = default.start if curve.start is None else curve.start
-    start_s = start.total_seconds() if start else 0
-    weights, interval_s = _weights(curve if curve.curve or curve.shares else default)
+def _schedule(*given: Curve | None) -> tuple[Floats, Ints]:
+    """Each interval's share of the people, and its start. What one leaves out, the next gives."""
+    curves = [curve for curve in given if curve]
+    starts_s = [curve.start.total_seconds() for curve in curves if curve.start is not None]
+    start_s = starts_s[0] if starts_s else 0
+    shaped = [curve for curve in curves if curve.curve or curve.shares]
+    weights, interval_s = _weights(shaped[0] if shaped else Curve())
     ready_s = start_s + interval_s * np.arange(len(weights))
     return weights / weights.sum(), ready_s.astype(np.int64)
 

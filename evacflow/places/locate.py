@@ -14,13 +14,16 @@ from ..run_log import RunLog, Weight
 from ..scenario import Scenario
 from .areas import bounding_box
 from .base_map import find_water, known_buildings, known_place_names
+from .bus_places import find_bus_places
 from .closures import edges_of, find_restrictions, hazard_area
+from .cohorts import find_everyone
 from .departures import form_batches, note_leaving_at_once
+from .facilities import find_facilities
 from .geography import Geography, read_geography, roads_in_metres
 from .junction_rules import read_junction_rules
 from .obstacles import Obstacles, find_obstacles
-from .people import find_homes
 from .places import Places, links_between
+from .riders import part_riders
 from .safety import find_exits
 from .shelters import place_shelters
 from .starts import find_starts
@@ -44,13 +47,16 @@ def _place(scenario: Scenario, roads: Segments, geography: Geography) -> Places:
     """Each step cuts the roads where it needs a node. Nodes keep their numbers throughout."""
     roads, restrictions = find_restrictions(scenario.closures, roads, geography)
     hazard = hazard_area(restrictions)
-    homes = find_homes(scenario.population, roads, geography)
-    people = None if scenario.population.unlimited else float(homes.people.sum())
+    facilities = find_facilities(scenario, geography)
+    everyone = find_everyone(scenario, facilities, roads, geography)
+    homes = everyone.homes
+    people = None if scenario.population.unlimited else everyone.in_cars
+    per_vehicle = everyone.per_vehicle
     own_zones = None
     own_zone = np.full(len(homes.people), -1)
     if scenario.orders.zones and scenario.orders.enabled and people:
         own_zones, own_zone = read_own_zones(scenario.orders.zones, homes, geography)
-    roads, safety = find_exits(scenario, restrictions, people, roads, geography)
+    roads, safety = find_exits(scenario, restrictions, people, per_vehicle, roads, geography)
     water, obstacles = _water_and_obstacles(roads, geography)
     geography = replace(geography, obstacles=obstacles)
     roads, shelters = place_shelters(scenario.shelters, safety, hazard, roads, geography)
@@ -62,7 +68,7 @@ def _place(scenario: Scenario, roads: Segments, geography: Geography) -> Places:
     stops = np.union1d(destinations, edges)
     roads, starts = find_starts(
         scenario,
-        homes,
+        everyone,
         roads,
         geography,
         safety=safety,
@@ -82,12 +88,15 @@ def _place(scenario: Scenario, roads: Segments, geography: Geography) -> Places:
     geography.log.note(
         "People", f"They start at {len(origins.node):,} places in {len(zones.shape):,} zones."
     )
+    if scenario.departures.is_at_once and not scenario.population.unlimited:
+        note_leaving_at_once(everyone.groups, geography.log)
     place_names = known_place_names(geography.features, geography.danger)
     if own_zones:
         own_zones = with_all_names(own_zones, origins, place_names, geography.log)
-    if scenario.departures.is_at_once and not scenario.population.unlimited:
-        note_leaving_at_once(geography.log)
-    batches = form_batches(scenario.departures, origins, starts.neighbours, geography)
+    batches = form_batches(
+        scenario.departures, everyone.groups, facilities, origins, starts.neighbours, geography
+    )
+    drivers, riders = part_riders(origins, batches, zones.of_origin, facilities)
     places = Places(
         projection=geography.projection,
         danger=geography.danger,
@@ -96,9 +105,13 @@ def _place(scenario: Scenario, roads: Segments, geography: Geography) -> Places:
         stops=stops,
         links=links,
         junction_rules=read_junction_rules(scenario, roads, links, geography),
-        origins=origins,
-        batches=batches,
-        zones=zones,
+        groups=everyone.groups,
+        per_vehicle=per_vehicle,
+        origins=drivers.origins,
+        batches=drivers.batches,
+        riders=riders,
+        bus_places=find_bus_places(scenario, riders, geography),
+        zones=replace(zones, of_origin=drivers.zone),
         shelters=shelters,
         restrictions=[(restriction, restriction.covers(roads)) for restriction in restrictions],
         named_for_contraflow=_named_for_contraflow(scenario, roads),

@@ -10,6 +10,7 @@ import numpy as np
 from ..geodesy import Bools, Floats, Ints
 from ..roads.chains import Chains, trace_chains
 from ..roads.segments import Segments
+from .cohorts import Everyone
 from .people import Homes
 from .snapping import Snaps
 
@@ -40,6 +41,16 @@ class Origins:
     """Whether they live outside the danger area, and leave unasked."""
     own_zone: Ints
     """The town's own zone in which all those homes lie; -1 in the shadow, or if it has none."""
+    group: Ints
+    """Its place among the groups. The shadow has the residents' habits."""
+    need: Ints
+    """Each is a `Need`."""
+    facility: Ints
+    """Its place among the facilities, or `NO_FACILITY`."""
+
+    def where(self, keep: Bools) -> "Origins":
+        columns = {name: each[keep] for name, each in vars(self).items() if name != "streets"}
+        return Origins(streets=list(itertools.compress(self.streets, keep)), **columns)
 
 
 class Gathered(NamedTuple):
@@ -50,39 +61,41 @@ class Gathered(NamedTuple):
     """For each home. It is -1 if all the homes there hold too few to round to a person."""
     along_s: Floats
     """For each home: from its place on the road to its origin's node."""
+    along_m: Floats
 
 
 def gather(
-    homes: Homes,
+    everyone: Everyone,
     snaps: Snaps,
     roads: Segments,
     stops: Ints,
     *,
-    is_shadow: Bools,
     hazard_s: Floats,
     own_zone: Ints,
     piece_m: float,
     unlimited: bool,
 ) -> Gathered:
-    """The origins of these homes. `is_shadow`, `hazard_s` and `own_zone` are for each home.
+    """The origins of all homes. `hazard_s` and `own_zone` are for each home.
 
     `stops` are the nodes of exits, shelters and the edges of closures. Nobody is moved to one,
     as that would carry them to safety or past a closure. If the number of people is `unlimited`,
     each origin on a road gets one person, who only marks it.
     """
+    homes = everyone.homes
     on_road = snaps.segment >= 0
     crowding = np.zeros(len(on_road)) if unlimited else homes.people
     node = np.full(len(on_road), -1)
     along_s = np.zeros(len(on_road))
-    cut_roads, node[on_road], along_s[on_road] = _starting_nodes(
+    along_m = np.zeros(len(on_road))
+    cut_roads, node[on_road], along_s[on_road], along_m[on_road] = _starting_nodes(
         snaps.segment[on_road], snaps.share[on_road], crowding[on_road], roads, stops, piece_m
     )
 
     # Homes at one node form an origin, and so do those with no road in one cell of a grid, unless
-    # a hazard reaches them at different times, or the town has put them in different zones.
-    # The keys sort the shadow evacuation last.
+    # they are of different cohorts, a hazard reaches them at different times, or the town has put
+    # them in different zones. The keys sort the origins by cohort, and so the shadow last.
     off_road_cell = np.where(on_road[:, None], 0, homes.points // PIECE_M)
-    keys = np.column_stack([is_shadow, node, off_road_cell, hazard_s, own_zone])
+    keys = np.column_stack([everyone.cohort_of_home, node, off_road_cell, hazard_s, own_zone])
     _, first_home, origin = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     origin = origin.ravel()
 
@@ -90,22 +103,27 @@ def gather(
     site = np.column_stack([np.bincount(origin, homes.people * x) / weight for x in homes.points.T])
     if unlimited:
         people = (node[first_home] >= 0).astype(np.int64)
-    else:  # The danger area and the shadow each keep their own total.
-        in_shadow = is_shadow[first_home]
-        people = np.concatenate([whole_people(weight[~in_shadow]), whole_people(weight[in_shadow])])
-    streets = _people_by_street(homes, origin, len(first_home), snaps, roads)
+    else:  # Each cohort keeps its own total.
+        cohort = everyone.cohort_of_home[first_home]
+        people = np.concatenate(
+            [whole_people(weight[cohort == each]) for each in np.unique(cohort)]
+        )
 
-    kept = people > 0
     origins = Origins(
-        node=node[first_home[kept]],
-        people=people[kept],
-        site=site[kept],
-        first_home=homes.points[first_home[kept]],
-        streets=list(itertools.compress(streets, kept)),
-        is_shadow=is_shadow[first_home[kept]],
-        own_zone=own_zone[first_home[kept]],
+        node=node[first_home],
+        people=people,
+        site=site,
+        first_home=homes.points[first_home],
+        streets=_people_by_street(homes, origin, len(first_home), snaps, roads),
+        is_shadow=everyone.of_homes("is_shadow")[first_home].astype(bool),
+        own_zone=own_zone[first_home],
+        group=everyone.of_homes("group")[first_home],
+        need=everyone.of_homes("need")[first_home],
+        facility=everyone.of_homes("facility")[first_home],
     )
-    return Gathered(cut_roads, origins, np.where(kept, kept.cumsum() - 1, -1)[origin], along_s)
+    kept = people > 0
+    of_home = np.where(kept, kept.cumsum() - 1, -1)[origin]
+    return Gathered(cut_roads, origins.where(kept), of_home, along_s, along_m)
 
 
 def whole_people(people: Floats) -> Ints:
@@ -133,8 +151,8 @@ def _people_by_street(
 
 def _starting_nodes(
     segment: Ints, share: Floats, people: Floats, roads: Segments, stops: Ints, piece_m: float
-) -> tuple[Segments, Ints, Floats]:
-    """The roads with any new nodes, the node at which each home starts, and the seconds to it.
+) -> tuple[Segments, Ints, Floats, Floats]:
+    """The roads with any new nodes, each home's node, and the seconds and the metres to it.
 
     Each chain of segments between two junctions is divided into pieces of at most `piece_m`.
     Homes start at a junction if their chain is short, uncrowded and ends at no stop. Otherwise
@@ -157,7 +175,8 @@ def _starting_nodes(
     middle = (np.bincount(piece, weight * along) / np.bincount(piece, weight))[piece]
     roads, nodes[needs_node] = roads.cut(*ruler.to_segments(chain[needs_node], middle[needs_node]))
     node_along = np.where(needs_node, middle, end)
-    return roads, nodes, np.abs(ruler.seconds(chain, along) - ruler.seconds(chain, node_along))
+    along_s = np.abs(ruler.seconds(chain, along) - ruler.seconds(chain, node_along))
+    return roads, nodes, along_s, np.abs(along - node_along) * ruler.chain_m[chain]
 
 
 def _nearest_ends(chain: Ints, along: Floats, chains: Chains, roads: Segments) -> Ints:

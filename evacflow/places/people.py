@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,15 +16,18 @@ from ..roads.classes import MAIN_CLASSES
 from ..roads.segments import Segments
 from ..run_log import RunLog, Weight
 from ..scenario.fields import MAX_PEOPLE
+from ..scenario.groups import Group
 from ..scenario.levers import Shadow
 from ..scenario.sections import Population
-from .areas import key_of
+from .areas import flat, key_of, read_area, union
 from .census import LEAST_POINTS, TOPIC, Census, read_census, uncovered_streets
-from .features import BUILDINGS, Features
+from .features import BUILDINGS
 from .geography import Geography
 
 _SAMPLE_M = 50
 """The longest stretch of street for which one point stands."""
+_MOST_SAMPLES = 10_000
+_MOSTLY = 0.8
 _LARGEST_FLOOR_M2 = 2000
 _POINT_FLOOR_M2 = 100
 """The floor area of a building that is mapped with no outline."""
@@ -32,6 +36,8 @@ _MOST_LEVELS = 170
 _FEW_PEOPLE = {"industrial", "warehouse", "manufacture", "retail", "church", "mosque", "temple"}
 _NOBODY = {"no", "garage", "garages", "carport", "shed", "roof", "greenhouse", "barn", "stable"}
 _NOBODY |= {"farm_auxiliary", "cowshed", "storage_tank", "silo", "service", "ruins", "parking"}
+
+_Occupancy = Callable[[Tags], float]
 
 
 class Homes(NamedTuple):
@@ -67,6 +73,47 @@ def find_homes(population: Population, roads: Segments, geography: Geography) ->
     geography.log.note(TOPIC, f"{total:,.0f} of them are in the danger area.")
     _warn_of_uncovered(census, streets, "the danger area", geography)
     return homes
+
+
+def group_homes(group: Group, number: int, roads: Segments, geography: Geography) -> Homes:
+    """Those of `groups[number]` who are in the danger area. There may be none."""
+    key = f"groups[{number}]"
+    area = geography.danger
+    if group.area:
+        own = flat(read_area(group.area, f"{key}.area", geography.downloader), geography.projection)
+        area = union(own.intersection(area))
+        if not area.area:
+            geography.log.warn(
+                f"{key}.area lies outside the danger area, so none of {group.name!r} have to "
+                "leave. If they should, check its place.",
+                Weight.PEOPLE,
+            )
+            return Homes(np.empty((0, 2)), np.empty(0))
+        if group.total and area.area < _MOSTLY * own.area:
+            geography.log.warn(
+                f"Only {area.area / own.area:.0%} of {key}.area lies in the danger area, and all "
+                f"{group.total:,} of {group.name!r} are put there. Lower the total if some are not."
+            )
+    streets = along_streets(roads, geography.danger)
+    streets = streets.where(shapely.intersects_xy(area, streets.points))
+    with about(key_of(key, group)):
+        if group.file is None:
+            homes, where = _places_for(group, area, streets, geography, _occupancy_by_day)
+            homes = homes if len(homes.people) else _over_open_ground(area)
+            homes = Homes(homes.points, homes.people * (group.total or 0) / homes.people.sum())
+        else:
+            census = read_census(group, area, geography.projection, geography.log)
+            homes = _from_census(census, group.spread_m, area, streets, geography.log)
+            where = "as their file says"
+    total = homes.people.sum()
+    if group.file is not None and total < 0.5:
+        geography.log.warn(
+            f"{key}.file has none of {group.name!r} in the danger area. Check its place, crs and "
+            "column.",
+            Weight.PEOPLE,
+        )
+    geography.log.note("Groups", f"{group.name}: {total:,.0f} in the danger area, spread {where}.")
+    return homes.where(homes.people > 0)
 
 
 def shadow_homes(
@@ -116,38 +163,64 @@ def along_streets(roads: Segments, area: Shape) -> Homes:
 
 
 def _spread_total(population: Population, streets: Homes, geography: Geography) -> Homes:
-    """Over the buildings, if the scenario says so or enough are mapped, or else the streets."""
-    homes = streets
-    if population.spread_over == "buildings":
-        homes = _at_buildings(geography.danger, geography.features)
-        if not len(homes.people):
-            raise InputError('no building is mapped in the danger area. Spread over "streets".')
-    elif population.spread_over is None and geography.is_mapped and population.total:
-        buildings = _at_buildings(geography.danger, geography.features, optional=True)
-        if _covers(buildings, streets):
-            homes = buildings
+    homes, where = _places_for(population, geography.danger, streets, geography, _occupancy)
     if not len(homes.people):
         raise InputError("no street in the danger area can have homes on it. Widen the area.")
-    where = "along the streets" if homes is streets else f"over {len(homes.people):,} buildings"
     geography.log.note(TOPIC, f"They are spread {where} in the danger area.")
     return Homes(homes.points, homes.people * (population.total or 1) / homes.people.sum())
 
 
-def _at_buildings(danger: Shape, features: Features, *, optional: bool = False) -> Homes:
-    """The buildings in the danger area, weighted by their use and the area of all their floors."""
+def _places_for(
+    population: Population, area: Shape, streets: Homes, geography: Geography, occupancy: _Occupancy
+) -> tuple[Homes, str]:
+    """The buildings, if the scenario says so or enough are mapped, or else the streets.
+
+    The text says which.
+    """
+    homes = streets
+    if population.spread_over == "buildings":
+        homes = _at_buildings(area, geography, occupancy)
+        if not len(homes.people):
+            own = "the danger area" if area is geography.danger else "its area"
+            raise InputError(f'no building is mapped in {own}. Spread over "streets".')
+    elif population.spread_over is None and geography.is_mapped and population.total:
+        buildings = _at_buildings(area, geography, occupancy, optional=True)
+        if _covers(buildings, streets):
+            homes = buildings
+    if homes is not streets:
+        return homes, f"over {len(homes.people):,} buildings"
+    return homes, "along the streets" if len(homes.people) else "over open ground"
+
+
+def _over_open_ground(area: Shape) -> Homes:
+    """Points all over an area with no street and no building, such as a beach."""
+    apart_m = max(_SAMPLE_M, np.sqrt(area.envelope.area / _MOST_SAMPLES))
+    west, south, east, north = area.bounds
+    x, y = np.meshgrid(np.arange(west, east, apart_m), np.arange(south, north, apart_m))
+    grid = np.column_stack([x.ravel(), y.ravel()]) + apart_m / 2
+    points = grid[shapely.intersects_xy(area, grid)]
+    if not len(points):
+        points = shapely.get_coordinates(area.point_on_surface())
+    return Homes(points, np.ones(len(points)))
+
+
+def _at_buildings(
+    area: Shape, geography: Geography, occupancy: _Occupancy, *, optional: bool = False
+) -> Homes:
+    """The buildings in a part of the danger area, weighted by their use and all their floors."""
     otherwise = 'People are spread along the streets, unless population.spread_over is "buildings".'
-    tags, shapes = features.within(
-        danger, "buildings", BUILDINGS, optional=optional, otherwise=otherwise
+    tags, shapes = geography.features.within(
+        geography.danger, "buildings", BUILDINGS, optional=optional, otherwise=otherwise
     )
     centres = shapely.get_coordinates(shapely.centroid(shapes))
-    occupancy = np.array([_occupancy(building) for building in tags])
+    fullness = np.array([occupancy(building) for building in tags])
     floor_m2 = np.minimum(shapely.area(shapes), _LARGEST_FLOOR_M2)
     floor_m2[shapely.get_dimensions(shapes) < 2] = _POINT_FLOOR_M2
     levels = np.array([_levels(building) for building in tags], float)
     most_have_levels = np.isfinite(levels).sum() > len(levels) / 2
     usual_levels = np.nanmedian(levels) if most_have_levels else 1
-    weight = occupancy * floor_m2 * np.nan_to_num(levels, nan=usual_levels)
-    return Homes(centres, weight).where((weight > 0) & shapely.intersects_xy(danger, centres))
+    weight = fullness * floor_m2 * np.nan_to_num(levels, nan=usual_levels)
+    return Homes(centres, weight).where((weight > 0) & shapely.intersects_xy(area, centres))
 
 
 def _occupancy(tags: Tags) -> float:
@@ -155,6 +228,11 @@ def _occupancy(tags: Tags) -> float:
     if tags["building"] in _NOBODY:
         return 0
     return 0.1 if tags["building"] in _FEW_PEOPLE else 1
+
+
+def _occupancy_by_day(tags: Tags) -> float:
+    """For workers and visitors, who are in shops and factories too."""
+    return float(tags["building"] not in _NOBODY)
 
 
 def _levels(tags: Tags) -> float:

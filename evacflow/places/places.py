@@ -14,10 +14,13 @@ from ..junctions.rules import JunctionRules
 from ..junctions.turns import Needs
 from ..roads.links import Links, merge_into_links
 from ..roads.segments import Segments
+from .bus_places import BusPlaces
 from .closures import Restriction
+from .cohorts import Group
 from .dead_ends import NO_POCKET
 from .departures import Batches
 from .origins import Origins
+from .riders import Riders
 from .safety import Safety
 from .shelter import Shelter
 from .zones import Zones
@@ -55,9 +58,16 @@ class Places:
     """The nodes at which links must end: origins, destinations and the edges of closures."""
     links: Links
     junction_rules: JunctionRules
+    groups: tuple[Group, ...]
+    per_vehicle: float
+    """The people in a car, or their mean if groups differ. It is 1 on foot."""
     origins: Origins
+    """Of those who leave by themselves, in a car or on foot. So are the `batches`."""
     batches: Batches
+    riders: Riders
+    bus_places: BusPlaces | None
     zones: Zones
+    """They cover the riders too."""
     shelters: tuple[Shelter, ...]
     """In the order of their priority."""
     restrictions: list[tuple[Restriction, Bools]]

@@ -62,12 +62,13 @@ def find_exits(
     scenario: Scenario,
     restrictions: list[Restriction],
     people: float | None,
+    per_vehicle: float,
     roads: Segments,
     geography: Geography,
 ) -> tuple[Segments, Safety]:
     """The safe area with its exits, and the roads cut at these.
 
-    `people` are those in danger. With contraflow, a road that only leads out of the safe area is
+    `people` are those in cars. With contraflow, a road that only leads out of the safe area is
     an exit too.
     """
     safe = scenario.safe
@@ -91,7 +92,9 @@ def find_exits(
                 extent=geography.extent,
                 reversible=reversible,
             )
-            safety = _limit_dead_ends(safety, roads, around, people, scenario, geography)
+            safety = _limit_dead_ends(
+                safety, roads, around, people, per_vehicle, scenario, geography
+            )
     return roads, safety
 
 
@@ -164,13 +167,13 @@ def _limit_dead_ends(
     roads: Segments,
     around: Surroundings,
     people: float | None,
+    per_vehicle: float,
     scenario: Scenario,
     geography: Geography,
 ) -> Safety:
     """Drop the exits into small dead ends, and give those into large ones their room."""
     is_safe = roads.inside(safety.area)
     found = find_pockets(roads, is_safe, safety.exits, around)
-    per_vehicle = scenario.population.per_vehicle
     cars = people and people / per_vehicle
     is_kept, pockets = worth_using(found, cars, has_shadow=scenario.shadow is not None)
     kept = replace(

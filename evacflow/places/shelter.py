@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..geodesy import Floats
 from ..scenario.fields import Corners
-from ..scenario.sections import Shelters
+from ..scenario.shelters import Shelters
 from .shelter_columns import tidy_name
 from .sites import Site
 
@@ -13,6 +13,8 @@ DEFAULT_CAPACITY = 500
 
 IN_DANGER = "inside the danger area"
 IN_HAZARD = "reached by the hazard"
+IN_SAFE_AREA = "inside the safe area"
+NOT_OPENED = "not opened"
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,12 @@ class Shelter:
     """From the danger area by road; infinite where nobody can come."""
     remark: str
     """Why nobody can come."""
+    reserved: int = 0
+    """The people of its room that are kept for those who come by bus."""
+
+    def room(self, case: int) -> int | None:
+        """For those who come by themselves."""
+        return None if self.capacity is None else max(self.capacity[case] - self.reserved, 0)
 
 
 class Candidate(NamedTuple):

@@ -9,7 +9,7 @@ import pandas
 from ..errors import InputError, listing
 from ..geodesy import Bools, Floats
 from ..run_log import RunLog
-from ..scenario.sections import Shelters
+from ..scenario.shelters import Shelters
 from ..tables.columns import CAPACITY, LATITUDE, LONGITUDE, NAME, find_column, matching
 from ..tables.numbers import text_of
 from ..tables.read import Table

@@ -10,7 +10,7 @@ from ..geodesy import Bools, Shape
 from ..osm.elements import Tags
 from ..run_log import RunLog, Weight
 from ..scenario.fields import MAX_PEOPLE, Corners
-from ..scenario.sections import Shelters
+from ..scenario.shelters import Shelters
 from ..tables.columns import find_column
 from ..tables.read import Table, read_table
 from .areas import key_of, refuse_swapped

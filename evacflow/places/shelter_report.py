@@ -9,7 +9,7 @@ from evacflow_solver.cases import LIKELY
 from ..errors import listing
 from ..geodesy import Shape
 from ..run_log import RunLog, Weight
-from ..scenario.sections import Shelters
+from ..scenario.shelters import Shelters
 from .shelter import IN_DANGER, IN_HAZARD, Candidate, whole_capacity
 from .shelter_columns import TOPIC, counts_no_people
 from .sites import CLOSED, MOST_MARKED, Site

@@ -8,7 +8,7 @@ import pandas
 from ..errors import listing
 from ..osm.elements import Tags
 from ..run_log import RunLog, Weight
-from ..scenario.sections import Shelters
+from ..scenario.shelters import Shelters
 from ..tables.columns import NAME, matching
 from ..tables.numbers import text_of
 from ..tables.vocabulary import means, mentions, words_of

@@ -11,11 +11,11 @@ from ..errors import InputError, listing, suggestion
 from ..geodesy import Floats, Shape
 from ..roads.segments import Segments
 from ..run_log import RunLog
-from ..scenario.sections import Shelters
+from ..scenario.shelters import Shelters
 from .areas import bounding_box
 from .geography import Geography
 from .safety import Safety
-from .shelter import IN_DANGER, IN_HAZARD, Candidate, Shelter, whole_capacity
+from .shelter import IN_DANGER, IN_HAZARD, IN_SAFE_AREA, Candidate, Shelter, whole_capacity
 from .shelter_columns import tidy_name
 from .shelter_lists import listed_sites, mapped_sites
 from .shelter_names import distinct_names
@@ -94,7 +94,7 @@ def _put_on_roads(
         elif in_hazard[number]:
             remark = IN_HAZARD
         elif in_safety[number] or node in safety.on_road:
-            remark = "inside the safe area"
+            remark = IN_SAFE_AREA
         elif node < 0:
             remark = f"more than {geography.limit_m:,.0f} m from a road"
             if site.is_typed:

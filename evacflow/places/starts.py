@@ -9,10 +9,11 @@ from ..geodesy import Ints, Shape
 from ..roads.segments import Segments
 from ..scenario import Scenario
 from .closures import Restriction, hazard_times_s
+from .cohorts import Cohort, Everyone, Need
 from .doors import Neighbours, group_by_access
 from .geography import Geography
 from .origins import PIECE_M, PIECE_ON_FOOT_M, Origins, gather
-from .people import Homes, join_homes, shadow_homes
+from .people import Homes, shadow_homes
 from .residents import admit_residents
 from .safety import Safety
 from .snapping import Snaps, describe_distances, is_cut_off, snap
@@ -31,7 +32,7 @@ class Starts(NamedTuple):
 
 def find_starts(
     scenario: Scenario,
-    homes: Homes,
+    everyone: Everyone,
     roads: Segments,
     geography: Geography,
     *,
@@ -41,15 +42,16 @@ def find_starts(
     stops: Ints,
     own_zone: Ints,
 ) -> tuple[Segments, Starts]:
-    """`homes` are those in the danger area, each with its `own_zone`. Nobody starts at `stops`."""
-    homes_in_danger = len(homes.people)
+    """`own_zone` is for each home in the danger area. Nobody starts at `stops`."""
     ring = shapely.Polygon()
     if shadow := scenario.shadow:
         around = geography.danger.buffer(shadow.within_m)
         ring = around.difference(geography.danger).difference(safety.area)
         roads = roads.cut_at_edge(ring)
-        homes = join_homes(homes, shadow_homes(shadow, ring, scenario.population, roads, geography))
-    is_shadow = np.arange(len(homes.people)) >= homes_in_danger
+        in_ring = shadow_homes(shadow, ring, scenario.population, roads, geography)
+        everyone = everyone.joined_by(Cohort(0, Need.NOTHING, is_shadow=True), in_ring)
+        own_zone = np.append(own_zone, np.full(len(in_ring.people), -1))
+    homes = everyone.homes
 
     roads = admit_residents(roads, homes, safety, destinations, restrictions, geography)
     to_safety_s = roads.seconds_from(destinations, backwards=True)
@@ -64,17 +66,21 @@ def find_starts(
 
     unlimited = scenario.population.unlimited
     gathered = gather(
-        homes,
+        everyone,
         snaps,
         roads,
         stops,
-        is_shadow=is_shadow,
         hazard_s=hazard_times_s(restrictions, homes.points),
-        own_zone=np.append(own_zone, np.full(is_shadow.sum(), -1)),
+        own_zone=own_zone,
         piece_m=PIECE_ON_FOOT_M if scenario.mode == "walk" else PIECE_M,
         unlimited=unlimited,
     )
-    off_road_s = geography.off_road_s(np.where(snaps.segment >= 0, snaps.distance_m, 0))
+    off_road_m = np.where(snaps.segment >= 0, snaps.distance_m, 0)
+    off_road_s = geography.off_road_s(off_road_m)
+    walks = everyone.of_homes("need") == Need.BUS
+    walking_mps = scenario.walking.speed_mps * scenario.conditions.speed_factor
+    off_road_s[walks] = off_road_m[walks] / walking_mps
+    gathered.along_s[walks] = gathered.along_m[walks] / walking_mps
     if unlimited:  # The roads never wait for people, however far some of them live.
         off_road_s[:] = 0
         gathered.along_s[:] = 0

@@ -1,7 +1,6 @@
 """How many people fit on a link when its traffic stands still."""
 
 from ..geodesy import Floats
-from ..scenario import Scenario
 from .lane_flow import JAM_SPACING_M
 from .links import Links
 
@@ -9,11 +8,11 @@ STANDING_PER_M2 = 2
 """People in a crowd that waits. It is a guess."""
 
 
-def standing_room(links: Links, scenario: Scenario) -> Floats:
+def standing_room(links: Links, mode: str, per_vehicle: float) -> Floats:
     """People, for each link.
 
     On foot, a link's `lanes` are its metres of width, which it shares with the link against it.
     """
-    if scenario.mode == "walk":
+    if mode == "walk":
         return links.lanes * links.length_m * STANDING_PER_M2 / 2
-    return links.lanes * links.length_m / JAM_SPACING_M * scenario.population.per_vehicle
+    return links.lanes * links.length_m / JAM_SPACING_M * per_vehicle

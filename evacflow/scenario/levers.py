@@ -15,8 +15,9 @@ Shares = Annotated[tuple[Annotated[float, number(ge=0)], ...], Field(min_length=
 class Curve(Section):
     start: Moment | None = None
     """When the first may leave."""
-    curve: Literal["day", "night"] | None = None
-    """A published curve: of households on a school day, or of those who wait for nobody."""
+    curve: Literal["day", "night", "workers"] | None = None
+    """A published curve: of households on a school day, of those who wait for nobody, or of
+    workers and visitors."""
     interval: Duration | None = None
     shares: Shares | None = None
     """Who becomes ready to leave at the start of each interval, on any scale."""

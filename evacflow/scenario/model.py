@@ -8,8 +8,10 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import Field, ValidationError, model_validator
 
 from ..errors import InputError, about
+from .buses import Buses, Facilities
 from .fields import AutoDuration, Section, StartTime, number
 from .file import read_keys
+from .groups import MOST_GROUPS, Group, check_names
 from .levers import (
     Closure,
     Conditions,
@@ -30,8 +32,8 @@ from .sections import (
     Report,
     RoadSettings,
     Safe,
-    Shelters,
 )
+from .shelters import Shelters
 
 _S = TypeVar("_S", bound=Section)
 
@@ -74,6 +76,11 @@ class Scenario(RoadKeys):
     safe: Safe | None = None
     """By default, where main roads leave the network."""
     population: Population
+    groups: Annotated[tuple[Group, ...], Field(max_length=MOST_GROUPS)] = ()
+    """Those who are there beside the population, such as workers and visitors."""
+    facilities: Facilities = ()
+    """Schools, care homes and hospitals, which only buses can empty."""
+    buses: Buses = Field(default_factory=Buses)
     shelters: Shelters = Shelters()
     departures: Departures = Departures()
     shadow: Shadow | None = None
@@ -102,13 +109,24 @@ class Scenario(RoadKeys):
         population : dict
             The people in it: a `total`, a `file`, or `unlimited=True` to ask what the roads can
             carry by the horizon. `per_vehicle` is the people in each vehicle, 2 by default.
+            The share that is `without_car` needs a bus.
+        groups : list of dict, optional
+            Workers, visitors and the like. Each has a `name` and the keys of `population`, and
+            may have its own `area` and `departures`.
+        facilities : list of dict, optional
+            Schools, care homes and hospitals, which only buses can empty. Each entry is one place
+            (`name`, `lat`, `lon`, `people`, `ready`), a `file` of them, or `osm=True`.
+        buses : dict, optional
+            The fleet: its `count`, `seats` and `depot`, when it is `ready`, and how long a bus
+            takes to `load` and to `unload`.
         safe : dict, optional
             An area; or `beyond_m` from the danger area, `points` on the roads, or `none=True` if
             there are only shelters. By default, where main roads leave the network. Places that the
             danger area or a hazard covers are left out, unless `allow_in_danger=True`.
         shelters : dict, optional
             From `places` (each with `lat`, `lon` and a `capacity` in people), from a `file`, or
-            with `osm=True` from OpenStreetMap.
+            with `osm=True` from OpenStreetMap. A `share` of the people need one. `m2_per_person`
+            takes their room from their floor area, and `open` chooses so many of them.
         network : dict, optional
             The roads: a `file`, which may also be an osmnx graph, or a `place` or a `bbox` to
             download. By default those around the scenario's areas are downloaded. For a town's own
@@ -165,7 +183,8 @@ class Scenario(RoadKeys):
         paper : dict, optional
             The `storage` and `bottleneck` rules of `method="paper"`.
         report : dict, optional
-            Map `tiles` for the pages, and how many bottlenecks get `lane_trials`.
+            Map `tiles` for the pages, how many bottlenecks get `lane_trials`, and whether to find
+            the `latest_order` ahead of a hazard.
 
         Raises
         ------
@@ -246,6 +265,31 @@ class Scenario(RoadKeys):
         if self.mode == "walk" and self.has_contraflow:
             raise ValueError(
                 "contraflow: people on foot already use a street both ways. Remove it."
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_everyone(self) -> Self:
+        check_names(self.groups)
+        counting_people = {
+            "groups": self.groups,
+            "population.without_car": self.population.without_car,
+            "facilities": self.facilities,
+            "shelters.share": self.shelters.share,
+            "shelters.open": self.shelters.open,
+        }
+        for key, is_set in counting_people.items():
+            if is_set and self.population.unlimited:
+                raise ValueError(f"{key}: needs a number of people. Give population.total.")
+            if is_set and self.method == "paper":
+                raise ValueError(
+                    f"{key}: needs the exact method, as the paper's puts no limit on people or on "
+                    'room. Remove it, or set method = "exact".'
+                )
+        if self.mode == "walk" and self.facilities:
+            raise ValueError(
+                'facilities: need buses, which run only with mode = "drive". If their people '
+                "walk, give them as [[groups]]."
             )
         return self
 

@@ -16,7 +16,6 @@ from .fields import (
     Longitude,
     NoData,
     Ring,
-    Room,
     Section,
     corners,
     number,
@@ -24,6 +23,7 @@ from .fields import (
 
 Lanes = Annotated[Corners, corners(20)]
 Speed = Annotated[float, number(ge=1, le=200)]
+Occupancy = Annotated[float, number(ge=0.1, le=100)]
 Cell = str | int | float
 Direction = Literal["forward", "backward", "both", "none"]
 Doubt = Literal[
@@ -249,53 +249,21 @@ class Population(FromRaster):
     """For a total. By default buildings, where enough of them are mapped."""
     spread_m: Annotated[float, number(ge=0, le=5000)] | None = None
     """For a file of points: how far each spreads over the streets. By default, their spacing."""
-    per_vehicle: Annotated[float, number(ge=0.1, le=100)] = 2.0
+    per_vehicle: Occupancy = 2.0
     """People in each vehicle."""
+    without_car: Annotated[float, number(ge=0, le=1)] = 0
+    """The share who have no car and no lift. They walk to a pick-up point, and ride a bus."""
+
+    def _forms(self) -> tuple[str, ...]:
+        return "total", "file", "unlimited"
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self._require_one("total", "file", "unlimited")
+        self._require_one(*self._forms())
         self._require_file_for("column", "unit", "nodata", "spread_m")
         if self.spread_over and self.total is None:
             raise ValueError("has spread_over but no total. Remove spread_over.")
         return self
-
-
-class ShelterPlace(Point):
-    name: str | None = None
-    capacity: Room | None = None
-    """People, as a number or [low, likely, high]."""
-
-
-class Shelters(FromFile):
-    osm: Flag = False
-    """Use the schools, halls and assembly points in OpenStreetMap."""
-    places: tuple[ShelterPlace, ...] = ()
-    name_column: str | None = None
-    capacity_column: str | None = None
-    default_capacity: Room | None = None
-    """People, for a shelter with no capacity of its own: a number or [low, likely, high]."""
-    priority: str | tuple[str, ...] = "farthest"
-    """One of "farthest", "nearest", a column whose lowest number is first, or a list of names."""
-    allow_in_danger: Flag = False
-    """Keep shelters that the danger area or a hazard covers, such as tsunami towers."""
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        self._require_file_for("name_column", "capacity_column")
-        if self.priority_column and self.file is None:
-            raise ValueError(
-                f"has the priority {self.priority!r}, and no file with such a column. "
-                'Use "farthest", "nearest" or a list of names.'
-            )
-        return self
-
-    @property
-    def priority_column(self) -> str | None:
-        """The column that ranks the shelters, unless a rule or a list of names does."""
-        if isinstance(self.priority, str) and self.priority not in ("farthest", "nearest"):
-            return self.priority
-        return None
 
 
 class Paper(Section):
@@ -404,3 +372,5 @@ class Report(Section):
     lane_trials: Annotated[int, Field(strict=True, ge=0, le=10)] = 3
     """How many bottlenecks to solve again with one more lane, or a junction with officers. Each
     costs about one case's time."""
+    latest_order: Flag = True
+    """Ahead of a closure with times: whether to find how late the order may be given."""

@@ -8,6 +8,7 @@ from ..geodesy import Floats, Ints
 from ..junctions.layout import junction_name
 from ..results import Gridlock, Queue, Times, Traffic
 from ..roads.streets import street_name
+from .delays import DelayLog
 from .recording import Recorder, span_of
 from .road_plan import RoadPlan
 from .survey import Survey
@@ -27,6 +28,7 @@ class Run(NamedTuple):
     survey: Survey | None
     gridlock: Gridlock | None
     recorder: Recorder | None
+    delay_log: DelayLog | None
 
 
 class _Arrivals(NamedTuple):
@@ -72,6 +74,7 @@ def traffic_of(run: Run, plan: RoadPlan, people_at: Ints, step_s: int) -> Traffi
         filled_s=_filled_s(world, arrivals),
         mean_travel_s=float(size @ travel_s / max(size.sum(), _NOBODY)),
         playback=run.recorder.playback(*arrivals) if run.recorder else None,
+        delays=run.delay_log.delays() if run.delay_log else None,
     )
 
 

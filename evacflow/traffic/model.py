@@ -15,6 +15,7 @@ from ..results import Stream, Traffic
 from ..scenario import Scenario
 from . import engine
 from .closing import Closing
+from .delays import DelayLog
 from .demand import Habits, Itineraries, from_homes, on_fixed_routes
 from .findings import Run, traffic_of
 from .gridlock import GridlockWatch
@@ -57,7 +58,10 @@ class TrafficModel:
         """All leave when they are ready, by the way that seems quickest, and may turn off."""
         demand = from_homes(self.plan, self.people[case] > 0, self._habits)
         world = self.plan.world(case, *demand)
-        run = self._run(world, progress, is_surveyed=True, is_recorded=case == LIKELY)
+        delay_log = DelayLog(self.plan, world) if self.places.bus_places else None
+        run = self._run(
+            world, progress, is_surveyed=True, is_recorded=case == LIKELY, delay_log=delay_log
+        )
         return self.traffic_of(run, case)
 
     def following(
@@ -112,6 +116,7 @@ class TrafficModel:
         *,
         is_surveyed: bool = False,
         is_recorded: bool = False,
+        delay_log: DelayLog | None = None,
         seed: int | None = None,
     ) -> Run:
         """With no survey, nobody hears of any queue."""
@@ -133,8 +138,9 @@ class TrafficModel:
                 clock["has_filled"][0] = False
                 clock["due_s"][0] = max(clock["due_s"][0], now_s)
                 shut = closing.bring_up_to(now_s)
-                routes.hear_of_closures(closing.opens_in_s(now_s))
-                find_retreats(world, now_s, closing.opens_in_s(now_s))
+                opens_in_s = closing.opens_in_s(now_s)
+                routes.hear_of_closures(opens_in_s)
+                find_retreats(world, now_s, opens_in_s)
                 engine.clear_links(world, shut)
                 engine.think_again(world)
                 change_s = closing.next_change_s(now_s)
@@ -149,6 +155,8 @@ class TrafficModel:
                     survey.take(now_s - surveyed_s)
                 if recorder:
                     recorder.note(now_s)
+                if survey and delay_log:
+                    delay_log.note(now_s, survey.delay_s)
                 if survey and some_choose:
                     routes.hear_of_queues(survey.delay_s)
                 if survey and closing.is_waited_for(now_s):
@@ -156,4 +164,6 @@ class TrafficModel:
                 engine.give_up_routes(world, watch.locked_links(now_s))
                 surveyed_s = now_s
                 progress(1 - clock["under_way"][0] / len(world.vehicles))
-        return Run(world=world, survey=survey, gridlock=watch.first, recorder=recorder)
+        return Run(
+            world=world, survey=survey, gridlock=watch.first, recorder=recorder, delay_log=delay_log
+        )

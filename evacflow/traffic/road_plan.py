@@ -43,7 +43,7 @@ class RoadPlan:
     def __init__(self, places: Places, network: Network, scenario: Scenario) -> None:
         self.places = places
         self.network = network
-        self.people_per_vehicle = scenario.population.per_vehicle if scenario.mode == "drive" else 1
+        self.people_per_vehicle = places.per_vehicle
         links = places.links
         self.road = np.unique(network.arcs.link[network.arcs.is_road])
         """For each road: its number among the town's links."""
@@ -57,7 +57,8 @@ class RoadPlan:
         driveways = np.append(np.arange(len(self.road_node)), self._homes)
         self.tail = np.append(self.node_of[links.tail[self.road]], driveways)
         self.head = np.append(self.node_of[links.head[self.road]], driveways)
-        self._standing = standing_room(links, scenario)[self.road] / self.people_per_vehicle
+        standing = standing_room(links, scenario.mode, places.per_vehicle)
+        self._standing = standing[self.road] / places.per_vehicle
         self._capacity_vph = links.capacity_vph * kept_shares(links)
         self._destinations = self._destination_table()
         self.terminal_of_destination = self._destinations["terminal"]

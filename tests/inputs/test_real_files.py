@@ -13,7 +13,8 @@ from evacflow.places.areas import read_area
 from evacflow.places.shelter_lists import listed_sites
 from evacflow.roads.road_file import RoadFile
 from evacflow.roads.streets import TagReader
-from evacflow.scenario.sections import Area, FromFile, RoadSettings, Shelters
+from evacflow.scenario.sections import Area, FromFile, RoadSettings
+from evacflow.scenario.shelters import Shelters
 from evacflow.tables.read import read_table
 from towns import links_of
 

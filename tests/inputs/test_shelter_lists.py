@@ -12,7 +12,7 @@ import shapely
 from evacflow import InputError
 from evacflow.places.shelter_lists import listed_sites
 from evacflow.places.shelter_states import is_out_of_use
-from evacflow.scenario.sections import Shelters
+from evacflow.scenario.shelters import Shelters
 from evacflow.tables import workbook
 from evacflow.tables.columns import PEOPLE, matching, unit_of
 from towns import at, one_road

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from evacflow import InputError
 from evacflow.places.shelter_lists import listed_sites
 from evacflow.run_log import RunLog
-from evacflow.scenario.sections import Shelters
+from evacflow.scenario.shelters import Shelters
 from evacflow.tables import sheets
 from evacflow.tables.numbers import decimal_marks, read_degrees, read_numbers
 

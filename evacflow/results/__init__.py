@@ -8,12 +8,17 @@ from numpy.typing import NDArray
 
 from evacflow_solver.cases import ByCase
 
-from .geodesy import Floats, Ints
-from .places.places import Places
-from .places.zones import Zones
-from .roads.streets import Street
-from .run_log import AT_ONCE, CLOSED_ROADS, RunLog
-from .scenario import Scenario
+from ..geodesy import Floats, Ints
+from ..places.places import Places
+from ..places.zones import Zones
+from ..roads.streets import Street
+from ..run_log import AT_ONCE, CLOSED_ROADS, RunLog
+from ..scenario import Scenario
+from .buses import BusResult
+from .delays import Delays
+from .latest_order import LatestOrder
+from .shelter_choice import ShelterChoice
+from .ways_out import WaysOut
 
 
 @dataclass(frozen=True)
@@ -280,6 +285,8 @@ class Traffic:
     """From joining the road to safety, of those who arrive."""
     playback: Playback | None
     """Only the likely case has one, with no plan and under phased orders."""
+    delays: Delays | None
+    """Only the runs with no plan have them, and only if anyone needs a bus."""
 
 
 class EmptyRoads(NamedTuple):
@@ -395,6 +402,13 @@ class Result:
     """The likely case of that, if nobody ever turns off the way to the nearest destination."""
     on_empty_roads: EmptyRoads | None
     """None for an unlimited population, and if nobody has a road to safety."""
+    shelter_choice: ShelterChoice | None
+    """None unless the scenario asks for one."""
+    buses: BusResult | None
+    """None if nobody needs a bus."""
+    ways_out: WaysOut
+    latest_order: LatestOrder | None
+    """None unless a closure has times."""
     log: RunLog
 
     @property
@@ -413,7 +427,9 @@ class Result:
         if self.scenario.population.unlimited:
             return None
         origins = self.places.origins
-        return int(origins.people[~origins.is_shadow].sum())
+        return int(
+            origins.people[~origins.is_shadow].sum() + self.places.riders.origins.people.sum()
+        )
 
     @property
     def closed_roads(self) -> list[str]:

@@ -1,0 +1,1 @@
+"""Finds how late the order may be given, ahead of a hazard."""

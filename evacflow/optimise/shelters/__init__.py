@@ -1,0 +1,1 @@
+"""Chooses which shelters to open."""

@@ -1,0 +1,1 @@
+"""Takes those who have no car to safety by bus."""
