@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ..durations import spell_estimate
-from ..geodesy import Floats, Ints, Shape
+from ..geodesy import Ints
 from ..places.places import Places
 from ..results import Bottleneck, Order, OrdersResult, Queue, Result
 from ..roads.classes import MAIN_CLASSES
@@ -19,11 +19,11 @@ from .destinations import is_listed
 from .expected import worst_queues
 from .map_packing import pack
 from .map_scenes import scenes
+from .map_shapes import TOLERANCE_M, latlon, rings
 from .names import bottleneck_name, destination_names, zone_names
 from .order_table import order_rows
 
 _PER_DEGREE = 200_000
-_TOLERANCE_M = 1.5
 
 _Data = dict[str, Any]
 
@@ -36,16 +36,17 @@ def _places_data(places: Places, *, counted: bool) -> _Data:
     return {
         "perDegree": _PER_DEGREE,
         "links": _links(places),
-        "danger": _rings(places, places.danger),
-        "safe": _rings(places, shapely.segmentize(places.safety.area, 500)),
-        "water": _rings(places, places.water),
-        "buildings": _rings(places, places.buildings),
+        "danger": rings(places, places.danger),
+        "safe": rings(places, shapely.segmentize(places.safety.area, 500)),
+        "water": rings(places, places.water),
+        "buildings": rings(places, places.buildings),
         "zones": _zones(places, counted=counted),
         "destinations": _destinations(places),
         "unreachable": _spots(places, np.where(is_cut_off, origins.people, 0)) if counted else [],
         "closures": _closures(places),
         "contraflow": [],
         "scenes": [],
+        "overlays": [],
     }
 
 
@@ -104,7 +105,7 @@ def _phased(result: Result, orders: OrdersResult) -> _Data:
     posts = [
         {
             "name": post.name,
-            "at": _latlon(places, places.links.points[post.node]),
+            "at": latlon(places, places.links.points[post.node]),
             "people": post.people,
             "from": short_clock(60 * (post.from_s // 60), start),
             "until": short_clock(60 * math.ceil(post.until_s / 60), start),
@@ -127,8 +128,8 @@ def _ordered_zone(result: Result, orders: OrdersResult, zone: int) -> _Data:
     return {
         "name": "A zone with no order",
         "people": int(places.origins.people[orders.zones.of_origin == zone].sum()),
-        "rings": _rings(places, shape),
-        "at": _latlon(places, inside[0]) if len(inside) else None,
+        "rings": rings(places, shape),
+        "at": latlon(places, inside[0]) if len(inside) else None,
         "phase": None,
         "orders": [],
     }
@@ -152,7 +153,7 @@ def _bottleneck_mark(bottleneck: Bottleneck) -> _Data:
 
 def _links(places: Places) -> _Data:
     links = places.links
-    lines = places.projection.to_degrees(shapely.simplify(links.line, _TOLERANCE_M))
+    lines = places.projection.to_degrees(shapely.simplify(links.line, TOLERANCE_M))
     lonlat = (shapely.get_coordinates(lines) * _PER_DEGREE).round()
     names, name = np.unique([street_name(street) for street in links.street], return_inverse=True)
     # The base map draws one of a street's two directions, and main roads with twice the weight.
@@ -174,7 +175,7 @@ def _links(places: Places) -> _Data:
 def _zones(places: Places, *, counted: bool) -> list[_Data]:
     people = per_zone(places, places.origins.people).tolist()
     return [
-        {"name": name, "people": count if counted else None, "rings": _rings(places, shape)}
+        {"name": name, "people": count if counted else None, "rings": rings(places, shape)}
         for name, count, shape in zip(zone_names(places), people, places.zones.shape, strict=True)
     ]
 
@@ -184,15 +185,15 @@ def _destinations(places: Places) -> list[_Data]:
     marks = [
         {
             "name": name,
-            "at": _latlon(places, points[destination.node]),
+            "at": latlon(places, points[destination.node]),
             "deadEnd": destination.pocket_room,
         }
         for name, destination in zip(destination_names(places), places.destinations, strict=True)
     ]
     for rank, (number, shelter) in enumerate(places.numbered_shelters, 1):
         shown: _Data = {
-            "at": _latlon(places, shelter.point),
-            "road": None if shelter.remark else _latlon(places, points[shelter.node]),
+            "at": latlon(places, shelter.point),
+            "road": None if shelter.remark else latlon(places, points[shelter.node]),
             "rank": rank,
             "room": shelter.capacity,
             "unusable": shelter.remark,
@@ -206,7 +207,7 @@ def _closures(places: Places) -> list[_Data]:
     return [
         {
             "links": np.flatnonzero(covers[places.links.segment]).tolist(),
-            "rings": _rings(places, restriction.area) if restriction.area else [],
+            "rings": rings(places, restriction.area) if restriction.area else [],
             "fromS": restriction.from_s,
             "untilS": None if restriction.until_s == np.inf else restriction.until_s,
             "factor": restriction.factor,
@@ -219,7 +220,7 @@ def _queue(places: Places, rank: int, queue: Queue) -> _Data:
     return {
         "name": f"Q{rank}. {queue.name}",
         "junction": queue.junction,
-        "at": _latlon(places, queue.point),
+        "at": latlon(places, queue.point),
         "links": queue.links.tolist(),
         "longestM": round(queue.longest_m),
         "longestAt": spell_estimate(queue.longest_at_s),
@@ -230,19 +231,4 @@ def _queue(places: Places, rank: int, queue: Queue) -> _Data:
 def _spots(places: Places, people: Ints) -> list[list[Any]]:
     """The site of each origin that has any of these people, and their number."""
     sites = places.origins.site
-    return [[_latlon(places, sites[n]), int(people[n])] for n in np.flatnonzero(people)]
-
-
-def _latlon(places: Places, point: Floats) -> list[float]:
-    return list(places.projection.degrees(point[None])[0, ::-1].round(6))
-
-
-def _rings(places: Places, area: Shape) -> list[Any]:
-    """The rings of each polygon, as Leaflet takes them."""
-    polygons = shapely.get_parts(places.projection.to_degrees(area.simplify(2 * _TOLERANCE_M)))
-    return [list(map(_corners, shapely.get_rings(each))) for each in polygons if each.area > 0]
-
-
-def _corners(ring: Shape) -> Any:
-    """As latitude and longitude, without the last, which repeats the first."""
-    return shapely.get_coordinates(ring)[:-1, ::-1].round(5).tolist()
+    return [[latlon(places, sites[n]), int(people[n])] for n in np.flatnonzero(people)]

@@ -9,7 +9,7 @@ from branca.element import Element
 
 from .templates import asset, render
 
-_SCRIPTS = ("data", "canvas", "marks", "details", "view", "controls")
+_SCRIPTS = ("data", "canvas", "marks", "overlays", "details", "view", "controls")
 _OWN_PARTS = ("evacflow", "map_evacflow")
 """The names under which the page holds our script and markup, and those of the bare folium map."""
 _MAX_ZOOM = 19

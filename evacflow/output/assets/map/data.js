@@ -36,6 +36,7 @@ async function readData() {
   const data = JSON.parse(byId("ef-data").textContent);
   await Promise.all([data.links, ...data.scenes].map(unpack));
   placeLinks(data.links, data.perDegree);
+  listOverlayItems(data);
   for (const scene of data.scenes) {
     listRoutes(scene);
     addUp(scene, data);

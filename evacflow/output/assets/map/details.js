@@ -79,7 +79,7 @@ function queueDetails(data, scene, index) {
 
 function showDetails(data, scene, which, chosen, close) {
   const panel = byId("ef-details");
-  const describe = { zone: zoneDetails, destination: destinationDetails, queue: queueDetails, post: postDetails }[chosen?.kind];
+  const describe = { zone: zoneDetails, destination: destinationDetails, queue: queueDetails, post: postDetails, overlay: overlayDetails }[chosen?.kind];
   panel.hidden = !describe;
   byId("ef-find").value = panel.hidden ? "" : `${chosen.kind} ${chosen.index}`;
   if (panel.hidden) return;
@@ -88,7 +88,7 @@ function showDetails(data, scene, which, chosen, close) {
   panel.replaceChildren(button, ...describe(data, scene, chosen.index, routesOf(scene, chosen), which));
 }
 
-function fillFinder(data, scene, choose) {
+function fillFinder({ data, scene, choose, overlays }) {
   const finder = byId("ef-find");
   finder.replaceChildren(finder.options[0]);
   for (const [label, kind, items, belongs] of [
@@ -97,12 +97,15 @@ function fillFinder(data, scene, choose) {
     ["Exits", "destination", data.destinations, (place) => !place.rank],
     ["Queues", "queue", data.queues ?? [], () => scene.answer === "expected"],
     ["Posts", "post", data.phased?.posts ?? [], () => scene.isPhased],
+    ...overlayChoices(data),
   ]) {
     const options = items.flatMap((item, index) => (belongs(item) ? [new Option(item.name, `${kind} ${index}`)] : []));
     if (options.length) finder.append(Object.assign(element("optgroup", ...options), { label }));
   }
   finder.onchange = () => {
     const [kind, index] = finder.value.split(" ");
-    choose(kind ? { kind, index: Number(index) } : null);
+    const chosen = kind ? { kind, index: Number(index) } : null;
+    choose(chosen);
+    overlays.bringIntoView(chosen);
   };
 }

@@ -3,7 +3,7 @@
 const LIKELY = 1;
 const MARKED_QUEUES = 5;
 // Over these, the name of the road or zone beneath would be in the way.
-const OWN_TIPS = ".leaflet-marker-pane, .leaflet-exits-pane, .leaflet-overlay-pane, .leaflet-popup-pane, .leaflet-control";
+const OWN_TIPS = ".leaflet-marker-pane, .leaflet-exits-pane, .ef-overlay, .leaflet-overlay-pane, .leaflet-popup-pane, .leaflet-control";
 const VIEW_SETTERS = ["fitBounds", "flyToBounds", "setView", "flyTo"];
 
 async function show(map) {
@@ -67,6 +67,7 @@ class View {
     }
     drawAreas(map, data);
     map.createPane("zones").style.zIndex = 220;
+    this.overlays = new Overlays(this);
     this.setScene(data.scenes.find((scene) => scene.roads === LIKELY));
     this.destinations = addDestinations(map, data, this.choose);
     this.hazards = data.closures.map((closure) => closedArea(closure, data.closures.length));
@@ -90,13 +91,13 @@ class View {
   // Phased orders have zones of their own. What was chosen stays so if the new scene has it too.
   setScene(scene) {
     const { map, data, chosen } = this, zoneList = scene?.zoneList ?? data.zones;
-    const isKept = chosen?.kind === "destination" || (chosen?.kind === "zone" && zoneList === this.zoneList);
+    const isKept = ["destination", "overlay"].includes(chosen?.kind) || (chosen?.kind === "zone" && zoneList === this.zoneList);
     if (zoneList !== this.zoneList) {
       this.zones?.forEach((zone) => zone.remove());
       this.zones = zoneShapes(map, zoneList, this.choose).map((zone) => zone.addTo(map));
     }
     Object.assign(this, { scene, zoneList, chosen: isKept ? chosen : null });
-    fillFinder(data, scene, this.choose);
+    fillFinder(this);
   }
 
   get capacityCase() { return this.scene?.roads ?? LIKELY; }
@@ -133,10 +134,12 @@ class View {
 
   update() {
     const { data, scene, frame, map, chosen } = this, scheme = zoneScheme(data, scene, frame);
+    this.overlays.update(chosen);
     fillKey("zone", scheme.title, scheme.rows);
+    byId("ef-zone-title").hidden = byId("ef-zone-key").hidden = this.overlays.hideZones;
     const opacity = scene?.answer === "expected" ? 0.45 : 0.7; // Queues must stand out against the zones.
     this.zones.forEach((zone, n) => {
-      const isChosen = chosen?.kind === "zone" && chosen.index === n, colour = scheme.colours[n];
+      const isChosen = chosen?.kind === "zone" && chosen.index === n, colour = this.overlays.hideZones ? null : scheme.colours[n];
       const edge = isChosen ? { color: ROUTE, weight: 3 } : scene?.isPhased ? { color: "#56616e", weight: 1.5 } : { color: "#fff", weight: 1 };
       zone.setStyle({ fillColor: colour ?? "#fff", fillOpacity: colour ? opacity * (scheme.strengths?.[n] ?? 1) : 0.3, ...edge });
       if (isChosen) zone.bringToFront();
