@@ -30,6 +30,7 @@ _MARKS = {
     "schedule.csv": (b"leave_from_s", b"people_likely"),
     "curves.csv": (b"time_s", b"best_likely", b"expected_likely"),
     "orders.csv": (b"leave_from_s", b"people_per_hour"),
+    "buses.csv": (b"bus,trip,", b"arrives_s"),
     "cards.html": (b'id="evacflow-cards"',),
     "order_zones.geojson": _ORDERS,
     "order_routes.geojson": _ORDERS,

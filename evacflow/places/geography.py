@@ -25,6 +25,8 @@ MARGIN_M = 2000
 """How far a download reaches beyond the danger area, the safe area and the shelters."""
 SHELTERS_WITHIN_M = 10_000
 """How far from the danger area a row of a shelter file may lie, and still widen a download."""
+DEPOT_WITHIN_M = 20_000
+"""The same for the buses' depot."""
 ON_THE_ROAD_M = 3
 """A place that is nearer than this to the middle of a road lies on it."""
 WIDEST_M = 600_000
@@ -118,13 +120,17 @@ def _off_road_mps(scenario: Scenario) -> float:
 def _download_extent(
     scenario: Scenario, danger: Shape, drawn_safe: Shape | None, projection: Projection
 ) -> Shape:
-    """A box in degrees around the danger area and all the places to which people may go."""
+    """A box in degrees around the danger area, the depot and all places to which people may go."""
     safe = scenario.safe
     hull = danger.convex_hull
     near = projection.to_degrees(hull.buffer(SHELTERS_WITHIN_M))
     lonlat = [site.lonlat for site in listed_sites(scenario.shelters, near, RunLog(quiet=True))]
     if safe and safe.points:
         lonlat += [(point.lon, point.lat) for point in safe.points]
+    if depot := scenario.buses.depot:
+        in_reach = projection.to_degrees(hull.buffer(DEPOT_WITHIN_M))
+        if shapely.intersects_xy(in_reach, depot.lon, depot.lat):
+            lonlat.append((depot.lon, depot.lat))
     destinations = shapely.points(projection.metres(np.array(lonlat).reshape(-1, 2)))
     beyond_m = safe.beyond_m if safe and safe.beyond_m else 0
     parts = [hull.buffer(beyond_m), *destinations]
