@@ -115,7 +115,7 @@ def _both_vph(case, folder):
     ours = arrived[: _UNTIL_S // _STEP_S][-1] - arrived[_FROM_S // _STEP_S - 1]
 
     town = import_town(read_map_data(scenario, downloader), places, folder)
-    write_ordered_cars(town, places, streams, folder, per_vehicle=1)
+    write_ordered_cars(town, places, streams, folder)
     staffed = [Post("", roads[post], 0, 0, 0) for post in posts]
     net = STAFFED_NET_FILE if post_officers(town.edges, places, staffed, folder) else NET_FILE
     files = RunFiles.of("orders")

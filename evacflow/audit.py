@@ -155,6 +155,7 @@ class Audit:
         self._junctions = _junctions(places, relaxations, case, people_per_vph, horizon_s // step_s)
         self._destinations = _destinations(places)
         self._homes, self._ready_s, self._supply, is_mixed = _groups(places, group_of_batch)
+        self._road_use = _road_use(places, group_of_batch)
         self._room = np.array([_room_of(places, n, case) for n in range(len(places.destinations))])
         self._pocket_room = places.safety.pocket_room.astype(float)
         if scenario.method == "paper":  # It knows no limit but the roads', and says so.
@@ -169,6 +170,8 @@ class Audit:
         self._counts = _Counts(np.full(shape[0], _NO_ROW), np.zeros(1, np.int64), *tables)
         self._sent = np.zeros(len(self._supply))
         self._loads = np.zeros(len(self._room))
+        self._parked = np.zeros(len(self._room))
+        """The same, with each person counted by their `_road_use`."""
         self._zones_sending = np.zeros(len(self._room))
         self._arriving = np.zeros(shape[1])
         self._fault = "people of different origins start together" if is_mixed else None
@@ -180,13 +183,15 @@ class Audit:
         """The first thing that is wrong, or None.
 
         `movement` is what the results say of these journeys, and `proved_people` the most that
-        any plan could bring to safety, if the method proves that.
+        any plan could bring to safety in cars of the mean, if the method proves that.
         """
         total = self._loads.sum()
+        # Where cars differ, the plan counts each person's share of one to a 3,600th.
+        part = self._places.has_mixed_cars / 3600
         # Each zone's share of an exit is rounded to whole people twice, and a shelter's load once.
         rounding = np.where(self._places.is_exit, 2 * self._zones_sending, 1)
         pocket = self._places.safety.pocket
-        at_exits = self._loads[self._places.is_exit]
+        at_exits = self._parked[self._places.is_exit]
         parked = np.bincount(pocket[pocket >= 0], at_exits[pocket >= 0], len(self._pocket_room))
         rules = {
             "a dead end takes more cars than fit on it": _is_within(parked, self._pocket_room),
@@ -194,13 +199,14 @@ class Audit:
             "a shelter takes more people than it has room for": _is_within(self._loads, self._room),
             "the loads are not those of the journeys": (
                 _is_within(np.abs(movement.loads - self._loads), rounding)
-                and -_SLACK_PEOPLE < total - movement.loads.sum() < 1
+                and -_SLACK_PEOPLE < total - movement.loads.sum() < 1 + part * len(self._sent)
             ),
             "the arrivals over time are not those of the journeys": _is_within(
                 np.abs(movement.arrived - self._arriving.cumsum()), 0
             ),
             "the journeys do not bring as many to safety as was proved possible": (
-                proved_people is None or _is_within(abs(total - proved_people), 0)
+                proved_people is None
+                or _is_within(abs(self._parked.sum() - proved_people), part * total)
             ),
         }
         return self._fault or next((text for text, holds in rules.items() if not holds), None)
@@ -208,8 +214,9 @@ class Audit:
     def _follow(self, journeys: Journeys) -> str | None:
         if (journeys.people <= 0).any() or (journeys.arrives_s > self._horizon_s).any():
             return "a journey moves nobody, or ends after the horizon"
+        on_roads = journeys._replace(people=journeys.people * self._road_use[journeys.group])
         fault, journey, link = _first_fault(
-            journeys,
+            on_roads,
             self._ready_s,
             self._homes,
             self._destinations,
@@ -219,7 +226,7 @@ class Audit:
         )
         if fault == _Fault.NONE:
             fault, journey, link = _first_fault_at_junctions(
-                journeys, self._junctions, self._counts, self._step_s
+                on_roads, self._junctions, self._counts, self._step_s
             )
         if fault != _Fault.NONE:
             when = spell_duration(int(journeys.departs_s[journey]))
@@ -229,6 +236,7 @@ class Audit:
         self._zones_sending[np.unique(journeys.destination)] += 1
         np.add.at(self._sent, journeys.group, journeys.people)
         np.add.at(self._loads, journeys.destination, journeys.people)
+        np.add.at(self._parked, journeys.destination, on_roads.people)
         np.add.at(self._arriving, journeys.arrives_s // self._step_s - 1, journeys.people)
         return None
 
@@ -287,6 +295,16 @@ def _groups(places: Places, group_of_batch: Ints) -> tuple[_Ends, Floats, Floats
     people = np.bincount(group, batches.people[is_moved]).astype(float)
     is_mixed = bool((origin[group] != batches.origin[is_moved]).any())
     return homes, most(batches.ready_s), people, is_mixed
+
+
+def _road_use(places: Places, group_of_batch: Ints) -> Floats:
+    """For each group: as how many in a car of the mean one of its people counts on a road."""
+    is_moved = group_of_batch >= 0
+    per_vehicle = np.array([each.per_vehicle for each in places.groups])
+    of_batch = per_vehicle[places.origins.group[places.batches.origin]]
+    use = np.ones(group_of_batch.max(initial=-1) + 1)
+    use[group_of_batch[is_moved]] = places.per_vehicle / of_batch[is_moved]
+    return use
 
 
 def _roads(places: Places, scenario: Scenario, case: int, people_per_vph: float) -> _Roads:

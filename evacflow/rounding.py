@@ -64,6 +64,16 @@ def share_out(group: Ints, weights: Ints | Floats, totals: Ints) -> Ints:
     return np.asarray(np.where(is_first, reached, np.diff(reached, prepend=0)))
 
 
+def apportion(amounts: Floats, total: int, *, most: Ints) -> Ints:
+    """Whole numbers near these amounts, which add up to the total. None is above its `most`."""
+    whole = np.minimum(np.floor(amounts + 1e-6), most).astype(np.int64)
+    while whole.sum() < min(total, most.sum()):
+        whole[np.argmax(np.where(whole < most, amounts - whole, -np.inf))] += 1
+    while whole.sum() > total:
+        whole[np.argmin(np.where(whole > 0, amounts - whole, np.inf))] -= 1
+    return whole
+
+
 def share_out_rows(weights: Ints, totals: Ints) -> Ints:
     """Split each row's total in proportion to the weights in that row."""
     row = np.repeat(np.arange(len(weights)), weights.shape[1])

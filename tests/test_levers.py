@@ -83,7 +83,7 @@ def test_an_area_takes_the_curve_or_the_start_that_it_lacks(tmp_path, log, town_
     [
         ({"curve": "day", "shares": [1]}, "departures: has both a curve and an interval or shares"),
         ({"curve": "day", "interval": "5min"}, "has both a curve"),
-        ({"curve": "noon"}, "departures.curve: .*'day' or 'night'"),
+        ({"curve": "noon"}, "departures.curve: .*'day', 'night' or 'workers'"),
     ],
 )
 def test_a_curve_that_cannot_be_used_is_refused(likely, departures, message):

@@ -359,6 +359,6 @@ def test_parts_of_cars_add_up_by_destination_and_time_and_come_from_all_homes():
         for home in range(40)
         for minute in range(20)
     ]
-    cars = streams_in_vehicles(streams, per_vehicle=2).reshape(40, 20)
+    cars = streams_in_vehicles(streams, np.full(40, 2)).reshape(40, 20)
     assert cars[0::2].sum(axis=0).tolist() == cars[1::2].sum(axis=0).tolist() == [2] * 20
     assert np.count_nonzero(cars.sum(axis=1)) > 30

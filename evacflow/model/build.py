@@ -14,7 +14,7 @@ from .arcs import NO_DESTINATION, ArcKind, ArcTable
 from .closures import closure_windows, home_deadlines_s, share_open_throughout
 from .doors import build_doors
 from .junctions import split_junctions
-from .network import NO_LIMIT, NO_NODE, SINK, Network
+from .network import NO_LIMIT, NO_NODE, SINK, UNITS, Network
 from .nodes import NodeList
 from .queues import with_queues
 from .turn_bans import choose_roads
@@ -60,6 +60,8 @@ def build_network(places: Places, scenario: Scenario, *, with_dead_ends: bool = 
         relaxations=junctions.relaxations,
         origin_node=np.where(deadline_s > 0, junctions.origin_node, NO_NODE),
         people=None if scenario.population.unlimited else places.origins.people,
+        units_per_person=np.ceil(UNITS * people_per_vehicle / places.occupancy - 1e-6).astype(int),
+        needs_shelter=places.needs_shelter,
         batches=places.batches,
         deadline_s=deadline_s,
         terminal_node=np.append(in_safe_area, doors.shelter_node),

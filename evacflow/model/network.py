@@ -24,7 +24,8 @@ OFF_ROAD = -1
 NO_LIMIT = -1
 UNITS = 3600
 """The solver counts so many to a person. A road for n people an hour then takes n units a second,
-so little is rounded."""
+so little is rounded. Where groups differ in the people to a car, units stand for room on the road:
+this is then for a car of the mean, and a person in a fuller one counts less."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,9 @@ class Network:
     """`NO_NODE` for an origin from which no road leads to any terminal."""
     people: Ints | None
     """At each origin. None where there is no limit."""
+    units_per_person: Ints
+    needs_shelter: Bools
+    """These two are for each origin too."""
     batches: Batches
     deadline_s: Floats
     """When a hazard reaches each origin."""
@@ -59,6 +63,16 @@ class Network:
     def is_shelter(self) -> Bools:
         """For each terminal."""
         return np.asarray(self.terminal_destination != NO_DESTINATION)
+
+    @property
+    def has_mixed_cars(self) -> bool:
+        return bool((self.units_per_person != UNITS).any())
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether anything closes or opens after the start."""
+        is_reached = np.isfinite(self.deadline_s) & (self.origin_node != NO_NODE)
+        return bool(self.windows) or bool(is_reached.any())
 
     def destination_of(self, terminal: Ints, last_arc: Ints) -> Ints:
         """Where people end who come to these terminals by these arcs."""

@@ -7,7 +7,7 @@ import numpy as np
 from evacflow_solver.instance import FOREVER, UNLIMITED, Sources
 
 from ..geodesy import Floats, Ints
-from .network import NO_NODE, UNITS, Network
+from .network import NO_NODE, Network
 from .transit import Phases, access_steps
 
 NO_SOURCE = -1
@@ -45,7 +45,8 @@ def form_sources(network: Network, phases: Phases, step_s: int) -> tuple[Sources
     people = np.bincount(source.ravel(), batches.people[has_road]).astype(np.int64)
     off_road_s = np.bincount(source.ravel(), (batches.people * batches.off_road_s)[has_road])
 
-    supply = np.full(len(origin), UNLIMITED) if network.people is None else UNITS * people
+    units = network.units_per_person[origin] * people
+    supply = np.full(len(origin), UNLIMITED) if network.people is None else units
     steps_to_deadline = np.minimum(network.deadline_s[origin] / step_s, FOREVER + 1)
     sources = Sources(
         node=network.origin_node[origin],

@@ -8,7 +8,8 @@ from evacflow_solver.bounds import static_flow
 from evacflow_solver.instance import UNLIMITED
 
 from ..geodesy import Ints
-from .network import NO_LIMIT, NO_NODE, Network
+from ..places.origins import whole_people
+from .network import NO_LIMIT, NO_NODE, UNITS, Network
 
 _LONGEST_S = 2**24
 _ALL_TIME_S = 1e15
@@ -33,7 +34,8 @@ class StaticModel:
         self.network = network
         self._people_per_s = network.arcs.people_per_hour[case] / 3600
         self._origin = np.flatnonzero(network.origin_node != NO_NODE)
-        self._supply = network.people[self._origin]
+        as_in_mean_cars = whole_people(network.people * network.units_per_person / UNITS)
+        self._supply = as_in_mean_cars[self._origin]
         self._room = np.where(network.room[case] == NO_LIMIT, UNLIMITED, network.room[case])
         self._known: dict[float, StaticFlow] = {}
         self.most = self.flow(_ALL_TIME_S).total

@@ -109,11 +109,30 @@ class SteppedNetwork:
     def for_steps(self, steps: int) -> Self:
         return replace(self, instance=self.instance.until(steps - 1))
 
+    def with_room(self, units: Ints) -> Self:
+        """With so much room at each terminal, in every case."""
+        capacity = np.tile(units, (len(self.network.room), 1))
+        terminals = replace(self.instance.terminals, capacity=capacity)
+        return replace(self, instance=replace(self.instance, terminals=terminals))
+
+    @cached_property
+    def units_per_person(self) -> Ints:
+        """For each source."""
+        return np.asarray(self.network.units_per_person[self.homes.origin])
+
     def times_of(self, arrived: Ints, case: int) -> Times:
-        """From the units that are safe at the end of each step."""
+        """From the units that are safe at the end of each step. The time for 90% counts cars."""
+        return self._times(arrived, self.network.units_per_person, case)
+
+    def times_of_people(self, arrived: Floats, case: int) -> Times:
+        """From the people who are safe at the end of each step."""
+        return self._times(np.round(arrived * UNITS).astype(np.int64), UNITS, case)
+
+    def _times(self, arrived: Ints, units_per_person: Ints | int, case: int) -> Times:
         if self.network.people is None:
             return Times()
-        everyone = UNITS * int(self.network.people[self.network.can_reach_safety(case)].sum())
+        at_origins = self.network.people * units_per_person
+        everyone = int(at_origins[self.network.can_reach_safety(case)].sum())
 
         def time_for(units: int) -> int | None:
             step = int(np.searchsorted(arrived, units))
@@ -123,13 +142,16 @@ class SteppedNetwork:
 
 
 def in_steps(network: Network, step_s: int, phases: Phases | None = None) -> SteppedNetwork:
-    """The horizon is one step, until `until` moves it. `phases` must be for the same step."""
+    """The horizon is one step, until `until` moves it. `phases` must be for the same step.
+
+    A shelter takes as many cars as it could if all were the emptiest, which keeps this a bound.
+    """
     if phases is None:
         phases = choose_phases(network, step_s)
     transit = transit_steps(network, phases, step_s)
     arcs, network_arc = _arcs(network, transit, step_s)
     sources, homes = form_sources(network, phases, step_s)
-    room = np.where(network.room == NO_LIMIT, UNLIMITED, UNITS * network.room)
+    room = room_in_units(network, network.units_per_person.max())
     instance = Instance(
         names=network.names,
         arcs=arcs,
@@ -147,6 +169,12 @@ def in_steps(network: Network, step_s: int, phases: Phases | None = None) -> Ste
         network_arc=network_arc,
         homes=homes,
     )
+
+
+def room_in_units(network: Network, units_per_sheltered: int) -> Ints:
+    """`[case, terminal]`. A dead end holds cars, however full they are."""
+    units_per_person = np.where(network.is_shelter, units_per_sheltered, UNITS)
+    return np.where(network.room == NO_LIMIT, UNLIMITED, units_per_person * network.room)
 
 
 def _arcs(network: Network, transit: Ints, step_s: int) -> tuple[Arcs, Ints]:

@@ -58,7 +58,7 @@ def _journeys(trips: Trips, stepped: SteppedNetwork, road_link: Ints) -> Journey
     door_steps = np.where(table.kind[last_arc] == ArcKind.DOOR, stepped.transit[last_arc], 0)
     return Journeys(
         group=trips.source.copy(),
-        people=trips.amount / UNITS,
+        people=trips.amount / stepped.units_per_person[trips.source],
         destination=stepped.network.destination_of(trips.terminal, last_arc),
         departs_s=(trips.departs - stepped.homes.access_steps[trips.source]) * step_s,
         leaves_road_s=(trips.arrives - door_steps) * step_s,

@@ -18,7 +18,7 @@ from ..places.shelter import Shelter
 from ..results import CaseResult, Times
 from ..run_log import RunLog
 from ..scenario import Scenario
-from .exact import best_curve
+from .best import best_curve
 from .journeys import TripAudit
 from .movement import movement_of
 from .routes import trace_routes
@@ -95,6 +95,7 @@ def _audited_case(
     audit = TripAudit(places, scenario, stepped, case)
     traced = trace_routes(places, stepped, case, flow, progress, tidy=False, witness=audit.follow)
     result = CaseResult(
+        of_groups=traced.of_groups,
         movement=movement_of(flow, traced.routes, traced.arriving, places, stepped, case),
         best=np.empty(0),
         best_times=Times(),

@@ -22,6 +22,11 @@ class TracedRoutes(NamedTuple):
     routes: list[Route]
     arriving: Floats
     """`[destination, interval]`: people."""
+    arrived: Floats
+    """The people who are safe at the end of each step."""
+    at_terminals: Floats
+    of_groups: Floats
+    """`[group, 2]`: those of the danger area in the safe area, and in shelters."""
     mean_travel_s: float
     shortest_travel_s: float
     entering_danger: float
@@ -64,6 +69,9 @@ class _Tally:
         self._places = places
         self._stepped = stepped
         self._arriving = np.zeros((len(places.destinations), stepped.intervals))
+        self._in_steps = np.zeros(stepped.steps)
+        self._at_terminals = np.zeros(len(stepped.network.terminal_node))
+        self._of_groups = np.zeros((len(places.groups), 2))
         self._entering_danger = 0.0
         self._routes: list[Route] = []
         """Their `people` and `departing` are still in units."""
@@ -74,6 +82,8 @@ class _Tally:
 
     def add(self, zone: int, trips: Trips) -> None:
         stepped = self._stepped
+        self._count_people(trips)
+        trips = trips._replace(amount=_in_units_of_people(trips, stepped))
         arcs = stepped.network_arc[trips.arcs]
         destination = stepped.network.destination_of(trips.terminal, arcs[trips.first[1:] - 1])
         interval = trips.arrives // stepped.steps_per_interval
@@ -84,12 +94,22 @@ class _Tally:
         for terminal in np.unique(trips.terminal).tolist():
             own = trips.terminal == terminal
             self._senders[terminal].append((trips.source[own], trips.amount[own]))
-        for place in np.unique(destination).tolist():
+        for place in np.unique(destination[trips.amount > 0]).tolist():
             own = np.flatnonzero(destination == place)
             route = _route(zone, place, trips, own, travel_s, stepped)
             links = _without_idle_loops(route.links, self._places)
             self._routes.append(route._replace(links=links))
             self._terminals.append(trips.terminal[own[0]])
+
+    def _count_people(self, trips: Trips) -> None:
+        stepped = self._stepped
+        origins = self._places.origins
+        origin = stepped.homes.origin[trips.source]
+        people = trips.amount / stepped.units_per_person[trips.source]
+        np.add.at(self._in_steps, trips.arrives, people)
+        np.add.at(self._at_terminals, trips.terminal, people)
+        cell = origins.group[origin], stepped.network.is_shelter[trips.terminal].astype(int)
+        np.add.at(self._of_groups, cell, people * ~origins.is_shadow[origin])
 
     def in_people(self) -> TracedRoutes:
         units = max(sum(route.people for route in self._routes), 1)
@@ -97,6 +117,9 @@ class _Tally:
         return TracedRoutes(
             routes=_rounded(self._routes, self._terminals),
             arriving=self._arriving,
+            arrived=self._in_steps.cumsum(),
+            at_terminals=self._at_terminals,
+            of_groups=self._of_groups,
             mean_travel_s=float(travelled_s / units),
             shortest_travel_s=self._shortest_total_s() / units,
             entering_danger=self._entering_danger,
@@ -110,6 +133,22 @@ class _Tally:
             from_source_s = self._stepped.homes.off_road_s + from_node_s
             total_s += float(sum(from_source_s[source] @ units for source, units in senders))
         return total_s
+
+
+def _in_units_of_people(trips: Trips, stepped: SteppedNetwork) -> Ints:
+    """The amounts with `UNITS` to a person, however full their cars. A whole source stays whole."""
+    if not stepped.network.has_mixed_cars:
+        return trips.amount
+    order = np.argsort(trips.source, kind="stable")
+    source = trips.source[order]
+    amount = trips.amount[order]
+    is_first = np.diff(source, prepend=-1) != 0
+    before = amount.cumsum() - amount
+    before -= np.maximum.accumulate(np.where(is_first, before, 0))
+    per_person = stepped.units_per_person[source]
+    converted = np.empty_like(amount)
+    converted[order] = (before + amount) * UNITS // per_person - before * UNITS // per_person
+    return converted
 
 
 def _by_trip(of_arcs: Floats | Bools, trips: Trips) -> Floats:

@@ -1,6 +1,6 @@
 """Tries a change to the roads by an exact solve, with no routes and no audit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from evacflow_solver.progress import Progress
@@ -11,7 +11,8 @@ from ..model.stepped import in_steps
 from ..model.transit import Phases
 from ..places.places import Places
 from ..scenario import Scenario
-from .exact import best_curve
+from .best import best_curve
+from .shelter_share import units_to_shelter
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Score:
     """The most units that can be safe by each step, up to the one that brings the last."""
     clearance_s: int | None
     phases: Phases
+    units_sheltered: int
+    """Those who need a shelter, and have a road to one with room."""
 
     @property
     def units_saved(self) -> int:
@@ -32,9 +35,9 @@ class Score:
         return len(self.totals)
 
     @property
-    def rank(self) -> tuple[int, int]:
+    def rank(self) -> tuple[int, int, int]:
         """Less is better: the most people first, and then the least time."""
-        return -self.units_saved, self.steps
+        return -self.units_saved, -self.units_sheltered, self.steps
 
     def is_no_worse_than(self, other: Self) -> bool:
         return self.units_saved >= other.units_saved and self.steps <= other.steps
@@ -53,8 +56,12 @@ def score_roads(
     step_s: int,
     phases: Phases | None = None,
     with_dead_ends: bool = False,
+    with_share: bool = True,
 ) -> Score:
+    """Without the share, nobody needs a shelter."""
     network = build_network(places, scenario, with_dead_ends=with_dead_ends)
+    network = replace(network, needs_shelter=network.needs_shelter & with_share)
     stepped = in_steps(network, step_s, phases)
     totals = best_curve(stepped, case, progress).totals
-    return Score(totals, stepped.times_of(totals, case).clearance_s, stepped.phases)
+    clearance_s = stepped.times_of(totals, case).clearance_s
+    return Score(totals, clearance_s, stepped.phases, units_to_shelter(network, case))

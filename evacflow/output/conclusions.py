@@ -18,6 +18,7 @@ from .clock import StartTime
 from .finding import Finding
 from .latest_order import latest_order_findings
 from .shelter_choice import shelter_choice_findings
+from .shelter_need import shelter_need_findings
 
 _LEAST_GAIN = 0.05
 """A smaller share of a time, or of the people lost, is taken for the models' noise. A guess."""
@@ -59,7 +60,7 @@ def conclude(summary: Summary, start: StartTime = None) -> Conclusions:
     others = {
         "The latest time to order": latest_order_findings(summary),
         "Buses": bus_findings(summary),
-        "Which shelters to open": shelter_choice_findings(summary),
+        "Shelters": [*shelter_choice_findings(summary), *shelter_need_findings(summary)],
     }
     return Conclusions(
         gridlocks=gridlock_sentences(summary),

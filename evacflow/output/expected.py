@@ -11,8 +11,9 @@ from evacflow_solver.cases import CASE_NAMES
 from ..geodesy import Floats, Ints
 from ..results import Gridlock, OrdersResult, Queue, Result, Traffic
 from ..rounding import share_out
-from .counts import total_counts
+from .counts import total_counts, zone_counts
 from .destinations import position
+from .riders import riders_never_safe
 
 _NOBODY = 1e-3
 """Less than this of a person is an error of floating point."""
@@ -21,7 +22,9 @@ _NOBODY = 1e-3
 def expected_fields(result: Result) -> dict[str, Any] | None:
     if result.expected is None:
         return None
-    cases = {name: _case(result, traffic) for name, traffic in result.expected._asdict().items()}
+    cases = {
+        name: _case(result, result.expected[case], case) for case, name in enumerate(CASE_NAMES)
+    }
     return cases | {"queues": queue_rows(result)}
 
 
@@ -32,12 +35,13 @@ def orders_in_traffic(result: Result, orders: OrdersResult) -> dict[str, dict[st
     """
     with_no_order = 0
     if orders.style == "metered":
-        with_no_order = total_counts(result, orders.movement, shadow=False)["left_behind"] or 0
+        counts = zone_counts(result, orders.movement)
+        with_no_order = total_counts(result, counts, shadow=False)["left_behind"] or 0
     runs = orders.on_low_roads, orders.on_likely_roads, orders.on_high_roads
     fields = {}
-    for case, traffic in zip(CASE_NAMES, runs, strict=True):
-        own = _case(result, traffic)
-        fields[f"on_{case}_roads"] = own | {"left_behind": own["left_behind"] + with_no_order}
+    for case, name in enumerate(CASE_NAMES):
+        own = _case(result, runs[case], case)
+        fields[f"on_{name}_roads"] = own | {"left_behind": own["left_behind"] + with_no_order}
     return fields
 
 
@@ -89,12 +93,15 @@ def queue_rows(result: Result) -> list[dict[str, Any]]:
     ]
 
 
-def _case(result: Result, traffic: Traffic) -> dict[str, Any]:
+def _case(result: Result, traffic: Traffic, case: int) -> dict[str, Any]:
+    """Its times are for those who leave by themselves, but nobody is missing from those lost."""
+    lost = never_safe(result, traffic, shadow=False)
+    lost["left_behind"] += riders_never_safe(result, case)
     (at_horizon,) = safe_after(traffic.arrived, np.array([result.horizon_s // result.step_s]))
     return {
         "t50_s": traffic.t50_s,
         **asdict(traffic.times),
-        **never_safe(result, traffic, shadow=False),
+        **lost,
         "safe_at_horizon": int(at_horizon),
         "filled": int(np.isfinite(traffic.filled_s).sum()),
         "gridlock": _gridlock(result, traffic.gridlock),

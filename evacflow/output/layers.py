@@ -13,7 +13,7 @@ from ..results import Result
 from ..roads.export import link_layer
 from ..tables.writing import write_layer
 from .buses import bus_layers
-from .counts import per_zone, zone_columns
+from .counts import zone_columns, zone_people
 from .destinations import exit_rows, shelter_rows
 from .expected import queue_rows, worst_queues
 from .frames import layer_of, lines_along, point_layer
@@ -69,7 +69,7 @@ def zones(result: Result) -> geopandas.GeoDataFrame:
         "shadow": places.zones.is_shadow,
     }
     if result.population:
-        columns["people"] = per_zone(places, places.origins.people)
+        columns["people"] = zone_people(places)
     for name, case in result.cases._asdict().items():
         for key, values in zone_columns(result, case.movement).items():
             columns[f"{key}_{name}"] = values

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..results import Order, OrdersResult, Result
+from ..results import Order, Result
 from .clock import StartTime, at_clock, clock, in_words
+from .order_table import alike, by_zone, is_for_some_homes
 from .route_closures import closure_notice
 from .street_paths import StreetPath
 
@@ -68,24 +69,35 @@ class Message:
         return f"{who}: {self.leave}{by}, to {destination}. {self.remark}".rstrip()
 
 
-def message_of(
-    result: Result, order: Order, path: StreetPath, destination: str, *, is_alone: bool
-) -> Message:
-    """`is_alone` says whether it is the only order within its zone's outline."""
-    orders = result.orders
-    assert orders is not None
+def message_of(result: Result, order: Order, path: StreetPath, destination: str) -> Message:
     is_exit = result.places.is_exit[order.route.destination]
     on_foot = " on foot" if result.scenario.mode == "walk" else ""
-    is_for_some = not is_alone and (orders.style == "metered" or order.number > 1)
+    only_if = "if you have nowhere else to go, " if _is_optional(order) else ""
     return Message(
         zone=order.zone,
         name=order.name,
-        leave=f"leave{on_foot} {when_to_leave(order, result.scenario.start_time)}",
+        leave=f"{only_if}leave{on_foot} {when_to_leave(order, result.scenario.start_time)}",
         streets=_named_streets(path),
         destination=f"the safe area (the plan's {destination})" if is_exit else destination,
-        homes=tuple(order.homes or ["some streets"]) if is_for_some else (),
-        remark=_remark(orders, order, closure_notice(result, order), is_alone=is_alone),
+        homes=tuple(order.homes or ["some streets"]) if is_for_some_homes(result, order) else (),
+        remark=_remark(result, order),
     )
+
+
+def shelter_notice(result: Result, order: Order) -> str:
+    """For a zone's first order: where its people go who need a shelter. It may be empty."""
+    assert result.orders
+    own = [each for each in by_zone(result.orders)[order.zone] if each.is_for_shelter_need]
+    if not own or order.number > 1 or order.is_for_shelter_need:
+        return ""
+    shelter = result.places.destinations[own[0].route.destination].shelter
+    assert shelter
+    return f"If you have nowhere else to go, go to {clipped(shelter.name, _LONGEST_NAME)}."
+
+
+def _is_optional(order: Order) -> bool:
+    """A zone's only route is for everyone, wherever it leads."""
+    return order.is_for_shelter_need and order.number > 1
 
 
 def when_to_leave(order: Order, start: StartTime) -> str:
@@ -129,17 +141,22 @@ def some_of(names: tuple[str, ...] | list[str], most: int) -> str:
     return joined([*shown[:fitting], f"{rest} more"] if rest > 0 else shown)
 
 
-def _remark(orders: OrdersResult, order: Order, closure: str, *, is_alone: bool) -> str:
-    """Metered orders keep clear of closures by their windows."""
-    remarks = [ONLY_ADVICE] if orders.routes_are_advice else []
-    if order.phase and order.route.first_departure_s:
+def _remark(result: Result, order: Order) -> str:
+    """Metered orders have none, as they keep clear of closures by their windows."""
+    assert result.orders
+    if order.phase is None:
+        return ""
+    remarks = [ONLY_ADVICE] if result.orders.routes_are_advice else []
+    if order.route.first_departure_s:
         remarks.append("Leave earlier only if you are in danger.")
-    if order.phase and closure:
-        remarks.append(closure)
-    if orders.style == "phased" and not is_alone:
-        is_main = order.number == 1
-        remarks.append("Some homes have another route." if is_main else _ONLY_IF_CUT_OFF)
-    return " ".join(remarks)
+    remarks += [closure_notice(result, order), shelter_notice(result, order)]
+    if order.is_for_shelter_need and len(alike(result, order)) > 1:
+        remarks.append("The zone has more than one shelter.")
+    elif is_for_some_homes(result, order):
+        remarks.append(_ONLY_IF_CUT_OFF)
+    elif len(alike(result, order)) > 1:
+        remarks.append("Some homes have another route.")
+    return " ".join(filter(None, remarks))
 
 
 def _named_streets(path: StreetPath) -> list[tuple[str, float]]:

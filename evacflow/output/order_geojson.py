@@ -1,6 +1,5 @@
 """The orders' zones and routes as GeoJSON, for a public map or an alerting system."""
 
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,17 @@ from .street_paths import StreetFinder
 
 _CREDIT = "Made with evacflow. Road data © OpenStreetMap contributors, under the ODbL."
 _TOLERANCE_M = 1
-_PUBLIC = ("zone", "name", "route", "phase", "leave_from_s", "leave_at", "kind", "destination")
+_PUBLIC = (
+    "zone",
+    "name",
+    "route",
+    "phase",
+    "leave_from_s",
+    "leave_at",
+    "kind",
+    "destination",
+    "needs_shelter",
+)
 """Of the columns of orders.csv. Counts of people and estimates are not for the public."""
 
 
@@ -26,14 +35,12 @@ def write_order_geojson(result: Result, orders: OrdersResult, folder: Path) -> N
     places = result.places
     finder = StreetFinder(places, on_foot=result.scenario.mode == "walk")
     names = destination_names(places)
-    in_outline = Counter(order.route.zone for order in orders.orders)
     rows = []
     lines = []
     for order, row in zip(orders.orders, order_rows(result), strict=True):
         destination = places.destinations[order.route.destination]
         path = finder.path(order.route.links, destination.node)
-        is_alone = in_outline[order.route.zone] == 1
-        message = message_of(result, order, path, names[order.route.destination], is_alone=is_alone)
+        message = message_of(result, order, path, names[order.route.destination])
         public = {key: row[key] for key in _PUBLIC if key in row}
         rows.append(public | {"is_advice": orders.routes_are_advice, "message": message.text()})
         lines.append(shapely.linestrings([*path.points, destination.site]))

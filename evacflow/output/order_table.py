@@ -36,6 +36,7 @@ def order_rows(result: Result) -> list[dict[str, Any]]:
             "name": order.name,
             "phase": order.phase,
             **_clock_column(result, order),
+            **({"needs_shelter": order.is_for_shelter_need} if places.needs_shelter.any() else {}),
         }
         for order in result.orders.orders
     ]
@@ -47,6 +48,23 @@ def by_zone(orders: OrdersResult) -> dict[str, list[Order]]:
     for order in orders.orders:
         grouped.setdefault(order.zone, []).append(order)
     return grouped
+
+
+def alike(result: Result, order: Order) -> list[Order]:
+    """The orders of its outline that are for the same need, with itself."""
+    assert result.orders
+    return [
+        other
+        for other in result.orders.orders
+        if (other.route.zone, other.is_for_shelter_need)
+        == (order.route.zone, order.is_for_shelter_need)
+    ]
+
+
+def is_for_some_homes(result: Result, order: Order) -> bool:
+    """Whether it has to name its streets. In phased orders the first for each need has not."""
+    first, *others = alike(result, order)
+    return bool(others) and (order.phase is None or order is not first)
 
 
 def zone_rows(result: Result) -> list[dict[str, Any]]:

@@ -68,8 +68,14 @@ def _zone_lines(result: Result) -> list[dict[str, Any]]:
         if start is None:
             when = f"after {when}" if zone["leave_from_s"] else "at once"
         own = routes[zone["zone"]]
-        main = max(own, key=lambda row: row["people"])
-        lines.append(main | zone | {"start": when, "other_routes": len(own) - 1})
+        general = [row for row in own if not row.get("needs_shelter")] or own
+        main = max(general, key=lambda row: row["people"])
+        more = {
+            "start": when,
+            "other_routes": len(general) - 1,
+            "shelters": [row["destination"] for row in own if row not in general],
+        }
+        lines.append(main | zone | more)
     return lines
 
 

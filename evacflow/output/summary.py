@@ -10,14 +10,16 @@ import numpy as np
 from ..results import AlphaCut, Bottleneck, CaseResult, Result
 from ..roads.streets import street_name
 from .buses import bus_fields
-from .counts import total_counts
+from .counts import counts_of_everyone, total_counts, zone_counts
 from .destinations import exit_rows, shelter_rows
 from .expected import expected_fields, never_safe
+from .groups import group_fields
 from .latest_order import latest_order_fields
 from .names import bottleneck_name
 from .not_safe import not_safe_fields
 from .order_summary import order_fields
 from .shelter_choice import shelter_choice_fields
+from .shelter_need import shelter_need_fields
 from .ways_out import ways_out_fields
 
 FORMAT = 1
@@ -47,6 +49,8 @@ def summarise(result: Result) -> dict[str, Any]:
         "nearest_exit": asdict(result.nearest_exit.times) if result.nearest_exit else None,
         "on_empty_roads": result.on_empty_roads._asdict() if result.on_empty_roads else None,
         "not_safe": not_safe_fields(result),
+        "groups": group_fields(result),
+        "shelter_need": shelter_need_fields(result),
         **bus_fields(result),
         **shelter_choice_fields(result),
         **ways_out_fields(result),
@@ -62,7 +66,7 @@ def summarise(result: Result) -> dict[str, Any]:
 
 def _case(result: Result, case: CaseResult) -> dict[str, Any]:
     fields = {
-        **total_counts(result, case.movement, shadow=False),
+        **total_counts(result, counts_of_everyone(result, case.movement), shadow=False),
         **asdict(case.best_times),
         "plan_t90_s": case.plan_times.t90_s,
         "plan_last_arrival_s": case.plan_times.clearance_s,
@@ -106,7 +110,7 @@ def _shadow(result: Result) -> dict[str, Any] | None:
     return {
         "people": int(origins.people[origins.is_shadow].sum()),
         "cases": {
-            name: total_counts(result, case.movement, shadow=True)
+            name: total_counts(result, zone_counts(result, case.movement), shadow=True)
             for name, case in result.cases._asdict().items()
         },
         "expected": {

@@ -87,13 +87,15 @@ def find_everyone(
     """All who are in the danger area."""
     nobody = Homes(np.empty((0, 2)), np.empty(0))
     everyone = Everyone(_groups(scenario, facilities), (), nobody, np.empty(0, np.int64))
+    has_choice = not (scenario.safe and scenario.safe.none)  # Else all go to shelters anyway.
+    shelter_share = (scenario.shelters.share or 0) * has_choice
     for group, keys in enumerate((scenario.population, *scenario.groups)):
         if group:
             homes = group_homes(scenario.groups[group - 1], group, roads, geography)
         else:
             homes = find_homes(keys, roads, geography)
         without_car = keys.without_car if scenario.mode == "drive" else 0
-        for need, part in _by_need(homes, without_car, scenario.shelters.share or 0).items():
+        for need, part in _by_need(homes, without_car, shelter_share).items():
             everyone = everyone.joined_by(Cohort(group, need), part)
     for number, facility in enumerate(facilities):
         cohort = Cohort(len(everyone.groups) - 1, Need.BUS, facility=number)

@@ -16,13 +16,13 @@ from ..roads.links import Links, merge_into_links
 from ..roads.segments import Segments
 from .bus_places import BusPlaces
 from .closures import Restriction
-from .cohorts import Group
+from .cohorts import Group, Need
 from .dead_ends import NO_POCKET
 from .departures import Batches
 from .origins import Origins
 from .riders import Riders
 from .safety import Safety
-from .shelter import Shelter
+from .shelter import IN_SAFE_AREA, Shelter
 from .zones import Zones
 from .zoning.own_zones import OwnZones
 from .zoning.place_names import NO_PLACE_NAMES, PlaceNames
@@ -109,6 +109,11 @@ class Places:
         """Each with its place among the destinations."""
         return list(zip(np.flatnonzero(~self.is_exit).tolist(), self.shelters, strict=True))
 
+    @cached_property
+    def shelters_in_safe_area(self) -> dict[int, Shelter]:
+        """By their place among the destinations. People are safe before they come to them."""
+        return {n: each for n, each in self.numbered_shelters if each.remark == IN_SAFE_AREA}
+
     @property
     def destination_nodes(self) -> Ints:
         """Of those to which people can come."""
@@ -136,6 +141,21 @@ class Places:
     def enters_danger(self) -> Bools:
         """For each link: whether it leads from outside the danger area into it."""
         return _lead_into(self.danger.buffer(-_GRAZING_M), self.links.line)
+
+    @cached_property
+    def occupancy(self) -> Floats:
+        """For each origin: the people in each of its cars."""
+        return np.array([group.per_vehicle for group in self.groups], float)[self.origins.group]
+
+    @property
+    def has_mixed_cars(self) -> bool:
+        """Whether some groups have more people in a car than others."""
+        return bool((self.occupancy != self.per_vehicle).any())
+
+    @property
+    def needs_shelter(self) -> Bools:
+        """For each origin."""
+        return np.asarray(self.origins.need == Need.SHELTER)
 
     @property
     def has_timed_closures(self) -> bool:

@@ -74,6 +74,8 @@ class CaseResult:
     """The plan for the low, the likely or the high case."""
 
     movement: Movement
+    of_groups: Floats
+    """`[group, 2]`: the people of the danger area in the safe area, and in shelters."""
     best: Floats
     """For each step up to the clearance time: the most who could be safe by its end, by any plan.
     The paper's method leaves it empty."""
@@ -157,8 +159,8 @@ class Order:
     zone: str
     """Its number. A metered zone with more routes than are allowed is divided: 14a and 14b."""
     number: int
-    """Among the routes of that zone. A phased zone has a second only for homes that cannot reach
-    the first."""
+    """Among the routes of that zone. A phased zone has more only for homes that cannot reach the
+    first, and for those who need a shelter."""
     name: str
     """Of the zone: a place, or else a street."""
     phase: int | None
@@ -174,6 +176,8 @@ class Order:
     """The rate that a metered order asks for. In a phased one, the mean that comes about."""
     left_behind: float
     """Those of its people who are not expected to arrive."""
+    is_for_shelter_need: bool = False
+    """Whether it is for those of the zone who have nowhere else to go."""
 
 
 class Post(NamedTuple):

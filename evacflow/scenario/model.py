@@ -286,6 +286,16 @@ class Scenario(RoadKeys):
                     f"{key}: needs the exact method, as the paper's puts no limit on people or on "
                     'room. Remove it, or set method = "exact".'
                 )
+        usual = self.population.per_vehicle
+        is_mixed = self.mode == "drive" and any(
+            group.per_vehicle not in (None, usual) for group in self.groups
+        )
+        if self.orders.enabled and self.orders.is_metered and (is_mixed or self.shelters.share):
+            key = "groups with a per_vehicle of their own" if is_mixed else "shelters.share"
+            raise ValueError(
+                f"orders: metered ones treat all people alike, and so cannot go with {key}. "
+                'Set style = "phased", or enabled = false.'
+            )
         if self.mode == "walk" and self.facilities:
             raise ValueError(
                 'facilities: need buses, which run only with mode = "drive". If their people '

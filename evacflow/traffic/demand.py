@@ -54,7 +54,10 @@ def from_homes(
     neighbouring origins.
     """
     batches = plan.places.batches
-    cars = np.where(has_road[batches.origin], batches.people, 0) / plan.people_per_vehicle
+    cars = (
+        np.where(has_road[batches.origin], batches.people, 0)
+        / plan.places.occupancy[batches.origin]
+    )
     random = np.random.default_rng(habits.seed)
     if platoon:
         batch, size = _in_platoons(cars, platoon)
@@ -88,7 +91,7 @@ def on_fixed_routes(streams: Sequence[Stream], plan: RoadPlan, habits: Habits) -
     ready_s = np.array([stream.ready_s for stream in streams], float)
 
     random = np.random.default_rng(habits.seed)
-    stream, share_before, size = _in_vehicles(people / plan.people_per_vehicle)
+    stream, share_before, size = _in_vehicles(people / plan.places.occupancy[origin])
     share = share_before + random.random(len(streams))[stream] / np.bincount(stream)[stream]
     leaves_s = from_s[stream] + share * (until_s - from_s)[stream]
     vehicles = _sorted_table(
@@ -139,6 +142,8 @@ def _evenly(count: int, random: np.random.Generator) -> Floats:
 def _sorted_table(plan: RoadPlan, origin: Ints, ready_s: Floats, **columns: Any) -> Table[Vehicle]:
     columns |= {
         "first_size": columns["size"],
+        "fullness": plan.places.occupancy[origin] / plan.people_per_vehicle,
+        "seeks_shelter": plan.places.needs_shelter[origin],
         "origin": origin,
         "ready_s": ready_s,
         "home": plan.node_of[plan.places.origins.node[origin]],

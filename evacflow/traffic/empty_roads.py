@@ -14,14 +14,24 @@ _PACES = 10
 
 
 def on_empty_roads(network: Network, scenario: Scenario) -> EmptyRoads | None:
-    """All go to the nearest destination, however full. None if nobody has a road to safety."""
+    """All go to the nearest destination of their kind, however full.
+
+    None if nobody has a road to safety.
+    """
     batches = network.batches
     people = batches.people * network.can_reach_safety(LIKELY)[batches.origin]
     if network.people is None or not people.any():
         return None
     is_open = network.arcs.people_per_hour[LIKELY] > 0
     to_safety_s = network.seconds_to(np.flatnonzero(network.room[LIKELY]), is_open)
-    trip_s = batches.access_s + to_safety_s[network.origin_node[batches.origin]]
+    from_origins_s = to_safety_s[network.origin_node]
+    if network.needs_shelter.any():
+        for is_shelter in True, False:
+            own_kind = np.flatnonzero(network.room[LIKELY] * (network.is_shelter == is_shelter))
+            seconds = network.seconds_to(own_kind, is_open)[network.origin_node]
+            takes_it = (network.needs_shelter == is_shelter) & np.isfinite(seconds)
+            from_origins_s[takes_it] = seconds[takes_it]
+    trip_s = batches.access_s + from_origins_s[batches.origin]
 
     spread = scenario.walking.speed_spread if scenario.mode == "walk" else 0
     paces = 1 / (1 - spread * (np.arange(_PACES) + 0.5) / _PACES)

@@ -22,7 +22,7 @@ from ..geodesy import Ints
 from ..junctions.capacity import ALL_GREEN, ALL_WAY_HEADWAYS_S, CYCLE_S
 from ..junctions.rules import Control
 from ..roads.lane_flow import SATURATION_VPH
-from .world import ARRIVE, MEMORY_S, NONE, Fate, Link, Turn, Vehicle, World
+from .world import ARRIVE, MEMORY_S, NONE, Fate, Link, Position, Turn, Vehicle, World
 
 PATIENCE_S = 30
 """A driver who has waited so long for room on a road thinks of another. It is a guess."""
@@ -233,8 +233,9 @@ def _arrive(world: World, link: Link, vehicle: Vehicle) -> None:
     ):  # Too slow to get there.
         _end_journey(world, world.vehicles[_leave(world, link)], Fate.CAUGHT)
         return
-    admitted = min(vehicle.size, world.room[destination.terminal])
-    world.room[destination.terminal] -= admitted
+    takes = vehicle.fullness if destination.is_shelter else 1.0
+    admitted = min(vehicle.size, world.room[destination.terminal] / takes)
+    world.room[destination.terminal] -= admitted * takes
     if world.room[destination.terminal] < _NOTHING:
         world.room[destination.terminal] = 0
         clock.has_filled = True
@@ -244,7 +245,7 @@ def _arrive(world: World, link: Link, vehicle: Vehicle) -> None:
         _end_journey(world, world.vehicles[_leave(world, link)], Fate.SAFE)
         vehicle.ready_s = arrives_s
         return
-    destination.last_part = admitted
+    destination.last_part = admitted * vehicle.fullness
     destination.last_part_s = arrives_s
     vehicle.size -= admitted
     link.occupied -= admitted
@@ -342,17 +343,19 @@ def _choose_turn(world: World, link: Link, vehicle: Vehicle) -> None:
     is_fed_up = now_s - vehicle.driven_s > vehicle.gives_up_s
     can_pass = link.is_driveway or link.lanes >= 2
     here = world.positions[vehicle.position]
-    from_here_s = here.reported_s if is_fed_up else here.usual_s
+    from_here_s = _to_safety_s(here, vehicle, is_fed_up)
     from_here_s += can_pass * link.queued * link.service_s
 
     least_s = math.inf
     if world.nodes[link.head].destination != NONE:
-        least_s = world.destinations[world.nodes[link.head].destination].access_s
+        destination = world.destinations[world.nodes[link.head].destination]
+        is_second_choice = destination.is_shelter != vehicle.seeks_shelter
+        least_s = destination.access_s + is_second_choice * world.clock[0].second_choice_s
         link.turn = ARRIVE
     for number in range(here.first_move, here.end_move):
         move = world.moves[number]
         there = world.positions[move.position]
-        seems_s = there.reported_s if is_fed_up else there.usual_s
+        seems_s = _to_safety_s(there, vehicle, is_fed_up)
         seems_s += move.penalty_s + move.opens_in_s
         # Only the impatient take a turn that leads no nearer, so nobody drifts round in circles.
         if seems_s == math.inf or (seems_s >= from_here_s and not is_impatient):
@@ -370,9 +373,18 @@ def _choose_turn(world: World, link: Link, vehicle: Vehicle) -> None:
 
     if link.turn >= 0 and link.retreat != NONE:
         must_wait = world.links[world.turns[link.turn].to_link].open_share == 0
-        by_turning_back_s = link.retreat_s + world.positions[link.retreat].usual_s
+        by_turning_back_s = link.retreat_s + _to_safety_s(
+            world.positions[link.retreat], vehicle, False
+        )
         if must_wait and by_turning_back_s + MOST_DOUBT_S < least_s:
             link.turn = NONE
+
+
+@jit_in_place
+def _to_safety_s(position: Position, vehicle: Vehicle, is_fed_up: bool) -> float:
+    if vehicle.seeks_shelter:
+        return position.reported_to_shelter_s if is_fed_up else position.usual_to_shelter_s
+    return position.reported_s if is_fed_up else position.usual_s
 
 
 @jit_in_place

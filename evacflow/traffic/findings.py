@@ -53,11 +53,11 @@ def traffic_of(run: Run, plan: RoadPlan, people_at: Ints, step_s: int) -> Traffi
         return (step + 1) * step_s if everyone and step < len(arrived) else None
 
     def by_origin(size: Floats) -> Floats:
-        cars = np.bincount(vehicles["origin"], size, len(people_at))
+        cars = np.bincount(vehicles["origin"], size * vehicles["fullness"], len(people_at))
         return np.asarray(cars * plan.people_per_vehicle, float)
 
     left_behind = people_at - by_origin(vehicles["first_size"] - vehicles["size"] * ~is_safe)
-    size = vehicles["size"][is_safe]
+    size = (vehicles["size"] * vehicles["fullness"])[is_safe]
     travel_s = vehicles["ready_s"][is_safe] - vehicles["set_out_s"][is_safe]
 
     return Traffic(
@@ -83,7 +83,8 @@ def _arrivals(world: World, plan: RoadPlan) -> _Arrivals:
     destinations = world.destinations
     is_safe = vehicles["fate"] == Fate.SAFE
     has_part = destinations["last_part"] > 0
-    size = np.append(vehicles["size"][is_safe], destinations["last_part"][has_part])
+    whole = (vehicles["size"] * vehicles["fullness"])[is_safe]
+    size = np.append(whole, destinations["last_part"][has_part])
     return _Arrivals(
         people=plan.people_per_vehicle * size,
         at_s=np.append(vehicles["ready_s"][is_safe], destinations["last_part_s"][has_part]),

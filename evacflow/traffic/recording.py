@@ -87,7 +87,7 @@ class Recorder:
                 vehicles["origin"][has_left],
                 len(plan.places.origins.node),
                 vehicles["set_out_s"][has_left],
-                vehicles["first_size"][has_left] * plan.people_per_vehicle,
+                (vehicles["first_size"] * vehicles["fullness"])[has_left] * plan.people_per_vehicle,
             ),
             arriving=by_interval(destination, len(world.destinations), arrives_s, people),
             of_origins=self._origin_times(),
@@ -104,7 +104,7 @@ class Recorder:
             np.maximum.at(latest, vehicles["origin"][among], times_s[among])
             return latest
 
-        people = vehicles["size"][is_safe] * self._plan.people_per_vehicle
+        people = (vehicles["size"] * vehicles["fullness"])[is_safe] * self._plan.people_per_vehicle
         travel_s = vehicles["ready_s"][is_safe] - vehicles["set_out_s"][is_safe]
         return OriginTimes(
             last_departure_s=latest_s(vehicles["set_out_s"], has_left),

@@ -230,6 +230,7 @@ class RoadPlan:
             len(node),
             node=np.where(node >= 0, self.node_of[node], NONE),
             terminal=np.append(of_exits, np.flatnonzero(self.network.is_shelter)),
+            is_shelter=~places.is_exit,
             access_s=access_s,
             closes_s=np.where(access_s > 0, hazard_s - access_s, np.inf),
         )

@@ -14,10 +14,16 @@ _NEWS_WEIGHT = 0.2
 It is a guess."""
 _LEAST_S = 0.01
 """No link is free, so that each turn on a quickest way leads nearer."""
+SECOND_CHOICE_S = 2e5
+"""More than any detour, and less than it costs to break a ban."""
 
 
 class RouteChoice:
-    """Everyone makes for whichever exit or shelter with room they can reach soonest."""
+    """Everyone makes for whichever exit or shelter with room they can reach soonest.
+
+    Where some seek a shelter, they make for those alone, and all others for the exits. Each takes
+    the other kind only if their own is full or out of reach.
+    """
 
     def __init__(self, plan: RoadPlan, world: World) -> None:
         self._world = world
@@ -40,8 +46,9 @@ class RouteChoice:
         self._arc = self._graph.data.astype(np.int64)
         """For each entry of the graph: its place among the moves, or after them among the last."""
         self._link = positions["link"][here][self._arc]
-        self._extra_s = np.zeros(len(here))
-        """For each entry: what it costs beside its link's time."""
+        self._some_seek_shelter = bool(plan.places.needs_shelter.any())
+        self._extra_s: dict[str, Floats] = {}
+        """By the ending of a position's fields: what each entry costs beside its link's time."""
 
     def hear_of_closures(self, opens_in_s: Floats) -> None:
         """`opens_in_s` is for each link, and infinite for one that is shut for good."""
@@ -54,16 +61,25 @@ class RouteChoice:
             destination == NONE, np.inf, world.destinations["access_s"][destination]
         )
         on_moves_s = world.moves["penalty_s"] + world.moves["opens_in_s"]
-        self._extra_s = np.append(on_moves_s, access_s)[self._arc]
-        world.positions["usual_s"][:] = self._to_safety_s(self._empty_s)
-        world.positions["reported_s"][:] = self._to_safety_s(self._empty_s + self._delay_s)
+        is_shelter = (destination != NONE) & world.destinations["is_shelter"][destination]
+        has_choice = self._some_seek_shelter and is_shelter.any()
+        world.clock["second_choice_s"][0] = second_s = SECOND_CHOICE_S * has_choice
+        at_ends_s = {"s": access_s + second_s * is_shelter}
+        if self._some_seek_shelter:
+            at_ends_s["to_shelter_s"] = access_s + second_s * ~is_shelter
+        for ending, at_end_s in at_ends_s.items():
+            self._extra_s[ending] = np.append(on_moves_s, at_end_s)[self._arc]
+        self._tell("usual", self._empty_s)
+        self._tell("reported", self._empty_s + self._delay_s)
 
     def hear_of_queues(self, delay_s: Floats) -> None:
         """`delay_s` is for each link: how long its queue takes now."""
         self._delay_s += _NEWS_WEIGHT * (delay_s - self._delay_s)
-        self._world.positions["reported_s"][:] = self._to_safety_s(self._empty_s + self._delay_s)
+        self._tell("reported", self._empty_s + self._delay_s)
 
-    def _to_safety_s(self, link_s: Floats) -> Floats:
-        """For each position."""
-        self._graph.data = link_s[self._link] + self._extra_s
-        return np.asarray(csgraph.dijkstra(self._graph, indices=self._safety)[:-1])
+    def _tell(self, belief: str, link_s: Floats) -> None:
+        """Give each position its time to safety, if links take so long."""
+        for ending, extra_s in self._extra_s.items():
+            self._graph.data = link_s[self._link] + extra_s
+            to_safety_s = csgraph.dijkstra(self._graph, indices=self._safety)[:-1]
+            self._world.positions[f"{belief}_{ending}"][:] = to_safety_s

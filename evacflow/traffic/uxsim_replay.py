@@ -51,11 +51,11 @@ def simulate(planned: Replay, result: Result, progress: Progress, seed: int = 0)
         )
     streams = planned.streams
     people = np.array([stream.people for stream in streams], float)
-    vehicles = people / result.scenario.population.per_vehicle
+    vehicles = people / result.places.per_vehicle
     links = np.unique(np.concatenate([stream.links for stream in streams]))
     end_s = int(1.5 * len(planned.arrived) * result.step_s + 2 * _GRIDLOCK_S)
     platoon = math.ceil(max(vehicles.sum() / MOST_PLATOONS, end_s * len(links) / MOST_LINK_TICKS))
-    counts = streams_in_vehicles(streams, platoon * result.scenario.population.per_vehicle)
+    counts = streams_in_vehicles(streams, platoon * result.places.occupancy)
 
     world = _World(result, network, platoon, end_s, seed)
     world.add_roads(np.flatnonzero(network.arcs.is_road & np.isin(network.arcs.link, links)))
@@ -115,9 +115,7 @@ class _World:
         used = self._arcs.link[arcs]
         for node in np.union1d(links.tail[used], links.head[used]).tolist():
             self._world.addNode(str(node), *links.points[node].tolist())
-        vehicles_per_hour = (
-            self._arcs.people_per_hour[LIKELY] / self._result.scenario.population.per_vehicle
-        )
+        vehicles_per_hour = self._arcs.people_per_hour[LIKELY] / self._result.places.per_vehicle
         for arc, link in zip(arcs.tolist(), used.tolist(), strict=True):
             vph = float(vehicles_per_hour[arc])
             length_m = float(links.length_m[link])

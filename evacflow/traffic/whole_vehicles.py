@@ -9,7 +9,7 @@ from ..places.origins import whole_people
 from ..results import Stream
 
 
-def in_vehicles(people: Floats | Ints, per_vehicle: float) -> Ints:
+def in_vehicles(people: Floats | Ints, per_vehicle: Floats | float) -> Ints:
     """For each group. A part of a vehicle is carried over to the next, and one always goes."""
     vehicles = whole_people(people / per_vehicle)
     if not vehicles.any():
@@ -17,8 +17,8 @@ def in_vehicles(people: Floats | Ints, per_vehicle: float) -> Ints:
     return vehicles
 
 
-def streams_in_vehicles(streams: Sequence[Stream], per_vehicle: float) -> Ints:
-    """For each stream. Many hold less than one vehicle.
+def streams_in_vehicles(streams: Sequence[Stream], occupancy: Floats) -> Ints:
+    """For each stream. Many hold less than one vehicle. `occupancy` is for each origin.
 
     A part is carried over to the next stream that leaves for the same destination. So rounding
     shifts people between neighbours, and hardly in time.
@@ -29,5 +29,6 @@ def streams_in_vehicles(streams: Sequence[Stream], per_vehicle: float) -> Ints:
     # If ties kept their order, the same few origins would have all the vehicles of each interval.
     order = np.lexsort((np.random.default_rng(0).random(len(streams)), from_s, destination))
     vehicles = np.empty(len(streams), np.int64)
-    vehicles[order] = in_vehicles(people[order], per_vehicle)
+    per_vehicle = occupancy[[stream.origin for stream in streams]]
+    vehicles[order] = in_vehicles(people[order], per_vehicle[order])
     return vehicles

@@ -32,6 +32,9 @@ class Vehicle:
     """1 for a full car. The last few people of a batch are a part of one."""
     first_size: float
     """The same when it set out, before any shelter took some of its people."""
+    fullness: float = 1
+    """The people in a whole car of its group, over the mean of all groups."""
+    seeks_shelter: bool
     pace: float = 1
     """Its time on a link, over that of the quickest."""
     ready_s: float
@@ -190,6 +193,9 @@ class Position:
     """From the start of the link to safety, on empty roads."""
     reported_s: float
     """The same with the queues, as far as word of them has got round."""
+    usual_to_shelter_s: float
+    reported_to_shelter_s: float
+    """These two are for those who seek a shelter."""
 
 
 class Move:
@@ -207,12 +213,14 @@ class Destination:
     node: int
     terminal: int
     """Its place in `room`, which the exits into one dead end share."""
+    is_shelter: bool
+    """Its room is for people, and that of a dead end for cars. Both count cars of the mean."""
     access_s: float
     closes_s: float = inf
     """Who leaves the road later would find that a hazard has taken it."""
     last_part: float
     last_part_s: float
-    """The part of a vehicle that filled it, and when that arrived."""
+    """The part of a mean vehicle that filled it, and when that arrived."""
 
 
 class Clock:
@@ -223,6 +231,8 @@ class Clock:
     under_way: int
     has_filled: bool
     """Whether a destination has filled since the routes were last worked out."""
+    second_choice_s: float
+    """How much farther a shelter seems to those who seek none, and an exit to those who do."""
 
 
 class World(NamedTuple):

@@ -65,12 +65,24 @@ def _reachable(instance: Instance, case: int, open_until: int) -> int:
     capacity = np.where(is_usable, supply.sum(), 0)
     # Counted in their common divisor, such as whole people, the amounts fit scipy's 31 bits.
     unit = max(int(np.gcd.reduce([*supply, *room])), 1)
+    if supply.sum() // unit >= 2**31:
+        return _in_no_time(instance, case, supply, capacity)
     _, sent, _ = static_flow(
         arcs=(arcs.tail, arcs.head, capacity // unit),
         sources=(sources.node, supply // unit),
         terminals=(terminals.node, room // unit),
     )
     return unit * int(sent.sum())
+
+
+def _in_no_time(instance: Instance, case: int, supply: Ints, capacity: Ints) -> int:
+    """The same by our own kernel, which is slower at this, but counts in 64 bits."""
+    cases = len(instance.arcs.capacity), 1
+    zeros = np.zeros_like(capacity)
+    arcs = replace(instance.arcs, capacity=np.tile(capacity, cases), transit=zeros, opens=zeros)
+    sources = replace(instance.sources, supply=np.tile(supply, cases), opens=np.zeros_like(supply))
+    timeless = replace(instance, arcs=arcs, sources=sources, horizon=0)
+    return int(earliest_arrival_flow(timeless, case).loads.sum())
 
 
 def static_flow(

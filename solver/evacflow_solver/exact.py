@@ -9,6 +9,8 @@ All turns share one residual network, so the whole order costs about as much as 
 Nothing here is checked: `proved` does that.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .expansion import Expansion
@@ -31,6 +33,29 @@ def maximum_flow(instance: Instance, case: int, progress: Progress = no_progress
         share = portion(progress, shares[terminal], shares[terminal + 1])
         expansion.serve(terminal, steps, exchange=True, progress=share)
     return expansion.flow()
+
+
+def loads_by_quotas(
+    instance: Instance,
+    case: int,
+    quotas: Sequence[tuple[Ints, int]],
+    progress: Progress = no_progress,
+) -> Ints:
+    """For each terminal: its load in FMDFIS, if sets of terminals take their turns in this order.
+
+    Each set comes with the most that its terminals may hold together.
+    """
+    expansion = Expansion(instance, case)
+    steps = np.arange(instance.horizon + 1)
+    loads = np.zeros(len(instance.terminals.node), np.int64)
+    for turn, (terminals, quota) in enumerate(quotas):
+        report = portion(progress, turn / len(quotas), turn / len(quotas))
+        for terminal in terminals.tolist():
+            if left := quota - int(loads[terminals].sum()):
+                expansion.open([terminal], most=left)
+                expansion.serve(terminal, steps, exchange=True, progress=report)
+                loads[terminal] = expansion.sent - loads.sum()
+    return loads
 
 
 def earliest_arrival_flow(instance: Instance, case: int, progress: Progress = no_progress) -> Flow:

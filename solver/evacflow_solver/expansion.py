@@ -59,10 +59,10 @@ class Expansion:
         supply = self._instance.sources.supply[self._case]
         return int((supply - self._residual.left[: self._sources]).sum())
 
-    def open(self, terminals: ArrayLike) -> None:
-        """Give terminals their room. Until then they take nothing."""
+    def open(self, terminals: ArrayLike, most: int = UNLIMITED) -> None:
+        """Give terminals their room, or `most` if that is less. Until then they take nothing."""
         index = np.asarray(terminals)
-        self.room[index] = self._instance.terminals.capacity[self._case, index]
+        self.room[index] = np.minimum(self._instance.terminals.capacity[self._case, index], most)
         self._residual.marks[self._sources + index] = kernel.DEAD
         kernel.locate_goals(self._graph, self._residual, self._scratch, kernel.FORWARD)
 

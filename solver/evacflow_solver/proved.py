@@ -47,11 +47,16 @@ def check_best(instance: Instance, case: int, problem: str, flow: Flow) -> None:
         check_total(instance, case, flow)
 
 
-def clearance_curve(instance: Instance, case: int, progress: Progress = no_progress) -> Curve:
-    """Whatever the horizon. Its last step is proved to be the first that reaches its total."""
+def clearance_curve(
+    instance: Instance, case: int, progress: Progress = no_progress, *, enough: int = UNLIMITED
+) -> Curve:
+    """Whatever the horizon. Its last step is proved to be the first that reaches its total.
+
+    It ends early at the first total that is `enough`.
+    """
     has_limits = (instance.terminals.capacity[case] < UNLIMITED).any()
     split = 0.6 if has_limits else 1
-    totals, expansion = _until_most(instance, case, portion(progress, 0, split))
+    totals, expansion = _until_most(instance, case, enough, portion(progress, 0, split))
     flow = expansion.flow()
     cut = expansion.cut()
     del expansion  # Its tables are large, and the proofs need as much again.
@@ -79,16 +84,18 @@ def _check_step_before(instance: Instance, case: int, totals: Ints, progress: Pr
         raise CheckError(f"In the {CASE_NAMES[case]} case, two methods disagree on the clearance.")
 
 
-def _until_most(instance: Instance, case: int, progress: Progress) -> tuple[Ints, Expansion]:
+def _until_most(
+    instance: Instance, case: int, enough: int, progress: Progress
+) -> tuple[Ints, Expansion]:
     """A total that meets an upper bound is the most ever. If it stalls, the bound is tightened."""
     settled = last_change(instance)
     while True:
-        goal = most_ever(instance, case, settled, progress)
+        goal = min(most_ever(instance, case, settled, progress), enough)
         patience = FOREVER if settled == 0 else 2 * settled + 100
         totals, expansion = best_totals(
             instance, case, progress, until_amount=goal, patience=patience
         )
-        if totals[-1] == goal:
+        if totals[-1] == goal or totals[-1] > enough:
             return totals, expansion
         settled = len(totals)
 

@@ -112,7 +112,9 @@ def _bound_s(trials: _Trials, chosen: Score, without: Score) -> int | None:
     choice. It is then solved again with that choice's rounding, and must keep up. It also
     gets all dead ends then, as the choice may keep some to turn in, where people can queue.
     """
-    score_either_way = partial(trials.score, trials.lanes.either_way(), LIKELY, trials.progress)
+    score_either_way = partial(
+        trials.score, trials.lanes.either_way(), LIKELY, trials.progress, with_share=False
+    )
     bound = score_either_way()
     for rival in without, chosen:
         if not bound.keeps_up_with(rival):

@@ -67,7 +67,7 @@ def _candidates(
     free = np.setdiff1d(lanes.links, joined(chosen))
     free = free[~np.isin(links.head[free], places.safety.on_road)]
     for seconds, least_vph, spare in itertools.product(aims_s, _LEAST_VPH, _SPARE):
-        people_per_vph = lanes.scenario.population.per_vehicle * seconds / 3600
+        people_per_vph = places.per_vehicle * seconds / 3600
         margin = spare * least_vph * people_per_vph
         flow = model.flow(seconds)
         carried = np.zeros(len(links.tail))

@@ -1,5 +1,6 @@
 """Zones and routes while they are being changed, with their loads on the roads."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ...traffic.model import TrafficModel
 from .estimate.setting import empty_tables
 from .estimate.tables import NextPositions, Yardstick
 from .estimate.zone_loads import put_on_roads, zones_cost
+from .sheltering import Sheltering
 from .ways import Route, Ways
 
 _NEARBY_S = 120
@@ -49,6 +51,7 @@ class Draft:
         self.best_s = yardstick.best_s
         self.tables = tables = empty_tables(traffic, blocks, zones, yardstick)
         self.ways = Ways(tables)
+        self._traffic = traffic
         self.routes: dict[int, ZoneRoute] = {}
         self.zone_of_block = tables.blocks["zone"][:-1]
         homes_in_block = tables.blocks["end_home"] - tables.blocks["first_home"]
@@ -63,6 +66,10 @@ class Draft:
         tables.blocks["zone"][-1] = zones
         tables.next_position[-1] = self.usual_ways.next_position
         put_on_roads(tables, zones, 1)
+
+    @cached_property
+    def sheltering(self) -> Sheltering:
+        return Sheltering(self._traffic, self.tables, self.ways)
 
     def cost(self) -> float:
         return zones_cost(self.tables)

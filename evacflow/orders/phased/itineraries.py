@@ -20,6 +20,7 @@ class Directions(NamedTuple):
     """Its number in the draft."""
     links: Ints
     destination: int
+    is_for_shelter_need: bool = False
 
 
 class Spelled(NamedTuple):
@@ -36,7 +37,10 @@ class Spelled(NamedTuple):
 
 
 def spell_out(draft: Draft) -> Spelled:
-    """Homes that cannot reach their zone's route get another order: the quickest way out."""
+    """Homes that cannot reach their zone's route get another order: the quickest way out.
+
+    So do those who need a shelter, as far as there is room.
+    """
     tables = draft.tables
     origins = len(draft.blocks.of_origin)
     link_of = tables.world.positions["link"]
@@ -56,8 +60,13 @@ def spell_out(draft: Draft) -> Spelled:
             destination[origin] = order.destination
             directions.append(order)
 
+    to_shelters = list(draft.sheltering.routes(zone_of_home))
+    is_sheltered = np.zeros(len(homes), bool)
+    for _, own, _, _ in to_shelters:
+        is_sheltered[own] = True
+
     for zone, (route, _, next_position) in sorted(draft.routes.items()):
-        own = np.flatnonzero(zone_of_home == zone)
+        own = np.flatnonzero((zone_of_home == zone) & ~is_sheltered)
         is_served = next_position[homes["position"][own]] != NO_WAY
         send(
             own[is_served],
@@ -72,6 +81,9 @@ def spell_out(draft: Draft) -> Spelled:
             first = usual[alike[0]]
             joining = draft.ways.joining(first, homes["position"][cut_off[alike]], np.inf)
             send(cut_off[alike], joining, Directions(zone, link_of[first.positions], goal))
+    for zone, own, route, joining in to_shelters:
+        links = link_of[route.positions]
+        send(own, joining, Directions(zone, links, route.destination, is_for_shelter_need=True))
     others = np.flatnonzero(zone_of_home == NONE)
     send(others, draft.usual_ways.next_position, None)
     starts = homes["position"][others]

@@ -65,7 +65,8 @@ class Judge:
         run = self._traffic.trial(told, candidate.posts, self._platoon, self._progress)
         vehicles = run.world.vehicles
         is_safe = vehicles["fate"] == Fate.SAFE
-        lost = round(vehicles["size"][~is_safe].sum() * self._traffic.plan.people_per_vehicle)
+        people = vehicles["size"] * vehicles["fullness"] * self._traffic.plan.people_per_vehicle
+        lost = round(people[~is_safe].sum())
         time_s = 0.0
         if is_safe.any():
             arrives_s = vehicles["ready_s"][is_safe]

@@ -63,6 +63,7 @@ class Listing:
                 homes=sorted({name for origin in origins for name in streets[origin]}),
                 people_per_hour=3600 * route.people / (route.last_departure_s - start_s),
                 left_behind=float(left_behind[origins].sum()),
+                is_for_shelter_need=directions[place].is_for_shelter_need,
             )
             orders.append(order)
         return orders

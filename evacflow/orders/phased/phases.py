@@ -70,4 +70,9 @@ def _staggered_starts(
         if latest_s[order] > _HAZARD_MARGIN * needs_s:
             start_s[order] = max(wait_s, 0) // phase_s * phase_s
         people_before[links] += homes["people"][own_homes[order]].sum()
+
+    zones = [each.zone for each in spelled.directions]
+    for order, each in enumerate(spelled.directions):
+        if each.is_for_shelter_need:
+            start_s[order] = start_s[zones.index(each.zone)]
     return start_s

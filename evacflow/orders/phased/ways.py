@@ -32,6 +32,7 @@ class Ways:
         positions = world.positions
         self._goal = len(positions)
         self._head = world.links["head"][positions["link"]]
+        self._is_driveway = world.links["is_driveway"][positions["link"]]
         self._last = np.flatnonzero(np.isin(self._head, world.destinations["node"]))
 
         self.from_position = np.repeat(
@@ -94,11 +95,21 @@ class Ways:
             after = self._towards(route.positions, np.inf)
         after[route.positions] = np.append(route.positions[1:], END)
         if (after[homes] == NO_WAY).any():  # They may reach its destination by another road.
-            ends = self._last[self._head[self._last] == self._head[route.positions[-1]]]
+            ends = np.flatnonzero(self._head == self._head[route.positions[-1]])
             direct = self._towards(ends, np.inf)
             direct[ends] = END
             after = np.where(after == NO_WAY, direct, after)
         return after
+
+    def to_node(self, node: int, move_prices_s: Floats) -> tuple[Floats, NextPositions]:
+        """The cheapest way from everywhere to the end of a road there, and its cost."""
+        ends = np.flatnonzero((self._head == node) & ~self._is_driveway)
+        self._backwards.data = (self._plain_s + move_prices_s)[self._move]
+        cost_s, after, _ = csgraph.dijkstra(
+            self._backwards, indices=ends, min_only=True, return_predecessors=True
+        )
+        after[ends] = END
+        return cost_s, np.asarray(after, np.int32)
 
     def seconds_from(self, positions: Ints) -> Floats:
         """For each move: until the end of the link that it leads into, on empty roads."""

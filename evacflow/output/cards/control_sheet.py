@@ -73,14 +73,14 @@ def destination_rows(result: Result, orders: OrdersResult) -> list[_Row]:
     for number, destination in enumerate(places.destinations):
         zones = [order.zone for order in orders.orders if order.route.destination == number]
         people = round(traffic.loads[number])
-        capacity = destination.shelter and destination.shelter.capacity
+        shelter = destination.shelter
         filled_s = traffic.filled_s[number]
         row = {
             "name": names[number],
             "kind": destination.kind,
             "zones": list(dict.fromkeys(zones)),
             "people": people,
-            "room": capacity[LIKELY] if capacity else destination.pocket_room,
+            "room": shelter.room(LIKELY) if shelter else destination.pocket_room,
             "full_s": round_estimate(filled_s) if np.isfinite(filled_s) else None,
         }
         if zones or people:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...results import Order, Result
 from ..messages import clipped, some_of, when_to_leave, with_article
+from ..order_table import is_for_some_homes
 from .directions import Step, side_of
 from .lettering import LINE_HEIGHT, WIDTH_MM, height_mm
 from .zone_map import Way
@@ -83,6 +84,9 @@ def _heading(result: Result, order: Order) -> str:
         return f"Join {route} by the nearest way from your home, and follow it from there."
     homes = f" on {some_of(order.homes, _LONGEST_HOMES)}" if order.homes else ""
     when = when_to_leave(order, result.scenario.start_time)
+    if order.is_for_shelter_need:
+        where = f" and live{homes}" if homes and is_for_some_homes(result, order) else ""
+        return f"If you have nowhere else to go{where}:"
     return f"Homes{homes} with no direct way to the main route: leave {when}."
 
 

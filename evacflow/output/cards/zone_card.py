@@ -8,7 +8,8 @@ from typing import NamedTuple
 from ...geodesy import Shape
 from ...results import Order, Result
 from ..clock import in_words, later_day, time_of_day
-from ..messages import ONLY_ADVICE, clipped, one_line
+from ..messages import ONLY_ADVICE, clipped, one_line, shelter_notice
+from ..order_table import alike
 from ..route_closures import closure_notice
 from .base_map import BaseMap
 from .direction_lines import Directions, directions_of, distance, goal_of
@@ -70,6 +71,8 @@ class ZoneCard:
     destination: Headline
     cautions: list[str]
     homes: str
+    has_only_shelter_routes: bool
+    """Beside its first route."""
     layout: Layout
     maps: Maps
 
@@ -98,7 +101,7 @@ def _card(
     name = clipped(first.name, _LONGEST_NAME)
     time = _time(result, first)
     destination = _destination(result, zone.ways[0])
-    cautions = _cautions(result, first, page, routes=len(orders))
+    cautions = _cautions(result, orders, page)
 
     room_mm = HEIGHT_MM - _FIXED_MM - time.size_mm
     room_mm -= height_mm(destination.text, destination.size_mm, _VALUE_MM, bold=True)
@@ -115,6 +118,7 @@ def _card(
         destination=destination,
         cautions=cautions,
         homes=homes,
+        has_only_shelter_routes=all(order.is_for_shelter_need for order in orders[page][1:]),
         layout=layout,
         maps=zone_maps(zone._replace(ways=layout.ways), base, closed, (WIDTH_MM, map_mm)),
     )
@@ -154,15 +158,17 @@ def _destination(result: Result, way: Way) -> Headline:
     )
 
 
-def _cautions(result: Result, order: Order, page: slice, routes: int) -> list[str]:
-    cautions = list(filter(None, [closure_notice(result, order)]))
+def _cautions(result: Result, orders: list[Order], page: slice) -> list[str]:
+    order = orders[page.start]
+    cautions = list(filter(None, [closure_notice(result, order), shelter_notice(result, order)]))
     if result.orders and result.orders.routes_are_advice:
         cautions.append(ONLY_ADVICE)
     if page.start:
-        cautions.append("This page is only for the homes that are named under the map.")
-    elif page.stop < routes:
+        who = "those" if order.is_for_shelter_need else "the homes"
+        cautions.append(f"This page is only for {who} that are named under the map.")
+    elif page.stop < len(orders):
         cautions.append("Some homes have another route. See the zone's other pages too.")
-    elif routes > 1:
+    elif len(alike(result, order)) > 1 or len(alike(result, orders[-1])) > 1:
         cautions.append("Some homes have another route. See the foot of this page.")
     return cautions
 

@@ -11,6 +11,7 @@ from evacflow_solver.cases import LIKELY
 from ...geodesy import Bools, Floats, Ints
 from ...places.dead_ends import NO_POCKET
 from ...places.places import Places
+from ..route_choice import SECOND_CHOICE_S
 from ..whole_vehicles import in_vehicles
 from .cars import Fleet
 from .driving import DEPARTURE, ZONES_FILE, RunFiles
@@ -26,28 +27,35 @@ class _Refuge(NamedTuple):
 
     edges: list[int]
     cars: int
+    is_shelter: bool = False
 
 
-def write_free_cars(
-    town: Town, places: Places, folder: Path, *, can_leave: Bools, per_vehicle: float
-) -> Fleet:
+def write_free_cars(town: Town, places: Places, folder: Path, *, can_leave: Bools) -> Fleet:
     """`can_leave` is for each origin. Each car sets out as soon as its people are at the road."""
     batches = places.batches
     order = np.lexsort((batches.origin, batches.ready_s))
     order = order[can_leave[batches.origin[order]]]
-    batch = np.repeat(order, in_vehicles(batches.people[order], per_vehicle))
+    batch = np.repeat(
+        order, in_vehicles(batches.people[order], places.occupancy[batches.origin[order]])
+    )
     leaves_s = np.round(batches.ready_s + batches.access_s)[batch]
     nodes, origin = np.unique(places.origins.node[batches.origin[batch]], return_inverse=True)
     starts = [town.starts[node] for node in nodes.tolist()]
 
-    exits, refuges = _goals(town, places, per_vehicle)
+    exits, refuges = _goals(town, places)
 
     def seconds_to(goals: list[int]) -> Floats:
         seconds = town.edges.seconds + town.edges.seconds_to(goals)
         return np.array([seconds[edges].min() for edges in starts])[origin]
 
     refuge_s = np.array([seconds_to(refuge.edges) for refuge in refuges]).reshape(-1, len(batch))
-    goal = _choose(leaves_s, seconds_to(exits), refuge_s, [refuge.cars for refuge in refuges])
+    exit_s = seconds_to(exits)
+    if places.needs_shelter.any():
+        seeks_shelter = places.needs_shelter[batches.origin[batch]]
+        exit_s += SECOND_CHOICE_S * seeks_shelter
+        for refuge, seconds in zip(refuges, refuge_s, strict=True):
+            seconds += SECOND_CHOICE_S * (seeks_shelter != refuge.is_shelter)
+    goal = _choose(leaves_s, exit_s, refuge_s, [refuge.cars for refuge in refuges])
 
     goal_names = {_ANY_EXIT: "exits"} | {n: f"refuge{n}" for n in range(len(refuges))}
     zones = [
@@ -74,9 +82,10 @@ def _zone(town: Town, name: str, kind: str, edges: list[int]) -> Element:
     return element("taz", {"id": name}, members)
 
 
-def _goals(town: Town, places: Places, per_vehicle: float) -> tuple[list[int], list[_Refuge]]:
+def _goals(town: Town, places: Places) -> tuple[list[int], list[_Refuge]]:
     """The last edges of the ways to all that takes any number, and the places that fill up."""
     safety = places.safety
+    per_vehicle = places.per_vehicle
 
     def edges_to(nodes: Ints) -> list[int]:
         return [edge for node in nodes.tolist() for edge in town.ends[node]]
@@ -88,10 +97,10 @@ def _goals(town: Town, places: Places, per_vehicle: float) -> tuple[list[int], l
     ]
     for shelter in places.shelters:
         edges = town.ends.get(shelter.node, [])
-        if shelter.capacity is None:
+        if (room := shelter.room(LIKELY)) is None:
             unlimited += edges
         else:
-            refuges.append(_Refuge(edges, int(shelter.capacity[LIKELY] / per_vehicle)))
+            refuges.append(_Refuge(edges, int(room / per_vehicle), is_shelter=True))
     return unlimited, refuges
 
 

@@ -29,9 +29,7 @@ class Ordered(NamedTuple):
     detours: list[Detour]
 
 
-def write_ordered_cars(
-    town: Town, places: Places, streams: list[Stream], folder: Path, *, per_vehicle: float
-) -> Ordered:
+def write_ordered_cars(town: Town, places: Places, streams: list[Stream], folder: Path) -> Ordered:
     """Where SUMO cannot follow a route, its cars take the shortest way round."""
     routes = [_Route(tuple(stream.links.tolist()), stream.destination) for stream in streams]
     tracer = Tracer(town.edges, places.links)
@@ -43,7 +41,7 @@ def write_ordered_cars(
     names = {route: f"route{number}" for number, route in enumerate(traced) if traced[route].edges}
 
     people = np.array([stream.people for stream in streams], float)
-    counts = streams_in_vehicles(streams, per_vehicle)
+    counts = streams_in_vehicles(streams, places.occupancy)
     # Without a different offset in each stream, the cars of all would leave in step.
     offsets = np.random.default_rng(0).random(len(streams))
     departures = [

@@ -39,7 +39,6 @@ class Sumo:
         self._result = result
         self._folder = folder
         self._driver = driver
-        self._per_vehicle = result.scenario.population.per_vehicle
         self._network = build_network(result.places, result.scenario)
         self.town = import_town(data, result.places, folder)
 
@@ -47,11 +46,7 @@ class Sumo:
         """Each car sets out when it is told, and keeps to its route. Signals stand at the posts."""
         planned = orders.as_stated
         fleet, routes, detours = write_ordered_cars(
-            self.town,
-            self._result.places,
-            planned.streams,
-            self._folder,
-            per_vehicle=self._per_vehicle,
+            self.town, self._result.places, planned.streams, self._folder
         )
         files = RunFiles.of("orders")
         posts = post_officers(self.town.edges, self._result.places, orders.posts, self._folder)
@@ -67,7 +62,6 @@ class Sumo:
             self._result.places,
             self._folder,
             can_leave=self._network.can_reach_safety(LIKELY),
-            per_vehicle=self._per_vehicle,
         )
         files = RunFiles.of("expected")
         write_config(files, self._folder, seed=seed, reroutes=True)

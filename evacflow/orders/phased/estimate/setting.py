@@ -9,6 +9,7 @@ from ....geodesy import Bools, Floats, Ints
 from ....junctions.rules import Control
 from ....model.arcs import ENTERING_DANGER_S
 from ....places.blocks import NO_BLOCK, Blocks
+from ....places.origins import whole_people
 from ....places.places import Places
 from ....roads.classes import THROUGH_CLASSES
 from ....roads.links import Links
@@ -41,7 +42,8 @@ def empty_tables(traffic: TrafficModel, blocks: Blocks, zones: int, yardstick: Y
     best_s = yardstick.best_s
     plan = traffic.plan
     world = plan.world(LIKELY, table_of(Vehicle, 0), np.empty(0, np.int64))
-    people = traffic.people[LIKELY]
+    _keep_shelters_for_need(traffic, world)
+    people = _as_in_mean_cars(traffic)
     count = len(blocks.shape)
 
     origin = np.flatnonzero(people)
@@ -92,6 +94,24 @@ def empty_tables(traffic: TrafficModel, blocks: Blocks, zones: int, yardstick: Y
         stale=np.zeros(len(world.links), np.int64),
         stack=np.zeros(len(world.positions) + count + 1, np.int64),
     )
+
+
+def _as_in_mean_cars(traffic: TrafficModel) -> Ints:
+    """For each origin: the people who would take as much of a road. Nobody is rounded to none."""
+    people = traffic.people[LIKELY]
+    rounded = whole_people(people * traffic.places.per_vehicle / traffic.places.occupancy)
+    return np.where(people > 0, np.maximum(rounded, 1), 0)
+
+
+def _keep_shelters_for_need(traffic: TrafficModel, world: World) -> None:
+    """Where some need one, zones' routes lead to exits alone, unless a home can reach none."""
+    network = traffic.stepped.network
+    if not network.needs_shelter.any():
+        return
+    is_open = network.arcs.people_per_hour[LIKELY] > 0
+    to_exit_s = network.seconds_to(np.flatnonzero(~network.is_shelter), is_open)
+    if np.isfinite(to_exit_s[network.origin_node[traffic.people[LIKELY] > 0]]).all():
+        world.destinations["node"][world.destinations["is_shelter"]] = NONE
 
 
 def _homes(plan: RoadPlan, world: World, origin: Ints, people: Ints) -> Table[Home]:

@@ -1,0 +1,48 @@
+"""Keeps the exact plan within the shelters' room, where some cars are fuller than others.
+
+The flow counts cars, and cannot tell whose they are until it is split into trips. So a shelter is
+given room for some number of cars, and for fewer if those bring too many people.
+"""
+
+import numpy as np
+
+from ..geodesy import Floats, Ints
+from ..model.network import SINK, UNITS, Network
+from ..model.stepped import room_in_units
+from .shelter_share import units_to_shelter
+
+_FIRST_MARGIN = 0.01
+"""Of an overfull shelter's room. It doubles with each try."""
+
+
+def first_room(network: Network, case: int) -> Ints:
+    """For each terminal, in units.
+
+    If the safe area can take all who do not fit, it allows for the fullest cars, and needs no
+    second try. Otherwise every place counts, and it allows for those of the mean.
+    """
+    sure = _sure_room(network, case)
+    reaches_exit = np.isfinite(network.seconds_to(SINK, network.arcs.people_per_hour[case] > 0))
+    all_reach_exit = reaches_exit[network.origin_node[network.can_reach_safety(case)]].all()
+    is_enough = sure[network.is_shelter].sum() >= units_to_shelter(network, case)
+    if all_reach_exit and is_enough and not network.is_timed:
+        return sure
+    return np.asarray(room_in_units(network, UNITS)[case])
+
+
+def tighter_room(
+    network: Network, case: int, room: Ints, loads: Ints, people: Floats, tries: int
+) -> Ints | None:
+    """After a plan with these `loads` in units, and `people`. None if no shelter is overfull."""
+    is_over = network.is_shelter & (people > network.room[case] + 1e-6)
+    if not is_over.any():
+        return None
+    fitting = network.room[case] / np.maximum(people, 1e-6) * (1 - _FIRST_MARGIN * 2**tries)
+    fewer = np.maximum(loads[is_over] * fitting[is_over], _sure_room(network, case)[is_over])
+    tighter = room.copy()
+    tighter[is_over] = fewer.astype(np.int64)
+    return tighter
+
+
+def _sure_room(network: Network, case: int) -> Ints:
+    return np.asarray(room_in_units(network, network.units_per_person.min())[case])

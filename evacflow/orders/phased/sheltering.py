@@ -1,0 +1,110 @@
+"""Gives the people of each zone who need a shelter one that has room for them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from evacflow_solver.cases import LIKELY
+
+from ...geodesy import Floats, Ints
+from ...traffic.model import TrafficModel
+from ...traffic.world import NONE
+from .estimate.tables import NextPositions, Tables
+from .ways import Route, Ways, way_from
+
+_FEWEST = 10
+"""People. A zone is not divided for the sake of less room than this."""
+
+
+class Party(NamedTuple):
+    """Those of one zone who go to one shelter."""
+
+    zone: int
+    homes: Ints
+    shelter: int
+    """Among those of `Sheltering`."""
+
+
+class Sheltering:
+    def __init__(self, traffic: TrafficModel, tables: Tables, ways: Ways) -> None:
+        places = traffic.places
+        origin = tables.homes["origin"]
+        self._ways = ways
+        self._homes = np.flatnonzero(places.needs_shelter[origin])
+        self._position = tables.homes["position"][self._homes]
+        self._people = traffic.people[LIKELY][origin[self._homes]]
+
+        usable = [
+            (number, shelter)
+            for number, shelter in places.numbered_shelters
+            if shelter.node >= 0 and shelter.room(LIKELY) and len(self._homes)
+        ]
+        self._destination = [number for number, _ in usable]
+        self._node = traffic.plan.node_of[[shelter.node for _, shelter in usable]]
+        self._room = np.array([shelter.room(LIKELY) for _, shelter in usable], np.int64)
+
+        # The sooner a road shuts, the dearer it is.
+        best_s = tables.totals["best_s"][0]
+        self._prices_s = np.maximum(best_s - tables.loads["deadline_s"][ways.to_link] / 2, 0)
+        seconds = [ways.to_node(node, self._prices_s)[0][self._position] for node in self._node]
+        self._seconds = np.reshape(seconds, (len(usable), len(self._homes)))
+        """`[shelter, home]`."""
+
+    def routes(self, zone_of_home: Ints) -> Iterator[tuple[int, Ints, Route, NextPositions]]:
+        """For each party: its zone, its homes among all, its route and the ways to that.
+
+        Those for whom no room is left are in none.
+        """
+        for zone, homes, shelter in self._parties(zone_of_home[self._homes]):
+            _, next_position = self._ways.to_node(self._node[shelter], self._prices_s)
+            farthest = homes[self._seconds[shelter, homes].argmax()]
+            positions = way_from(int(self._position[farthest]), next_position)[1:]
+            route = Route(np.array(positions), self._destination[shelter])
+            joining = self._ways.joining(route, self._position[homes], np.inf)
+            yield zone, self._homes[homes], route, joining
+
+    def _parties(self, zone_of_home: Ints) -> list[Party]:
+        """Whole zones first, beginning with the one that would lose most by its second choice."""
+        zones = [zone for zone in np.unique(zone_of_home).tolist() if zone != NONE]
+        if not zones or not len(self._room):
+            return []
+        homes = [np.flatnonzero(zone_of_home == zone) for zone in zones]
+        people = np.array([self._people[own].sum() for own in homes])
+        total_s = np.array([self._seconds[:, own] @ self._people[own] for own in homes])
+        room = self._room.copy()
+        is_waiting = np.ones(len(zones), bool)
+        parties = []
+        while True:
+            cost_s = np.where((people[:, None] <= room) & is_waiting[:, None], total_s, np.inf)
+            if np.isinf(cost_s).all():
+                break
+            place = _most_to_lose(cost_s)
+            shelter = int(cost_s[place].argmin())
+            parties.append(Party(zones[place], homes[place], shelter))
+            room[shelter] -= people[place]
+            is_waiting[place] = False
+        for place in np.flatnonzero(is_waiting).tolist():
+            parties += self._divided(zones[place], homes[place], room)
+        return parties
+
+    def _divided(self, zone: int, homes: Ints, room: Ints) -> list[Party]:
+        """The nearest shelter takes the homes nearest to it, and so on. It uses up the `room`."""
+        parties = []
+        for shelter in np.argsort(self._seconds[:, homes].min(axis=1), kind="stable").tolist():
+            seconds = self._seconds[shelter, homes]
+            homes = homes[np.argsort(seconds, kind="stable")]
+            fits = (self._people[homes].cumsum() <= room[shelter]) & np.isfinite(np.sort(seconds))
+            people = self._people[homes[fits]].sum()
+            if people and (people >= _FEWEST or fits.all()):
+                parties.append(Party(zone, homes[fits], shelter))
+                room[shelter] -= people
+                homes = homes[~fits]
+        return parties
+
+
+def _most_to_lose(cost_s: Floats) -> int:
+    """Of the rows with a finite cost, the one whose second least is farthest above its least."""
+    rows = np.flatnonzero(np.isfinite(cost_s).any(axis=1))
+    ranked = np.sort(np.pad(cost_s[rows], ((0, 0), (0, 1)), constant_values=np.inf), axis=1)
+    return int(rows[np.argmax(ranked[:, 1] - ranked[:, 0])])
