@@ -18,16 +18,18 @@ _FIRST_MARGIN = 0.01
 def first_room(network: Network, case: int) -> Ints:
     """For each terminal, in units.
 
-    If the safe area can take all who do not fit, it allows for the fullest cars, and needs no
-    second try. Otherwise every place counts, and it allows for those of the mean.
+    If the safe area can take all who do not fit, it allows for cars as full as still leaves room
+    for those who need it, and seldom needs a second try. Otherwise every place counts, and it
+    allows for cars of the mean.
     """
-    sure = _sure_room(network, case)
     reaches_exit = np.isfinite(network.seconds_to(SINK, network.arcs.people_per_hour[case] > 0))
     all_reach_exit = reaches_exit[network.origin_node[network.can_reach_safety(case)]].all()
-    is_enough = sure[network.is_shelter].sum() >= units_to_shelter(network, case)
-    if all_reach_exit and is_enough and not network.is_timed:
-        return sure
-    return np.asarray(room_in_units(network, UNITS)[case])
+    units_per_person = UNITS
+    if all_reach_exit and not network.is_timed:
+        room = max(int(network.room[case, network.is_shelter].sum()), 1)
+        enough = -(-units_to_shelter(network, case) // room)
+        units_per_person = min(max(enough, network.units_per_person.min()), UNITS)
+    return np.asarray(room_in_units(network, units_per_person)[case])
 
 
 def tighter_room(

@@ -194,3 +194,14 @@ def test_city_instances(real, name):
         flow.arrivals[0].astype(int) @ np.arange(instance.horizon + 1)
         == expected["sink_arrival_step_sum"]
     )
+
+
+def test_amounts_beyond_31_bits_with_no_common_divisor():
+    """The road takes 2^31 a step. All but the last unit have room."""
+    data = {
+        "horizon": 1,
+        "arcs": [{"from": "s", "to": "d", "capacity": 2**31, "transit": 1}],
+        "sources": [{"node": "s", "supply": 2**32 + 1}],
+        "terminals": [{"node": "d", "capacity": 2**32}],
+    }
+    assert clearance_curve(parse_instance(data), 1).totals.tolist() == [0, 2**31, 2**32]

@@ -13,6 +13,10 @@ from ...traffic.world import NONE
 from .estimate.tables import NextPositions, Tables
 from .ways import Route, Ways, way_from
 
+_JOINING = 0.5
+_CROSSING = 0.2
+"""The shares of the time for which a road or a junction is busy that it costs to join it, or to
+cut across it. They were chosen in Kampen."""
 _FEWEST = 10
 """People. A zone is not divided for the sake of less room than this."""
 
@@ -30,6 +34,7 @@ class Sheltering:
     def __init__(self, traffic: TrafficModel, tables: Tables, ways: Ways) -> None:
         places = traffic.places
         origin = tables.homes["origin"]
+        self._tables = tables
         self._ways = ways
         self._homes = np.flatnonzero(places.needs_shelter[origin])
         self._position = tables.homes["position"][self._homes]
@@ -46,8 +51,8 @@ class Sheltering:
 
         # The sooner a road shuts, the dearer it is.
         best_s = tables.totals["best_s"][0]
-        self._prices_s = np.maximum(best_s - tables.loads["deadline_s"][ways.to_link] / 2, 0)
-        seconds = [ways.to_node(node, self._prices_s)[0][self._position] for node in self._node]
+        self._closing_s = np.maximum(best_s - tables.loads["deadline_s"][ways.to_link] / 2, 0)
+        seconds = [ways.to_node(node, self._closing_s)[0][self._position] for node in self._node]
         self._seconds = np.reshape(seconds, (len(usable), len(self._homes)))
         """`[shelter, home]`."""
 
@@ -56,13 +61,42 @@ class Sheltering:
 
         Those for whom no room is left are in none.
         """
-        for zone, homes, shelter in self._parties(zone_of_home[self._homes]):
-            _, next_position = self._ways.to_node(self._node[shelter], self._prices_s)
-            farthest = homes[self._seconds[shelter, homes].argmax()]
-            positions = way_from(int(self._position[farthest]), next_position)[1:]
+        zone_of_home = zone_of_home[self._homes]
+        for zone, homes, shelter in self._parties(zone_of_home):
+            prices_s = self._prices_for(zone)
+            cost_s, next_position = self._ways.to_node(self._node[shelter], prices_s)
+            starts = self._position[homes]
+            positions = way_from(int(starts[cost_s[starts].argmax()]), next_position)[1:]
             route = Route(np.array(positions), self._destination[shelter])
-            joining = self._ways.joining(route, self._position[homes], np.inf)
+            joining = self._ways.joining(route, starts, np.inf, prices_s)
             yield zone, self._homes[homes], route, joining
+
+    def _prices_for(self, zone: int) -> Floats:
+        """For each move. The zone's own way is free, as the estimate has these people on it.
+
+        Off that way they pay for joining a busy road, and for cutting across a busy junction.
+        """
+        tables = self._tables
+        ways = self._ways
+        links = tables.world.links
+        busy_s = tables.loads["busy_s"]
+        from_link = tables.world.positions["link"][ways.from_position]
+        at_node_s = np.zeros(len(tables.world.nodes))
+        np.maximum.at(at_node_s, links["head"], busy_s)
+        is_own = tables.next_position[zone, ways.from_position] == ways.to_position
+        is_new = tables.turn_people[tables.world.moves["turn"]] == 0
+        joining_s = np.maximum(busy_s[ways.to_link] - busy_s[from_link], 0)
+        crossing_s = is_new * at_node_s[links["head"][from_link]]
+        return np.asarray(
+            self._closing_s + ~is_own * (_JOINING * joining_s + _CROSSING * crossing_s)
+        )
+
+    def _trips_s(self, zone: int, homes: Ints) -> Floats:
+        """For each shelter: what all these homes' ways there cost. Infinite if one has none."""
+        from_zone_s = self._ways.to_each_node(self._position[homes], self._prices_for(zone))
+        seconds = self._seconds[:, homes]
+        beyond_nearest_s = seconds - np.nan_to_num(seconds.min(axis=1, keepdims=True), posinf=0)
+        return np.asarray((from_zone_s[self._node, None] + beyond_nearest_s) @ self._people[homes])
 
     def _parties(self, zone_of_home: Ints) -> list[Party]:
         """Whole zones first, beginning with the one that would lose most by its second choice."""
@@ -71,7 +105,7 @@ class Sheltering:
             return []
         homes = [np.flatnonzero(zone_of_home == zone) for zone in zones]
         people = np.array([self._people[own].sum() for own in homes])
-        total_s = np.array([self._seconds[:, own] @ self._people[own] for own in homes])
+        total_s = np.array([self._trips_s(*each) for each in zip(zones, homes, strict=True)])
         room = self._room.copy()
         is_waiting = np.ones(len(zones), bool)
         parties = []

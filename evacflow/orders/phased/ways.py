@@ -111,6 +111,15 @@ class Ways:
         after[ends] = END
         return cost_s, np.asarray(after, np.int32)
 
+    def to_each_node(self, positions: Ints, move_prices_s: Floats) -> Floats:
+        """For each node: the cost of the cheapest way to it from any of these positions."""
+        graph = graph_of(
+            self.from_position, self.to_position, self._plain_s + move_prices_s, self._goal
+        )
+        cost_s = np.full(len(self._world.nodes), np.inf)
+        np.minimum.at(cost_s, self._head, csgraph.dijkstra(graph, indices=positions, min_only=True))
+        return cost_s
+
     def seconds_from(self, positions: Ints) -> Floats:
         """For each move: until the end of the link that it leads into, on empty roads."""
         if self._forwards is None:
