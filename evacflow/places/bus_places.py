@@ -17,6 +17,7 @@ from .shelter_columns import tidy_name
 from .shelter_states import is_out_of_use
 
 _STOPS = {"highway": ("bus_stop",)}
+_NEARBY_DEGREES = 0.1
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,9 @@ def _depot(depot: Point, geography: Geography) -> Floats:
     if not shapely.dwithin(lines, shapely.Point(point[0]), geography.limit_m).any():
         with about("buses.depot"):
             typed = [shapely.Point(depot.lon, depot.lat)]
-            refuse_swapped(typed, np.array([True]), bounding_box(roads.points))
+            refuse_swapped(
+                typed, np.array([True]), bounding_box(roads.points).buffer(_NEARBY_DEGREES)
+            )
             raise InputError(
                 f"has no road within {geography.limit_m:,.0f} m. Check its lat and lon. If it lies "
                 "beyond the road data, remove it, and add the drive from there to buses.ready."

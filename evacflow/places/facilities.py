@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
+import numpy as np
 import shapely
 
 from ..errors import InputError, about, counted, listing
@@ -93,37 +94,66 @@ def _without_repeats(listed: list[Listed], log: RunLog) -> list[Listed]:
 
 
 def _joined_by_mapped(listed: list[Listed], mapped: list[Listed], log: RunLog) -> list[Listed]:
+    """A listed place stands for one mapped place at most, so that no neighbour is lost."""
+    distinct: list[Listed] = []
+    for each in mapped:
+        near = _near(each, distinct)
+        if same := [number for number in near if _is_mapped_twice(each, distinct[number])]:
+            distinct[same[0]] = _completed(distinct[same[0]], each)
+        else:
+            distinct.append(each)
+
     kept = list(listed)
     repeats = []
-    for each in mapped:
-        is_near = shapely.dwithin([other.shape for other in kept], each.shape, SAME_NAME_M)
-        same = [n for n, near in enumerate(is_near) if near and _is_same_place(each, kept[n])]
-        if not same:
-            kept.append(each)
-            continue
-        repeats.append(_name(each))
-        other = kept[same[0]]
-        if other.is_guessed and not each.is_guessed:
-            other = other._replace(people=each.people, is_guessed=False)
-        kept[same[0]] = other._replace(name=other.name or each.name)
+    for is_same in _is_namesake, _is_neighbour:
+        for place, own in enumerate(listed):
+            same = [number for number in _near(own, distinct) if is_same(own, distinct[number])]
+            if same and kept[place] is own:
+                repeats.append(distinct.pop(same[0]))
+                kept[place] = _completed(own, repeats[-1])
     if repeats:
         log.note(
             TOPIC,
-            f"Of OpenStreetMap's, {len(repeats):,} are listed or mapped already, and count once: "
-            f"{listing(repeats)}.",
+            f"Of OpenStreetMap's, {len(repeats):,} are listed already, and count once: "
+            f"{listing(map(_name, repeats))}.",
         )
-    return kept
+    return kept + distinct
 
 
-def _is_same_place(mapped: Listed, other: Listed) -> bool:
-    """Of two that are near. A list often spells a name otherwise than the map does."""
-    shorter, longer = sorted([joined(mapped.name), joined(other.name)], key=len)
-    if other.kind not in (mapped.kind, "other"):
-        return bool(shorter) and shorter == longer
-    if other.entry.osm:  # Two schools with their own names may share their grounds.
-        return shorter == longer if shorter else bool(mapped.shape.intersects(other.shape))
-    is_namesake = bool(shorter) and shorter in longer
-    return is_namesake or bool(mapped.shape.distance(other.shape) <= SAME_PLACE_M)
+def _near(place: Listed, others: list[Listed]) -> list[int]:
+    """Those that could be the same place, the nearest first."""
+    apart_m = shapely.distance([other.shape for other in others], place.shape)
+    return [n for n in np.argsort(apart_m, kind="stable").tolist() if apart_m[n] <= SAME_NAME_M]
+
+
+def _is_mapped_twice(one: Listed, other: Listed) -> bool:
+    """Two schools with names of their own may share their grounds."""
+    if one.name and other.name:
+        return joined(one.name) == joined(other.name)
+    return one.kind == other.kind and bool(one.shape.intersects(other.shape))
+
+
+def _is_namesake(own: Listed, mapped: Listed) -> bool:
+    shorter, longer = sorted([joined(own.name), joined(mapped.name)], key=len)
+    is_alike = own.kind in (mapped.kind, "other")
+    return bool(shorter) and (shorter in longer if is_alike else shorter == longer)
+
+
+def _is_neighbour(own: Listed, mapped: Listed) -> bool:
+    """A list often spells a name otherwise than the map does, so the position is enough."""
+    is_alike = own.kind in (mapped.kind, "other")
+    return is_alike and bool(own.shape.distance(mapped.shape) <= SAME_PLACE_M)
+
+
+def _completed(place: Listed, twin: Listed) -> Listed:
+    """With what only its twin knows."""
+    known = twin if place.is_guessed and not twin.is_guessed else place
+    return place._replace(
+        name=place.name or twin.name,
+        kind=twin.kind if place.kind == "other" else place.kind,
+        people=known.people,
+        is_guessed=known.is_guessed,
+    )
 
 
 def _in_danger(listed: list[Listed], geography: Geography) -> list[Listed]:

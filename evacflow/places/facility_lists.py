@@ -18,7 +18,7 @@ from ..tables.numbers import text_of
 from ..tables.read import Table, read_table
 from ..tables.times import read_times_s, seconds_per_unit
 from ..tables.vocabulary import joined, mentions
-from .areas import bounding_box, refuse_swapped
+from .areas import refuse_swapped
 from .geography import Geography
 from .shelter_columns import counts_no_people, tidy_name
 from .shelter_states import is_out_of_use
@@ -71,8 +71,7 @@ class Listed(NamedTuple):
 
 def typed_facility(entry: FacilityEntry, geography: Geography) -> Listed:
     point = shapely.Point(entry.lon, entry.lat)
-    covered = bounding_box(geography.source.segments.points)
-    refuse_swapped([point], np.array([not covered.intersects(point)]), covered)
+    refuse_swapped([point], np.array([True]), geography.projection.to_degrees(geography.danger))
     return Listed(
         name=tidy_name(entry.name or ""),
         shape=geography.projection.to_metres(point),

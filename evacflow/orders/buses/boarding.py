@@ -8,6 +8,7 @@ from ...geodesy import Bools, Floats, Ints
 from ...junctions.layout import junction_name
 from ...places.closures import hazard_times_s
 from ...places.cohorts import NO_FACILITY
+from ...places.riders import Riders
 from ...results.buses import PickUp
 from ...roads.streets import street_name
 from ...scenario import Scenario
@@ -34,17 +35,30 @@ class Boarding(NamedTuple):
     """For each batch: when it can board. Infinite if it never gets to a pick-up."""
 
 
-def find_boarding(
-    scenario: Scenario, pieces: Pieces, is_served: Bools, rank: Ints, stop_names: dict[int, str]
-) -> Boarding:
-    """`is_served` and `rank` are for each node, and the names for the nodes of mapped stops."""
+class Kerbside(NamedTuple):
+    """Where a bus can stop."""
+
+    is_served: Bools
+    """For each node: whether a bus can get there, and from there to safety."""
+    rank: Ints
+    """For each node, how well it serves as a pick-up point: 1 is best, and 0 not at all."""
+    stop_names: dict[int, str]
+    """By the node of each mapped stop."""
+    facility_nodes: Ints
+    facility_m: Floats
+    """For each facility: the nearest place on a road, and how far that is."""
+
+
+def find_boarding(scenario: Scenario, pieces: Pieces, kerbside: Kerbside) -> Boarding:
     places = pieces.places
     origins = places.riders.origins
     batches = places.riders.batches
+    stop_names = kerbside.stop_names
     speed_mps = scenario.walking.speed_mps * scenario.conditions.speed_factor
-    to_node_m = np.zeros(len(origins.node))
-    np.maximum.at(to_node_m, batches.origin, batches.access_s * speed_mps)
-    walks = _walks(scenario.buses.walk_m, to_node_m, speed_mps, pieces, is_served, rank)
+    starts, access_s = _starts(places.riders, kerbside, speed_mps)
+    to_node_m = np.zeros(len(starts))
+    np.maximum.at(to_node_m, batches.origin, access_s * speed_mps)
+    walks = _walks(starts, scenario.buses.walk_m, to_node_m, speed_mps, pieces, kerbside)
 
     # Each facility has a pick-up of its own, even at the node of another.
     has_point = walks.to_node != NO_POINT
@@ -56,7 +70,7 @@ def find_boarding(
 
     restrictions = [restriction for restriction, _ in places.restrictions]
     at_home_s = hazard_times_s(restrictions, origins.first_home)
-    at_node_s = batches.ready_s + batches.access_s
+    at_node_s = batches.ready_s + access_s
     gets_there = has_point[batches.origin] & (at_node_s <= walks.sets_out_by_s[batches.origin])
     gets_there &= batches.ready_s + batches.off_road_s < at_home_s[batches.origin]
     comes_s = np.where(gets_there, at_node_s + walks.length_m[batches.origin] / speed_mps, np.inf)
@@ -87,25 +101,47 @@ def find_boarding(
     return Boarding(tuple(pick_ups), node, seats, load_s, hazard_s, of_origin, comes_s)
 
 
+def _starts(riders: Riders, kerbside: Kerbside, speed_mps: float) -> tuple[Ints, Floats]:
+    """Each origin's node, and each batch's time to it. A facility's is at its own gate.
+
+    That is not so if its people start on a road other than the nearest, as beyond a river.
+    """
+    batches = riders.batches
+    starts = riders.origins.node.copy()
+    access_s = batches.access_s.copy()
+    for batch in np.flatnonzero(riders.origins.facility[batches.origin] != NO_FACILITY):
+        origin = batches.origin[batch]
+        facility = riders.origins.facility[origin]
+        nearest_m = kerbside.facility_m[facility]
+        if starts[origin] >= 0 and abs(batches.off_road_s[batch] * speed_mps - nearest_m) < 1:
+            starts[origin] = kerbside.facility_nodes[facility]
+            access_s[batch] = batches.off_road_s[batch]
+    return starts, access_s
+
+
 def _walks(
-    walk_m: float, to_node_m: Floats, speed_mps: float, pieces: Pieces, is_served: Bools, rank: Ints
+    starts: Ints,
+    walk_m: float,
+    to_node_m: Floats,
+    speed_mps: float,
+    pieces: Pieces,
+    kerbside: Kerbside,
 ) -> Walks:
-    """For each origin. `to_node_m` is from its farthest door."""
-    origins = pieces.places.riders.origins
-    count = len(origins.node)
-    walks = Walks(np.full(count, NO_POINT), np.zeros(count), np.zeros(count))
-    on_road = origins.node >= 0
+    """For each origin. `to_node_m` is from its farthest door to its start."""
+    is_facility = pieces.places.riders.origins.facility != NO_FACILITY
+    walks = Walks(np.full(len(starts), NO_POINT), np.zeros(len(starts)), np.zeros(len(starts)))
+    on_road = starts >= 0
     if not on_road.any():
         return walks
     reach_m = max(_AT_A_PINCH * walk_m, _FROM_A_FACILITY_M)
-    pavements = Pavements(pieces, np.unique(origins.node[on_road]), reach_m, speed_mps)
+    pavements = Pavements(pieces, np.unique(starts[on_road]), reach_m, speed_mps)
     parts = []
-    if (housed := on_road & (origins.facility != NO_FACILITY)).any():
-        found = pavements.to_nearest(origins.node[housed], is_served, _FROM_A_FACILITY_M)
+    if (housed := on_road & is_facility).any():
+        found = pavements.to_nearest(starts[housed], kerbside.is_served, _FROM_A_FACILITY_M)
         parts.append((housed, found))
-    if (walking := on_road & (origins.facility == NO_FACILITY)).any():
-        found = pavements.to_few_points(origins.node[walking], walk_m - to_node_m[walking], rank)
-        parts.append((walking, found))
+    if (walking := on_road & ~is_facility).any():
+        limit_m = walk_m - to_node_m[walking]
+        parts.append((walking, pavements.to_few_points(starts[walking], limit_m, kerbside.rank)))
     for among, found in parts:
         for column, values in zip(walks, found, strict=True):
             column[among] = values

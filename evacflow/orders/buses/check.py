@@ -12,6 +12,7 @@ import shapely
 
 from ...geodesy import Floats, Ints
 from ...places.closures import hazard_times_s
+from ...places.cohorts import NO_FACILITY
 from ...places.places import Places
 from ...places.shelter import IN_SAFE_AREA
 from ...results.buses import BusTrip, Drive, PickUp
@@ -19,6 +20,8 @@ from ...scenario import Scenario
 
 _SLACK_S = 1e-3
 _SAME_SPOT_M = 1
+_AT_THE_KERB_M = 6
+"""So much of a walk may be lost where a stop is moved to a node."""
 
 
 def find_fault(
@@ -137,6 +140,8 @@ class _Checker:
             yield "is faster than its roads allow"
 
         is_closed = links.capacity_vph[self._case, drive.link] <= 0
+        if self._scenario.contraflow.keep_lane:
+            is_closed &= ~np.isin(links.segment[drive.link], links.segment[links.is_reversed])
         for restriction, covers in places.restrictions:
             if restriction.factor == 0:
                 overlaps = drive.leaves_s > restriction.from_s + _SLACK_S
@@ -172,18 +177,24 @@ class _Checker:
         speed_mps = self._scenario.walking.speed_mps * self._scenario.conditions.speed_factor
         at_home_s = self._hazard_s(riders.origins.first_home)
         is_spared = batches.ready_s < at_home_s[batches.origin]
+        is_housed = riders.origins.facility != NO_FACILITY
+        sets_out_s = batches.ready_s + batches.access_s * ~is_housed[batches.origin]
         boarded = defaultdict(list)
         for call in (call for trip in trips for call in trip.calls):
             nodes = self._places.links.points[riders.origins.node[call.origins]]
-            walk_s = np.hypot(*(nodes - self._pick_ups[call.pick_up].point).T) / speed_mps
+            starts = np.where(
+                is_housed[call.origins, None], riders.origins.site[call.origins], nodes
+            )
+            walk_m = np.hypot(*(starts - self._pick_ups[call.pick_up].point).T)
+            walk_s = np.maximum(walk_m - _AT_THE_KERB_M, 0) / speed_mps
             for origin, by_s in zip(call.origins.tolist(), call.loads_s - walk_s, strict=True):
                 boarded[origin].append(by_s)
         for origin, times_s in boarded.items():
             own = np.flatnonzero((batches.origin == origin) & is_spared)
-            ready_s = np.repeat(batches.ready_s[own] + batches.access_s[own], batches.people[own])
+            ready_s = np.repeat(sets_out_s[own], batches.people[own])
             if len(times_s) > len(ready_s):
                 yield "more people board than are there"
-            elif (np.sort(times_s) < np.sort(ready_s)[: len(times_s)] - 1).any():
+            elif (np.sort(times_s) < np.sort(ready_s)[: len(times_s)] - _SLACK_S).any():
                 yield "people board before they are ready"
 
     def _room_faults(self, trips: Sequence[BusTrip]) -> Iterator[str]:

@@ -1,11 +1,11 @@
 """Where buses start, load and unload, and who comes to each pick-up when."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from evacflow_solver.cases import LIKELY, LOW
+from evacflow_solver.cases import HIGH, LIKELY, LOW
 
 from ...geodesy import Bools, Floats, Ints
 from ...places.bus_places import BusPlaces
@@ -16,9 +16,11 @@ from ...places.places import Places
 from ...places.shelter import IN_SAFE_AREA
 from ...roads.classes import ACCESS_CLASSES
 from ...scenario import Scenario
-from .boarding import Boarding, find_boarding
+from .boarding import Boarding, Kerbside, find_boarding
 from .pieces import Kerbs, Pieces, cut_links, nearest_kerbs
 from .roads import BusRoads
+
+T = TypeVar("T")
 
 _STOP_TO_ROAD_M = 30
 """A mapped stop that is farther from a road stands on one that is not in the data. A guess."""
@@ -66,55 +68,80 @@ class Layout:
         return replace(self, drop_offs=DropOffs._make(column[kept] for column in columns))
 
 
+class _Spots(NamedTuple, Generic[T]):
+    """Something for each kind of place at which the links are cut."""
+
+    stops: T
+    facilities: T
+    shelters: T
+    """Those in the safe area, which have no node for the cars."""
+    depots: T
+
+
 def lay_out(scenario: Scenario, places: Places, mapped: BusPlaces) -> Layout:
     """Each shelter that a bus can use is there with all its room in the low case."""
     in_safety = [n for n, each in places.numbered_shelters if each.remark == IN_SAFE_AREA]
-    shelters = np.array([places.destinations[n].site for n in in_safety]).reshape(-1, 2)
-    depots = np.empty((0, 2)) if mapped.depot is None else mapped.depot[None]
-    kerbs = _kerbs(places, mapped.stops, shelters, depots, scenario.network.snap_limit_m)
-    pieces, nodes = cut_links(places, kerbs)
-    ends = np.cumsum([len(mapped.stops), len(shelters)])
-    stop_nodes, shelter_nodes, depot_nodes = np.split(nodes, ends)
-    _, shelter_door_s, depot_door_s = np.split(kerbs.distance_m / mapped.off_road_mps, ends)
+    points = _Spots(
+        stops=mapped.stops,
+        facilities=np.array([each.point for each in places.riders.facilities]).reshape(-1, 2),
+        shelters=np.array([places.destinations[n].site for n in in_safety]).reshape(-1, 2),
+        depots=np.empty((0, 2)) if mapped.depot is None else mapped.depot[None],
+    )
+    is_open = _open_links(scenario, places)
+    kerbs = _kerbs(points, places, is_open[LIKELY], scenario.network.snap_limit_m)
+    pieces, every_node = cut_links(
+        places, is_open, Kerbs._make(map(np.concatenate, zip(*kerbs, strict=True)))
+    )
+    nodes = _Spots(*np.split(every_node, np.cumsum(list(map(len, points)))[:-1]))
 
     node = np.array([each.node for each in places.destinations], np.int64)
     door_s = np.array([each.access_s for each in places.destinations], float)
-    node[in_safety] = shelter_nodes
-    door_s[in_safety] = shelter_door_s
+    node[in_safety] = nodes.shelters
+    door_s[in_safety] = kerbs.shelters.distance_m / mapped.off_road_mps
     drop_offs = _drop_offs(places, node, door_s)
+    depot_nodes = nodes.depots[nodes.depots >= 0]
     if mapped.depot is None:
         depot_nodes = _ways_in(places) if len(places.safety.exits) else drop_offs.node
-    depot_nodes = depot_nodes[depot_nodes >= 0]
 
     roads = BusRoads(pieces, LIKELY, None, timeless=True)
-    is_served = roads.reached_from(depot_nodes) & roads.leading_to(node[node >= 0])
-    rank = _ranks(pieces, stop_nodes, is_served, roads.reached_from(drop_offs.node))
-    stop_names = {int(n): name for n, name in zip(stop_nodes, mapped.stop_names, strict=True)}
+    is_served = roads.reached_from(depot_nodes) & roads.leading_to(drop_offs.node)
+    kerbside = Kerbside(
+        is_served=is_served,
+        rank=_ranks(pieces, nodes.stops, is_served, roads.reached_from(drop_offs.node)),
+        stop_names=dict(zip(nodes.stops.tolist(), mapped.stop_names, strict=True)),
+        facility_nodes=nodes.facilities,
+        facility_m=kerbs.facilities.distance_m,
+    )
     return Layout(
         pieces=pieces,
-        boarding=find_boarding(scenario, pieces, is_served, rank, stop_names),
+        boarding=find_boarding(scenario, pieces, kerbside),
         drop_offs=drop_offs,
         depot_nodes=depot_nodes,
-        depot_door_s=float(depot_door_s[np.isfinite(depot_door_s)].sum()),
+        depot_door_s=float(kerbs.depots.distance_m[nodes.depots >= 0].sum() / mapped.off_road_mps),
         start_s=scenario.buses.ready.total_seconds(),
         unload_s=scenario.buses.unload.total_seconds(),
     )
 
 
-def _kerbs(
-    places: Places, stops: Floats, shelters: Floats, depots: Floats, limit_m: float
-) -> Kerbs:
+def _open_links(scenario: Scenario, places: Places) -> Bools:
+    """`[case, link]`. Only contraflow takes all of a link. Buses may use a lane that it keeps."""
+    capacity_vph = places.links.capacity_vph
+    has_kept_lane = (capacity_vph[HIGH] == 0) & scenario.contraflow.keep_lane
+    return np.asarray((capacity_vph > 0) | has_kept_lane)
+
+
+def _kerbs(points: _Spots[Floats], places: Places, is_open: Bools, limit_m: float) -> _Spots[Kerbs]:
     links = places.links
-    is_open = links.capacity_vph[LIKELY] > 0
     homes = places.riders.origins.node[places.riders.origins.node >= 0]
     leads_in = np.isfinite(links.seconds_to(homes))[links.head]
     is_reached = np.isfinite(links.seconds_from(homes, stops=homes[:0]))[links.tail]
-    parts = [
-        nearest_kerbs(stops, links, is_open & links.frontage, is_open, _STOP_TO_ROAD_M),
-        nearest_kerbs(shelters, links, is_open & links.frontage, is_reached & leads_in, limit_m),
-        nearest_kerbs(depots, links, is_open, leads_in & links.frontage, limit_m),
-    ]
-    return Kerbs._make(np.concatenate(column) for column in zip(*parts, strict=True))
+    has_kerb = is_open & links.frontage
+    return _Spots(
+        stops=nearest_kerbs(points.stops, links, has_kerb, is_open, _STOP_TO_ROAD_M),
+        facilities=nearest_kerbs(points.facilities, links, has_kerb, is_open, limit_m),
+        shelters=nearest_kerbs(points.shelters, links, has_kerb, is_reached & leads_in, limit_m),
+        depots=nearest_kerbs(points.depots, links, is_open, leads_in & links.frontage, limit_m),
+    )
 
 
 def _drop_offs(places: Places, node: Ints, door_s: Floats) -> DropOffs:

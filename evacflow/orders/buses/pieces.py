@@ -31,6 +31,8 @@ class Pieces:
     """A link's pieces lie together, in their order. Nodes keep their numbers."""
 
     places: Places
+    is_open: Bools
+    """`[case, link]`: whether it takes a bus, closures aside."""
     points: Floats
     """For each node. The other fields have one entry for each piece."""
     link: Ints
@@ -110,7 +112,7 @@ def _nearest(points: Floats, links: Links, allowed: Bools, limit_m: float) -> Ke
     return kerbs
 
 
-def cut_links(places: Places, kerbs: Kerbs) -> tuple[Pieces, Ints]:
+def cut_links(places: Places, is_open: Bools, kerbs: Kerbs) -> tuple[Pieces, Ints]:
     """The pieces, and each kerb's node or -1. Both directions of a street share that node."""
     links = places.links
     street = np.minimum(links.tail_segment, links.head_segment)
@@ -141,6 +143,7 @@ def cut_links(places: Places, kerbs: Kerbs) -> tuple[Pieces, Ints]:
     new = shapely.line_interpolate_point(lines, kerbs.share[is_inner], normalized=True)
     pieces = Pieces(
         places=places,
+        is_open=is_open,
         points=np.vstack([links.points, shapely.get_coordinates(new)]),
         link=link,
         from_share=from_share,

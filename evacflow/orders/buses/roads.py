@@ -46,7 +46,7 @@ class BusRoads:
         self._number = np.full(len(pieces.points), len(self._nodes))
         self._number[self._nodes] = np.arange(len(self._nodes))
 
-        lost_s = np.where(links.capacity_vph[case, pieces.link] > 0, pieces.lost_s, 0)
+        lost_s = np.where(pieces.is_open[case, pieces.link], pieces.lost_s, 0)
         if timeless:
             lost_s[lost_s > 0] = np.inf
         closed, closures_s = _closures(pieces, timeless)
