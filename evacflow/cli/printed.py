@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from ..durations import spell_duration
-from ..output.answers import Answer, Summary
+from ..output.answers import Answer
 from ..output.clock import StartTime
 from ..output.conclusions import Conclusions, conclude
-from ..output.finding import Finding
+from ..output.finding import Finding, Summary
 from .terminal import plain
 
 
@@ -15,7 +15,7 @@ def print_summary(summary: Summary, start: StartTime = None) -> None:
     told = conclude(summary, start)
     people = f"{summary['population']:,} people" if summary["population"] else "no limit on people"
     print(f"{plain(summary['name'])}: {people}, steps of {spell_duration(summary['step_s'])}\n")
-    for sentence in told.gridlocks:
+    for sentence in filter(None, [told.no_bus, *told.gridlocks]):
         print(f"{plain(sentence)}\n")
     for answer in told.answers:
         print(f"{answer.title} ({answer.worth})", *_lines(answer), sep="\n")

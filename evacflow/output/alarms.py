@@ -1,10 +1,11 @@
-"""What the traffic model has found that must be said before any time: gridlocks."""
+"""What must be said before any time: people whom no bus fetches, and gridlocks."""
 
 from evacflow_solver.cases import HIGH, LIKELY, LOW
 
 from ..durations import spell_estimate
 from ..errors import counted
-from .answers import Summary, estimates_of
+from .answers import estimates_of
+from .finding import Summary
 
 _WHEN = {
     LIKELY: "with the likely road capacity",
@@ -13,6 +14,19 @@ _WHEN = {
 }
 _UNDER = {"expected": "with no plan", "orders": "under the orders"}
 _MOST_ROADS = 3
+
+
+def no_bus_sentence(summary: Summary) -> str:
+    """It is empty if buses bring all who need one to safety, in the likely case."""
+    buses = summary.get("buses")
+    if not buses or buses["people"] == buses["need"]:
+        return ""
+    lost = buses["need"] - buses["people"]
+    who = "1 person who needs a bus is" if lost == 1 else f"{lost:,} people who need a bus are"
+    if not buses["count"]:
+        return f"{who} left behind, as the scenario has no fleet. Give one under [buses]."
+    no_road = f" No bus can reach {buses['unreachable']:,} of them." if buses["unreachable"] else ""
+    return f"{who} left behind.{no_road} The times by car leave them out."
 
 
 def gridlock_sentences(summary: Summary) -> list[str]:

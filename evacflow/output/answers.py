@@ -1,16 +1,21 @@
 """The three answers of a run as they are shown: rounded, and each with its range."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from evacflow_solver.cases import CASE_NAMES, LIKELY
 
 from ..durations import round_estimate, spell_duration, spell_estimate, spell_range
 from .clock import StartTime, short_clock
-
-Summary = dict[str, Any]
+from .finding import Summary
 
 _TIMES = {"t50_s": "Half safe", "t90_s": "90% safe", "clearance_s": "All safe"}
+_BY_CAR = {
+    "Half safe": "Half by car",
+    "90% safe": "90% by car",
+    "All safe": "All by car",
+    "Never safe": "Lost, by car",
+}
 
 
 class Figure(NamedTuple):
@@ -39,7 +44,41 @@ class Answer(NamedTuple):
 
 
 def answers_of(summary: Summary, start: StartTime = None) -> list[Answer]:
-    """With no plan, with the orders and at best, as far as the run has them."""
+    """With no plan, with the orders and at best, as far as the run has them. Then by bus.
+
+    The summary is one `without_riders`.
+    """
+    answers = _by_themselves(summary, start)
+    if not (buses := summary.get("buses")):
+        return answers
+    by_car = [
+        answer._replace(
+            figures=[
+                each._replace(label=_BY_CAR.get(each.label, each.label)) for each in answer.figures
+            ]
+        )
+        for answer in answers
+    ]
+    return [*by_car, _by_bus(buses, start)]
+
+
+def _by_bus(buses: Summary, start: StartTime) -> Answer:
+    cases = [
+        case | {"left_behind": case["left_behind"] + buses["unreachable"]}
+        for case in buses["cases"].values()
+    ]
+    figures = []
+    if buses["people"]:
+        figures.append(_time(cases, "clearance_s", start)._replace(label="Last safe"))
+    if any(case["left_behind"] for case in cases):
+        figures.append(_count(cases, "left_behind", "Never safe"))
+    worth = f"an estimate for {buses['need']:,}, in a fleet of {buses['count']:,}"
+    return Answer(
+        "buses", "By bus", worth if buses["count"] else "with no fleet", figures, times={}
+    )
+
+
+def _by_themselves(summary: Summary, start: StartTime) -> list[Answer]:
     answers = []
     estimates = estimates_of(summary)
     if cases := estimates.get("expected"):
@@ -53,7 +92,8 @@ def answers_of(summary: Summary, start: StartTime = None) -> list[Answer]:
     if summary["cases"]["likely"]["left_behind"] is None:
         return [*answers, _delivered(summary)]
     worth = "proved: nothing is faster on these roads" if summary["verified"] else "not verified"
-    return [*answers, _answer("best", "At best", worth, _bounds(summary), start)]
+    lost = "Never safe, with the shadow" if summary["shadow"] else "Never safe"
+    return [*answers, _answer("best", "At best", worth, _bounds(summary), start, lost)]
 
 
 def estimates_of(summary: Summary) -> dict[str, list[Summary]]:
@@ -81,7 +121,6 @@ def _bounds(summary: Summary) -> list[Summary]:
     bounds = []
     for number, case in enumerate(CASE_NAMES):
         bound = {"left_behind": summary["not_safe"]["at_best"][case]}
-        bound["counts_shadow"] = summary["shadow"] is not None
         for key in "t90_s", "clearance_s":
             best_s = summary["cases"][case][key]
             times_s = [cases[number][key] for cases in estimates if cases[number][key]]
@@ -91,14 +130,20 @@ def _bounds(summary: Summary) -> list[Summary]:
     return bounds
 
 
-def _answer(key: str, title: str, worth: str, cases: list[Summary], start: StartTime) -> Answer:
+def _answer(
+    key: str,
+    title: str,
+    worth: str,
+    cases: list[Summary],
+    start: StartTime,
+    lost: str = "Never safe",
+) -> Answer:
     """The time for half stands only where 90% are never safe."""
     likely = cases[LIKELY]
     times = {name: _time(cases, name, start) for name in ("t90_s", "clearance_s")}
     figures = list(times.values())
     if likely["left_behind"]:
-        label = "Never safe, with the shadow" if likely.get("counts_shadow") else "Never safe"
-        figures[-1] = _count(cases, "left_behind", label)
+        figures[-1] = _count(cases, "left_behind", lost)
     if likely.get("t50_s") and not likely["t90_s"]:
         figures.insert(0, _time(cases, "t50_s", start))
     return Answer(key, title, worth, figures, times)

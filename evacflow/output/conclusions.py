@@ -11,14 +11,15 @@ from evacflow_solver.cases import CASE_NAMES, HIGH, LIKELY, LOW
 
 from ..durations import grain_s, spell_difference, spell_duration, spell_estimate, spell_gain
 from ..errors import counted
-from .alarms import gridlock_sentences
-from .answers import Answer, Summary, answers_of, count_range, estimates_of
+from .alarms import gridlock_sentences, no_bus_sentence
+from .answers import Answer, answers_of, count_range, estimates_of
 from .buses import bus_findings
 from .clock import StartTime
-from .finding import Finding
+from .finding import Finding, Summary
 from .latest_order import latest_order_findings
 from .shelter_choice import shelter_choice_findings
 from .shelter_need import shelter_need_findings
+from .without_riders import without_riders
 
 _LEAST_GAIN = 0.05
 """A smaller share of a time, or of the people lost, is taken for the models' noise. A guess."""
@@ -36,6 +37,8 @@ Limit = Literal["hazard", "room", "departures", "distance", "roads"]
 class Conclusions:
     """In the order in which they are told."""
 
+    no_bus: str
+    """Who needs a bus and gets none. It may be empty."""
     gridlocks: list[str]
     answers: list[Answer]
     orders: Finding | None
@@ -56,6 +59,7 @@ class _Change(NamedTuple):
 
 
 def conclude(summary: Summary, start: StartTime = None) -> Conclusions:
+    summary = without_riders(summary)
     limit = _limit(summary)
     others = {
         "The latest time to order": latest_order_findings(summary),
@@ -63,6 +67,7 @@ def conclude(summary: Summary, start: StartTime = None) -> Conclusions:
         "Shelters": [*shelter_choice_findings(summary), *shelter_need_findings(summary)],
     }
     return Conclusions(
+        no_bus=no_bus_sentence(summary),
         gridlocks=gridlock_sentences(summary),
         answers=answers_of(summary, start),
         orders=_orders_verdict(summary),
@@ -212,12 +217,23 @@ def _not_safe(summary: Summary) -> list[Finding]:
     if summary["not_safe"] is None:
         return []
     findings = [
+        _without_a_bus(summary),
         _unreachable(summary),
         *(_never_safe(summary, *each) for each in estimates_of(summary).items()),
         _in_the_shadow(summary),
         _at_the_horizon(summary),
     ]
     return [finding for finding in findings if finding]
+
+
+def _without_a_bus(summary: Summary) -> Finding | None:
+    if not (buses := summary.get("buses")):
+        return None
+    counts = [buses["need"] - case["people"] for case in buses["cases"].values()]
+    if not any(counts):
+        return None
+    lost = _how_many(counts, "is left behind", "are left behind")
+    return Finding(f"Of those who need a bus, {lost}.")
 
 
 def _unreachable(summary: Summary) -> Finding | None:
@@ -258,7 +274,12 @@ def _at_the_horizon(summary: Summary) -> Finding | None:
     if not left_behind or left_behind <= summary["not_safe"]["at_best"]["likely"]:
         return None
     horizon = spell_duration(summary["horizon_s"])
-    return Finding(f"At the horizon, after {horizon}, even the best plan leaves {left_behind:,}.")
+    groups = (summary.get("groups") or {}).values()
+    if len({group["per_vehicle"] for group in groups} - {None}) > 1:
+        plan = "the plan on the map, which counts cars,"
+    else:
+        plan = "even the best plan"
+    return Finding(f"At the horizon, after {horizon}, {plan} leaves {left_behind:,}.")
 
 
 def _how_many(counts: list[int], singular: str, plural: str) -> str:
@@ -368,6 +389,8 @@ def _joined(*sentences: str) -> str:
 def _remedy(summary: Summary, limit: Limit | None) -> Finding | None:
     if limit is None:
         return None
+    if more_buses := _more_buses(summary):
+        return more_buses
     if summary["orders"] and (saved := _saved_by_orders(summary)) > _most_lost(summary):
         detail = f"They {_lives(saved)}."
         return Finding(_issue_orders(summary), _joined(detail, _risk(summary)))
@@ -385,6 +408,18 @@ def _remedy(summary: Summary, limit: Limit | None) -> Finding | None:
     if summary["orders"] is None and all(each is None for each in savings_s):
         return None  # Nothing was tried.
     return Finding("No change that was tried is a clear gain.", _headroom(summary))
+
+
+def _more_buses(summary: Summary) -> Finding | None:
+    """If they would save more than anything could among those in cars."""
+    buses = summary.get("buses")
+    if not buses or not buses["needed"]:
+        return None
+    saved = buses["needed"]["most_people"] - buses["people"]
+    if saved <= summary["expected"]["likely"]["left_behind"]:
+        return None
+    lead = "Find more buses." if buses["count"] else "Find buses."
+    return Finding(lead, f"They could save {saved:,} more.")
 
 
 def _for_those_never_safe(summary: Summary, limit: Limit) -> Finding:

@@ -2,15 +2,17 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..results import Order, Result
 from .clock import StartTime, at_clock, clock, in_words
-from .order_table import alike, by_zone, is_for_some_homes
+from .notices import bus_notice, shelter_notice
+from .order_table import alike, is_for_some_homes
 from .route_closures import closure_notice
 from .street_paths import StreetPath
+from .wording import clipped, joined, one_line, some_of
 
 MOST_CHARACTERS = 360
 """The limit of a Wireless Emergency Alert in the United States."""
@@ -38,8 +40,28 @@ class Message:
     homes: tuple[str, ...] = ()
     """The streets to which it applies, if that is not the whole zone."""
     remark: str = ""
+    notices: tuple[str, ...] = ()
+    """Further sentences, each of which is left out if it would crowd out the order itself."""
 
     def text(self) -> str:
+        with_notices = self
+        for notice in filter(None, self.notices):
+            longer = replace(with_notices, remark=f"{with_notices.remark} {notice}".lstrip())
+            if longer._has_room_for_a_street():
+                with_notices = longer
+        return with_notices._fitted()
+
+    def _has_room_for_a_street(self) -> bool:
+        longest = sorted(self.streets, key=lambda street: -street[1])[:1]
+        text = self._sentence(
+            clipped(self.name, _LONGEST_NAME),
+            some_of(self.homes, _LONGEST_HOMES),
+            [name for name, _ in longest],
+            one_line(self.destination),
+        )
+        return len(text) <= MOST_CHARACTERS
+
+    def _fitted(self) -> str:
         """Too long a one loses streets, the shortest first, and then the homes and the zone's name.
 
         The destination is cut only if it cannot fit beside the zone's number and the time.
@@ -81,18 +103,8 @@ def message_of(result: Result, order: Order, path: StreetPath, destination: str)
         destination=f"the safe area (the plan's {destination})" if is_exit else destination,
         homes=tuple(order.homes or ["some streets"]) if is_for_some_homes(result, order) else (),
         remark=_remark(result, order),
+        notices=(shelter_notice(result, order), bus_notice(result, order)),
     )
-
-
-def shelter_notice(result: Result, order: Order) -> str:
-    """For a zone's first order: where its people go who need a shelter. It may be empty."""
-    assert result.orders
-    own = [each for each in by_zone(result.orders)[order.zone] if each.is_for_shelter_need]
-    if not own or order.number > 1 or order.is_for_shelter_need:
-        return ""
-    shelter = result.places.destinations[own[0].route.destination].shelter
-    assert shelter
-    return f"If you have nowhere else to go, go to {clipped(shelter.name, _LONGEST_NAME)}."
 
 
 def _is_optional(order: Order) -> bool:
@@ -118,29 +130,6 @@ def with_article(street: str) -> str:
     return f"the {street}" if _ROAD_NUMBER.fullmatch(street) else street
 
 
-def one_line(text: str) -> str:
-    """Without line breaks and control characters."""
-    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text).split())
-
-
-def clipped(text: str, most: int) -> str:
-    line = one_line(text)
-    return line if len(line) <= most else line[: most - 1].rstrip() + "…"
-
-
-def joined(names: list[str]) -> str:
-    """Such as "A, B and C"."""
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
-
-
-def some_of(names: tuple[str, ...] | list[str], most: int) -> str:
-    """As many as fit in about so many characters, and a count of the rest."""
-    shown = [clipped(name, most) for name in names]
-    fitting = max(int((np.cumsum([len(name) + 2 for name in shown]) <= most).sum()), 1)
-    rest = len(shown) - fitting
-    return joined([*shown[:fitting], f"{rest} more"] if rest > 0 else shown)
-
-
 def _remark(result: Result, order: Order) -> str:
     """Metered orders have none, as they keep clear of closures by their windows."""
     assert result.orders
@@ -149,7 +138,7 @@ def _remark(result: Result, order: Order) -> str:
     remarks = [ONLY_ADVICE] if result.orders.routes_are_advice else []
     if order.route.first_departure_s:
         remarks.append("Leave earlier only if you are in danger.")
-    remarks += [closure_notice(result, order), shelter_notice(result, order)]
+    remarks.append(closure_notice(result, order))
     if order.is_for_shelter_need and len(alike(result, order)) > 1:
         remarks.append("The zone has more than one shelter.")
     elif is_for_some_homes(result, order):

@@ -96,7 +96,10 @@ def _curve_axes(result: Result) -> Axes:
         curves += [case.curve for case in result.cases]
     if result.orders:
         curves.append(result.orders.on_likely_roads.arrived)
-    most = max(result.population or 0, *(curve.max(initial=0) for curve in curves))
+    by_themselves = (
+        result.population and result.population - result.places.riders.origins.people.sum()
+    )
+    most = max(by_themselves or 0, *(curve.max(initial=0) for curve in curves))
     return Axes(end_s=max(map(len, curves)) * result.step_s, most=most)
 
 

@@ -146,6 +146,7 @@ def _map_files(value: Any, change: Callable[[InputFile], object]) -> Any:
 def _cache_needs(scenario: Scenario) -> str:
     """Equal for two scenarios that ask for the same downloads, roads and features."""
     areas = [scenario.danger, scenario.safe, *scenario.closures, *scenario.departures.areas]
+    areas += [group.area for group in scenario.groups]
     place_names = [area.place for area in areas if area and area.place]
     needs: list[object] = [
         scenario.mode,
@@ -154,11 +155,18 @@ def _cache_needs(scenario: Scenario) -> str:
         scenario.roads.model_copy(update={"override": ()}),
         bool(scenario.population.total),
         scenario.population.spread_over,
+        [
+            (bool(group.total), group.spread_over, bool(group.without_car))
+            for group in scenario.groups
+        ],
+        bool(scenario.population.without_car),
+        scenario.facilities,
         scenario.shelters.osm,
         place_names,
     ]
     if not _OSM_EXTRACT.search(str(scenario.network.file)):  # The areas decide what is downloaded.
         needs += [scenario.danger, scenario.safe, scenario.shelters.places, scenario.shelters.file]
+        needs.append(scenario.buses.depot)
     return repr(needs)
 
 

@@ -21,12 +21,18 @@ COMPARISON_FILES = ("study.csv", "study.html")
 _PER_CASE = ("clearance_s", "t90_s", "safe_area", "sheltered", "left_behind", "unreachable")
 _ESTIMATED = ("t90_s", "clearance_s", "left_behind", "caught")
 _PER_RUN = ("population", "horizon_s", "step_s", "verified")
+_OPTIONAL = {
+    "buses": ("need", "people", "trips", "clearance_s", "bound_s"),
+    "latest_order_s": (*CASE_NAMES, "expected"),
+}
+"""Fields of the summary that not every scenario has, and those of their keys that get a column."""
 _RESULT_COLUMNS = (
     *(f"{key}_{case}" for key in _PER_CASE for case in CASE_NAMES),
     *_PER_RUN,
     "orders_clearance_s",
     *(f"expected_{key}_{case}" for key in _ESTIMATED for case in CASE_NAMES),
     *(f"orders_{key}_{case}" for key in _ESTIMATED for case in CASE_NAMES),
+    *(f"{field}_{key}" for field, keys in _OPTIONAL.items() for key in keys),
 )
 _MOST_SHELTERS = 12
 
@@ -75,6 +81,7 @@ def _result_cells(summary: dict[str, Any] | None) -> list[object]:
             for key in _ESTIMATED
             for case in CASES
         ),
+        *((summary.get(field) or {}).get(key) for field, keys in _OPTIONAL.items() for key in keys),
     ]
 
 
@@ -82,6 +89,8 @@ def _setting(variant: Variant, dotted: str) -> object:
     """What a variant has for a key, be it its own value or the base's."""
     value: Any = variant.keys
     for key in dotted.split("."):
+        if isinstance(value, list):
+            value = {str(number): item for number, item in enumerate(value, 1)}
         value = value.get(key, "") if isinstance(value, dict) else ""
     value = variant.changes.get(dotted, value)
     return value if type(value) in (int, float) else spell_value(value)

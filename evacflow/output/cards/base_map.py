@@ -8,7 +8,7 @@ import shapely
 from ...geodesy import Floats, Shape
 from ...places.places import Places
 from ...roads.classes import ACCESS_CLASSES, THROUGH_CLASSES
-from ..messages import clipped
+from ..wording import clipped
 from .drawing import Drawing
 from .lettering import width_mm
 

@@ -6,8 +6,8 @@ import shapely
 from ...geodesy import Shape
 from ...places.places import Places
 from ...results import OrdersResult, Result
-from ..messages import clipped
 from ..order_table import by_zone
+from ..wording import clipped
 from .base_map import LONGEST_LABEL, BaseMap, label_along
 from .drawing import Drawing
 from .zone_map import Zone

@@ -14,9 +14,9 @@ from ...geodesy import Bools, Floats, Shape
 from ...places.places import Places
 from ...results import Order, OrdersResult, Result
 from ...roads.streets import street_name
-from ..messages import some_of
 from ..names import destination_names
 from ..order_table import by_zone, zone_rows
+from ..wording import some_of
 
 _Row = dict[str, Any]
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...results import Order, Result
-from ..messages import clipped, some_of, when_to_leave, with_article
+from ..messages import when_to_leave, with_article
 from ..order_table import is_for_some_homes
+from ..wording import clipped, some_of
 from .directions import Step, side_of
 from .lettering import LINE_HEIGHT, WIDTH_MM, height_mm
 from .zone_map import Way

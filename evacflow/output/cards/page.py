@@ -5,13 +5,17 @@ from typing import Any
 
 from ...durations import round_estimate
 from ...results import Order, OrdersResult, Result
+from ..buses import bus_fields
 from ..clock import full_date
-from ..messages import clipped, when_to_leave
+from ..messages import when_to_leave
 from ..names import destination_names
+from ..notices import pick_ups_of
 from ..order_summary import order_fields
 from ..order_table import by_zone, order_rows
 from ..street_paths import StreetFinder
 from ..templates import render
+from ..without_riders import orders_without_riders
+from ..wording import clipped
 from . import control_sheet
 from .base_map import BaseMap
 from .control_map import control_map, shade_of
@@ -30,7 +34,7 @@ def cards_html(result: Result, orders: OrdersResult) -> str:
     finder = StreetFinder(places, on_foot=result.scenario.mode == "walk")
     names = destination_names(places)
     grouped = list(by_zone(orders).values())
-    zones = [_zone(orders, own, finder, names) for own in grouped]
+    zones = [_zone(result, orders, own, finder, names) for own in grouped]
     base = BaseMap(places)
     closed = control_sheet.closed_lines(places)
     cards: list[Any]
@@ -40,12 +44,14 @@ def cards_html(result: Result, orders: OrdersResult) -> str:
     else:
         cards = _metered_cards(result, orders, zones, base)
     start = result.scenario.start_time
+    buses = bus_fields(result)["buses"]
     return render(
         "cards/page.html",
         name=clipped(result.scenario.name, 90),
         start=start,
         date=full_date(start) if isinstance(start, datetime) else "",
-        orders=order_fields(result),
+        orders=orders_without_riders(order_fields(result), buses),
+        buses=buses,
         audit_fault=result.audit_fault,
         overview=control_map(result, orders, zones, base, closed, _CONTROL_MAP_MM),
         time_line=control_sheet.time_line(result, orders),
@@ -61,7 +67,9 @@ def cards_html(result: Result, orders: OrdersResult) -> str:
     )
 
 
-def _zone(orders: OrdersResult, own: list[Order], finder: StreetFinder, names: list[str]) -> Zone:
+def _zone(
+    result: Result, orders: OrdersResult, own: list[Order], finder: StreetFinder, names: list[str]
+) -> Zone:
     places = finder.places
     ways = []
     for order in own:
@@ -77,7 +85,8 @@ def _zone(orders: OrdersResult, own: list[Order], finder: StreetFinder, names: l
             site=destination.site,
         )
         ways.append(way)
-    return Zone(own[0].zone, orders.zones.shape[own[0].route.zone], ways)
+    pick_ups = tuple(pick_up.point for pick_up in pick_ups_of(result, own[0]))
+    return Zone(own[0].zone, orders.zones.shape[own[0].route.zone], ways, pick_ups)
 
 
 def _metered_cards(

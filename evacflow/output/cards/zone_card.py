@@ -8,9 +8,11 @@ from typing import NamedTuple
 from ...geodesy import Shape
 from ...results import Order, Result
 from ..clock import in_words, later_day, time_of_day
-from ..messages import ONLY_ADVICE, clipped, one_line, shelter_notice
+from ..messages import ONLY_ADVICE
+from ..notices import bus_notice, shelter_notice
 from ..order_table import alike
 from ..route_closures import closure_notice
+from ..wording import clipped, one_line
 from .base_map import BaseMap
 from .direction_lines import Directions, directions_of, distance, goal_of
 from .directions import at_most, shared_ending
@@ -160,7 +162,8 @@ def _destination(result: Result, way: Way) -> Headline:
 
 def _cautions(result: Result, orders: list[Order], page: slice) -> list[str]:
     order = orders[page.start]
-    cautions = list(filter(None, [closure_notice(result, order), shelter_notice(result, order)]))
+    notices = closure_notice, shelter_notice, bus_notice
+    cautions = list(filter(None, (notice(result, order) for notice in notices)))
     if result.orders and result.orders.routes_are_advice:
         cautions.append(ONLY_ADVICE)
     if page.start:

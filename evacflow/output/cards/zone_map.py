@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 
 from ...geodesy import Floats, Shape
-from ..messages import clipped
 from ..street_paths import StreetPath
+from ..wording import clipped
 from .base_map import LONGEST_LABEL, BaseMap, label_along
 from .directions import Step
 from .drawing import LEAST_FOR_ARROW_MM, Drawing, metres_per_mm
@@ -56,12 +56,14 @@ class Zone(NamedTuple):
     number: str
     outline: Shape
     ways: list[Way]
+    pick_ups: tuple[Floats, ...] = ()
+    """Where its people without a car board a bus."""
 
     @property
     def bounds(self) -> Floats:
         """With its routes, and the ways to them, which one-way streets may lead far round."""
         lines = [line for way in self.ways for line in (way.line, *way.side_streets)]
-        sites = [shapely.Point(way.site) for way in self.ways]
+        sites = shapely.points([*(way.site for way in self.ways), *self.pick_ups])
         return np.asarray(shapely.total_bounds([self.outline, *lines, *sites]))
 
 
@@ -73,7 +75,7 @@ class Maps(NamedTuple):
 def zone_maps(zone: Zone, base: BaseMap, closed: Shape, size: _Size) -> Maps:
     """They fill this width and height. `closed` are the lines of closed roads."""
     whole = zone.bounds
-    starts = [shapely.Point(way.path.points[0]) for way in zone.ways]
+    starts = shapely.points([*(way.path.points[0] for way in zone.ways), *zone.pick_ups])
     near = shapely.total_bounds([zone.outline, *starts])
 
     def blur(sizes: tuple[_Size, _Size]) -> float:
@@ -145,6 +147,8 @@ def _draw(drawing: Drawing, zone: Zone, base: BaseMap, closed: Shape) -> None:
 def _name_in_detail(drawing: Drawing, zone: Zone, base: BaseMap) -> set[str]:
     """Gives the streets for whose names there was room."""
     _name_destinations(drawing, zone.ways)
+    for point in zone.pick_ups:
+        drawing.badge("post", "Bus", 6, drawing.to_paper(point), on_spot=True)
     _number_steps(drawing, zone.ways, except_in=shapely.Polygon())
     named = _name_routes(drawing, zone.ways, known=set())
     _name_boundary(drawing, zone.outline, base, named)
