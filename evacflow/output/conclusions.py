@@ -277,6 +277,8 @@ def _at_the_horizon(summary: Summary) -> Finding | None:
     groups = (summary.get("groups") or {}).values()
     if len({group["per_vehicle"] for group in groups} - {None}) > 1:
         plan = "the plan on the map, which counts cars,"
+    elif summary.get("buses"):
+        plan = "the best plan, with these buses,"
     else:
         plan = "even the best plan"
     return Finding(f"At the horizon, after {horizon}, {plan} leaves {left_behind:,}.")

@@ -5,6 +5,7 @@ import math
 from ..results import Order, Result
 from ..roads.streets import street_name
 from .clock import at_clock, clock
+from .wording import clipped
 
 _LONGEST_NAME = 40
 
@@ -20,7 +21,7 @@ def closure_notice(result: Result, order: Order) -> str:
         is_in_time &= restriction.from_s < route.last_arrival_s
         if restriction.factor or restriction.is_hazard or not is_in_time or not len(shut):
             continue
-        road = " ".join(street_name(links.street[shut[0]]).split())[:_LONGEST_NAME]
+        road = clipped(street_name(links.street[shut[0]]), _LONGEST_NAME)
         closes = f"{road} closes {at_clock(restriction.from_s, start)}"
         if restriction.until_s == math.inf:
             return f"{closes}. After that, take another way."
