@@ -69,10 +69,10 @@ def test_a_click_tells_of_an_item_in_plain_text(visit, page_of_layers):
 def test_the_list_of_places_leads_to_an_item_and_its_namesakes(visit, page_of_layers):
     with visit(page_of_layers) as page:
         line = page.locator(".leaflet-lines-pane path")
-        assert line.get_attribute("stroke-width") == "4"
+        assert line.get_attribute("stroke-width") == "3"
         page.select_option("#ef-find", label="Depot")
-        assert line.get_attribute("stroke-width") == "8"
+        assert line.get_attribute("stroke-width") == "7"
         page.select_option("#ef-find", label="At 200")
         assert page.is_checked("#ef-layers >> text=Times")
         assert page.inner_text("#ef-details p") == "A row"
-        assert line.get_attribute("stroke-width") == "4"
+        assert line.get_attribute("stroke-width") == "3"

@@ -4,17 +4,20 @@ from pathlib import Path
 
 from evacflow_solver.cases import LIKELY
 
+from ..analysis.ways_out import find_ways_out
 from ..durations import spell_duration
 from ..errors import InputError, about
 from ..osm.download import Downloader
 from ..output.map_data import check_data
 from ..output.map_page import folium_map
 from ..output.saving import OPTIONAL_FILES, RUN_FILES, check_folder, replacing, write_text
+from ..output.ways_out import CHECK_FILES, write_single_access
 from ..pipeline import plan_evacuation
 from ..places.geography import read_geography
 from ..places.locate import locate
 from ..places.shelter import Shelter
 from ..plan import Plan
+from ..results.ways_out import WaysOut
 from ..roads.export import check_format, check_no_other_layers, links_to_export, write_links
 from ..roads.load import Roads, load_roads
 from ..scenario import Scenario
@@ -24,6 +27,8 @@ from ..scenario.paths import input_files
 from .jobs import Job
 from .printed import print_summary
 from .terminal import plain, print_table
+
+_MOST_PRINTED = 5
 
 
 def run(job: Job, out: Path | None) -> int:
@@ -50,14 +55,17 @@ def _files_of_a_run(scenario: Scenario) -> tuple[str, ...]:
 
 def check(job: Job, out: Path | None) -> None:
     scenario = job.scenario()
-    folder = job.folder(out, ["check.html"])
+    folder = job.folder(out, ["check.html", *CHECK_FILES], input_files(scenario))
     downloader = job.downloader()
     with about(job.path):
         places = locate(scenario, downloader)
-    data = check_data(places, downloader.log.caveats, counted=not scenario.population.unlimited)
+    ways_out = find_ways_out(scenario, places, downloader.log)
+    is_counted = not scenario.population.unlimited
+    data = check_data(places, ways_out, downloader.log.caveats, counted=is_counted)
     page = folium_map(data, scenario.name)
     with replacing(folder, downloader.log.say) as draft:
         write_text(draft / "check.html", page.get_root().render())
+        write_single_access(places, ways_out, draft)
 
     notes = downloader.log.notes
     for topic in dict.fromkeys(topic for topic, _ in notes):
@@ -66,7 +74,24 @@ def check(job: Job, out: Path | None) -> None:
         rows = [_shelter_row(rank, shelter) for rank, shelter in enumerate(places.shelters, 1)]
         print()
         print_table([["Shelter", "room", "to its road", "from the danger area"], *rows])
+    _print_ways_out(ways_out, folder)
     print(f"\nOpen {folder / 'check.html'}")
+
+
+def _print_ways_out(ways_out: WaysOut, folder: Path) -> None:
+    print(f"\n{ways_out.sentence}")
+    for title, letter, listed in (
+        ("The only road out", "W", ways_out.single_access),
+        ("The only junction out", "J", ways_out.single_junction),
+    ):
+        if listed:
+            print(f"{title}, for the largest neighbourhoods:")
+        for rank, each in enumerate(listed[:_MOST_PRINTED], 1):
+            people = "" if each.people is None else f": {each.people:,} people"
+            remarks = f" ({'; '.join(each.remarks)})" if each.remarks else ""
+            print(plain(f"  {letter}{rank}. {each.name}{people}{remarks}"))
+    if ways_out.single_access:
+        print(f"Every road is in {folder / CHECK_FILES[0]}, and in {CHECK_FILES[1]} beside it.")
 
 
 def _shelter_row(rank: int, shelter: Shelter) -> list[str]:

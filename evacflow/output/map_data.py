@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 
 from ..durations import spell_estimate
-from ..geodesy import Ints
+from ..geodesy import Floats, Ints
 from ..places.places import Places
 from ..results import Bottleneck, Order, OrdersResult, Queue, Result
+from ..results.ways_out import WaysOut
 from ..roads.classes import MAIN_CLASSES
 from ..roads.streets import street_name
 from ..run_log import Caveat
@@ -17,22 +18,21 @@ from .clock import at_clock, short_clock
 from .counts import per_zone
 from .destinations import is_listed
 from .expected import worst_queues
+from .map_overlays import facilities_overlay, own_zones_overlay, ways_out_overlay
 from .map_packing import pack
 from .map_scenes import scenes
 from .map_shapes import TOLERANCE_M, latlon, rings
 from .names import bottleneck_name, destination_names, zone_names
 from .order_table import order_rows
+from .overlays import overlays_data
 
 _PER_DEGREE = 200_000
 
 _Data = dict[str, Any]
 
 
-def _places_data(places: Places, *, counted: bool) -> _Data:
+def _places_data(places: Places, ways_out: WaysOut, *, counted: bool) -> _Data:
     """`counted` says whether the origins' people are real numbers."""
-    origins = places.origins
-    has_way_out = np.isfinite(places.links.seconds_to(places.destination_nodes))[origins.node]
-    is_cut_off = (origins.node < 0) | ~has_way_out
     return {
         "perDegree": _PER_DEGREE,
         "links": _links(places),
@@ -40,40 +40,49 @@ def _places_data(places: Places, *, counted: bool) -> _Data:
         "safe": rings(places, shapely.segmentize(places.safety.area, 500)),
         "water": rings(places, places.water),
         "buildings": rings(places, places.buildings),
-        "zones": _zones(places, counted=counted),
+        "zones": _zones(places, ways_out, counted=counted),
         "destinations": _destinations(places),
-        "unreachable": _spots(places, np.where(is_cut_off, origins.people, 0)) if counted else [],
+        "unreachable": _cut_off(places) if counted else [],
         "closures": _closures(places),
         "contraflow": [],
         "scenes": [],
-        "overlays": [],
     }
 
 
-def check_data(places: Places, caveats: list[Caveat], *, counted: bool) -> _Data:
+def check_data(places: Places, ways_out: WaysOut, caveats: list[Caveat], *, counted: bool) -> _Data:
     """The inputs, with the warnings in their order."""
     warnings = [
         {"text": caveat.text, "at": [[round(lat, 6), round(lon, 6)] for lon, lat in caveat.where]}
         for caveat in caveats
     ]
-    return _places_data(places, counted=counted) | {"warnings": warnings}
+    overlays = [
+        ways_out_overlay(places, ways_out, is_on=True),
+        own_zones_overlay(places),
+        facilities_overlay(places),
+    ]
+    data = _places_data(places, ways_out, counted=counted)
+    return data | {"warnings": warnings, "overlays": overlays_data(places, overlays)}
 
 
 def plan_data(result: Result) -> _Data:
     places = result.places
     is_counted = result.population is not None
-    data = _places_data(places, counted=is_counted)
+    data = _places_data(places, result.ways_out, counted=is_counted)
     for number, _ in result.places.numbered_shelters:
         data["destinations"][number]["hidden"] = not is_listed(result, number)
     unreachable = [case.movement.unreachable * is_counted for case in result.cases]
     orders = result.orders
     is_phased = orders is not None and orders.style == "phased"
     report = result.scenario.report
+    overlays = [ways_out_overlay(places, result.ways_out, is_on=False)]
     return data | {
+        "overlays": overlays_data(places, overlays),
         "countsPeople": result.counts_people,
         "isPaper": result.scenario.method == "paper",
         "scenes": scenes(result),
-        "unreachableByCase": [_spots(places, people) for people in unreachable],
+        "unreachableByCase": [
+            _spots(places, places.origins.site, people) for people in unreachable
+        ],
         "phased": _phased(result, orders) if orders and is_phased else None,
         "startS": _second_of_day(result),
         "hasShadow": bool(result.places.zones.is_shadow.any()),
@@ -172,11 +181,19 @@ def _links(places: Places) -> _Data:
     }
 
 
-def _zones(places: Places, *, counted: bool) -> list[_Data]:
-    people = per_zone(places, places.origins.people).tolist()
+def _zones(places: Places, ways_out: WaysOut, *, counted: bool) -> list[_Data]:
+    shapes = places.zones.shape
+    riders = np.bincount(places.riders.zone, places.riders.origins.people, len(shapes))
+    people = per_zone(places, places.origins.people) + riders
     return [
-        {"name": name, "people": count if counted else None, "rings": rings(places, shape)}
-        for name, count, shape in zip(zone_names(places), people, places.zones.shape, strict=True)
+        {
+            "name": name,
+            "people": int(people[zone]) if counted else None,
+            "riders": int(riders[zone]),
+            "waysOut": int(ways_out.of_zone[zone]),
+            "rings": rings(places, shapes[zone]),
+        }
+        for zone, name in enumerate(zone_names(places))
     ]
 
 
@@ -228,7 +245,15 @@ def _queue(places: Places, rank: int, queue: Queue) -> _Data:
     }
 
 
-def _spots(places: Places, people: Ints) -> list[list[Any]]:
+def _cut_off(places: Places) -> list[list[Any]]:
+    has_way_out = np.isfinite(places.links.seconds_to(places.destination_nodes))
+    spots = []
+    for origins in places.origins, places.riders.origins:
+        is_cut_off = (origins.node < 0) | ~has_way_out[origins.node]
+        spots += _spots(places, origins.site, np.where(is_cut_off, origins.people, 0))
+    return spots
+
+
+def _spots(places: Places, sites: Floats, people: Ints) -> list[list[Any]]:
     """The site of each origin that has any of these people, and their number."""
-    sites = places.origins.site
     return [[latlon(places, sites[n]), int(people[n])] for n in np.flatnonzero(people)]

@@ -12,10 +12,15 @@ class Style(NamedTuple):
     """How some things are drawn, and their line in the legend."""
 
     label: str
+    """A style with none has no line."""
     colour: str
     """As CSS spells it."""
     symbol: str = ""
     """For points: a letter or two, in white on the colour. Without one, a point is a dot."""
+    is_filled: bool = True
+    """For areas."""
+    stands_above: bool = False
+    """For a symbol that must not hide what lies at its point."""
 
 
 class Point(NamedTuple):
@@ -59,6 +64,8 @@ class Overlay(NamedTuple):
     """The order of the styles, if it is not that in which the items first use them."""
     hides_zones: bool = False
     """For areas that take the place of the zones' own colours while the layer is on."""
+    note: str = ""
+    """A sentence or two above its legend."""
 
 
 def overlays_data(places: Places, overlays: Sequence[Overlay]) -> list[dict[str, Any]]:
@@ -76,10 +83,21 @@ def _overlay_data(places: Places, overlay: Overlay) -> dict[str, Any]:
     ]
     return {
         "title": overlay.title,
+        "note": overlay.note,
         "isOn": overlay.is_on,
         "hidesZones": overlay.hides_zones,
-        "styles": [style._asdict() | {"kind": kind_of[style]} for style in styles],
+        "styles": [_style_data(style, kind_of[style]) for style in styles],
         "items": items,
+    }
+
+
+def _style_data(style: Style, kind: str) -> dict[str, Any]:
+    return {
+        "label": style.label,
+        "colour": style.colour,
+        "symbol": style.symbol,
+        "standsAbove": style.stands_above,
+        "kind": kind if style.is_filled else "outline",
     }
 
 

@@ -51,6 +51,12 @@ function wireControls(view) {
   leadToMap("bottleneck", "best", (n) => ends(bottlenecks[n]));
   leadToMap("queue", "expected", (n) => [...ends(queues[n].links), queues[n].at]);
   leadToMap("post", "orders", (n) => [phased.posts[n].at]);
+  for (const link of document.querySelectorAll("[data-item]")) {
+    link.onclick = () => {
+      view.choose(view.overlays.named(link.dataset.item));
+      view.overlays.bringIntoView(view.chosen);
+    };
+  }
 }
 
 function wireTiles(map, tiles) {

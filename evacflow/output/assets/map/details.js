@@ -22,7 +22,9 @@ function zoneDetails(data, scene, index, routes) {
   const isEstimate = Boolean(scene?.queuedTenths);
   const facts = element("p", [
     zone.people !== null && `${count(zone.people)} people.`,
-    of("clear_s") && `The last has left ${isEstimate ? "within" : "after"} ${moment(data, of("clear_s"))}.`,
+    zone.riders && `${count(zone.riders)} of them need a bus.`,
+    zone.waysOut && !scene && `Those with the fewest ways out have ${zone.waysOut === 3 ? "3 or more" : zone.waysOut}.`,
+    of("clear_s") && `The last ${zone.riders ? "who needs none " : ""}has left ${isEstimate ? "within" : "after"} ${moment(data, of("clear_s"))}.`,
     of("left_behind") && `${count(of("left_behind"))} are ${isEstimate ? "never safe" : `not safe by ${spell(scene.horizonS)}`}.`,
     of("unreachable") && `${count(of("unreachable"))} have no road to safety.`,
   ].filter(Boolean).join(" "));

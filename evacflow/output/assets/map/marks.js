@@ -4,6 +4,7 @@ const RAMP = ["#fff3c4", "#fedd85", "#fdbb52", "#ef8f2f", "#c9641a"];
 // Paul Tol's "light" scheme, which was made for colour-blind readers.
 const DISTINCT = ["#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#aaaa00"];
 const OTHERS = "#ccc";
+const BY_BUS = "#b9c7d6";
 const NOT_CLEAR = "#7a3b2e";
 // From the first phase to the last: ColorBrewer's YlGnBu, which leaves red to the queues.
 const PHASES = ["#f7f3a0", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494"];
@@ -54,7 +55,7 @@ function zoneScheme(data, scene, frame) {
     return ramp(scene ? "Zones: people who have left" : "Zones: people", people, classWidth(most, widths), (n) => `up to ${count(n)}`);
   }
   if (frame !== null) {
-    const waiting = data.zones.map((zone, n) => 100 * (1 - scene.left[n][frame] / zone.people));
+    const waiting = data.zones.map((zone, n) => 100 * (1 - scene.left[n][frame] / withoutRiders(zone)));
     return { ...ramp("Zones: people still at home", waiting, 20, String), rows: RAMP.map((colour, n) => [colour, `up to ${20 * n + 20}%`]) };
   }
   if (scene.answer === "orders") return byDestination(data, scene);
@@ -62,9 +63,13 @@ function zoneScheme(data, scene, frame) {
   const width = classWidth(scene.horizonS, minutes.map((n) => 60 * n));
   const scheme = ramp("Zones: when the last has left", scene.zones.clear_s, width, (s) => `by ${spell(Math.min(s, scene.horizonS))}`);
   const notClear = scene.queuedTenths ? "some are never safe" : `not clear by ${spell(scene.horizonS)}`;
-  if (scheme.colours.includes(null)) scheme.rows.push([NOT_CLEAR, notClear]);
-  return { ...scheme, colours: scheme.colours.map((colour) => colour ?? NOT_CLEAR) };
+  const colours = scheme.colours.map((colour, n) => (withoutRiders(data.zones[n]) ? colour ?? NOT_CLEAR : BY_BUS));
+  const others = [[NOT_CLEAR, notClear], [BY_BUS, "all need a bus"]].filter(([colour]) => colours.includes(colour));
+  return { title: scheme.title, rows: [...scheme.rows, ...others], colours };
 }
+
+// The scenes play only those who leave by themselves.
+const withoutRiders = (zone) => zone.people - zone.riders;
 
 // The traffic model always moves the population. The paper's method moves all that roads can take.
 const countsPeople = (data, scene) => data.countsPeople || scene.answer === "expected";
@@ -119,6 +124,8 @@ function fillRoadKey(data, scene, frame) {
   fillKey("road", "Roads: people in all", [...amounts.map((people) => [FLOW, count(people), flowWidth(people, data.mostOnLink)]), ...queues]);
 }
 
+const isClosed = (place) => place.unusable === "not opened";
+
 // Returns, for each destination, a function that shows a load in a case.
 function addDestinations(map, data, choose) {
   map.createPane("exits").style.zIndex = 440;
@@ -140,7 +147,7 @@ function addDestinations(map, data, choose) {
     return (load, which) => {
       const room = place.room?.[which] ?? load;
       face.style.setProperty("--share", `${load ? 100 * load / room : 0}%`);
-      face.className = place.unusable ? "ef-idle ef-unusable" : load > room ? "ef-over" : load === 0 ? "ef-idle" : "";
+      face.className = isClosed(place) ? "ef-closed" : place.unusable ? "ef-idle ef-unusable" : load > room ? "ef-over" : load === 0 ? "ef-idle" : "";
       marker.setZIndexOffset(load ? 500 : 0);
     };
   });

@@ -39,10 +39,17 @@ class Overlays {
       layer.key.hidden = !layer.isOn;
     }
     byId("ef-legend").classList.toggle("ef-has-layers", this.layers.some((layer) => layer.isOn));
-    for (const item of this.picked ?? []) item.shape.setStyle?.(overlayStyle(item, false));
+    if (picked[0] !== this.picked?.[0]) this.pickOut(picked);
+  }
+
+  // The layer of those picked out before gets back its own order.
+  pickOut(picked) {
+    for (const item of this.picked?.[0]?.layer.items ?? []) item.shape.setStyle?.(overlayStyle(item, false)).bringToFront();
     for (const item of picked) item.shape.setStyle?.(overlayStyle(item, true)).bringToFront();
     this.picked = picked;
   }
+
+  named(name) { return { kind: "overlay", index: this.items.findIndex((item) => item.name === name) }; }
 
   bringIntoView(chosen) {
     const bounds = L.latLngBounds([]);
@@ -53,21 +60,26 @@ class Overlays {
 
 function listOverlayItems(data) {
   for (const layer of data.overlays) {
-    for (const item of layer.items) Object.assign(item, { layer, colour: layer.styles[item.style].colour });
+    for (const item of layer.items) {
+      const { colour, kind, standsAbove } = layer.styles[item.style];
+      Object.assign(item, { layer, colour, kind, standsAbove });
+    }
   }
   data.overlayItems = data.overlays.flatMap((layer) => layer.items);
 }
 
-function overlayStyle({ at, links, colour }, isPicked) {
+function overlayStyle({ at, links, colour, kind }, isPicked) {
   if (at) return { radius: isPicked ? 7 : 4.5, color: isPicked ? ROUTE : "#fff", weight: 1.5, fillColor: colour, fillOpacity: 1 };
-  if (links) return { color: colour, weight: isPicked ? 8 : 4, opacity: isPicked ? 1 : 0.85 };
+  if (links) return { color: colour, weight: isPicked ? 7 : 3, opacity: 1 };
+  if (kind === "outline") return { color: isPicked ? ROUTE : colour, weight: isPicked ? 4 : 2, fill: false };
   return { color: isPicked ? ROUTE : colour, weight: isPicked ? 3 : 1, fillColor: colour, fillOpacity: 0.55 };
 }
 
 function overlayShape(links, item) {
   const options = { ...overlayStyle(item, false), className: "ef-overlay", bubblingMouseEvents: false };
   if (item.symbol) {
-    const icon = L.divIcon({ html: symbolOf(item.symbol, item.colour), className: "ef-overlay ef-pin", iconSize: [16, 16] });
+    const html = symbolOf(item.symbol, item.colour), iconAnchor = [8, item.standsAbove ? 22 : 8];
+    const icon = L.divIcon({ html, className: "ef-overlay ef-pin", iconSize: [16, 16], iconAnchor });
     return L.marker(item.at, { icon, keyboard: false, zIndexOffset: 600 });
   }
   if (item.at) return L.circleMarker(item.at, { ...options, pane: "exits" });
@@ -83,13 +95,13 @@ function symbolOf(text, colour) {
 }
 
 function overlayKey(layer, onChange) {
-  const rows = layer.styles.map(({ label, colour, symbol, kind }) => {
+  const rows = layer.styles.filter((style) => style.label).map(({ label, colour, symbol, kind }) => {
     const swatch = symbol ? element("i", symbolOf(symbol, colour)) : element("i");
     swatch.className = symbol ? "ef-pin" : `ef-key-${kind}`;
-    if (!symbol) swatch.style.background = colour;
+    if (!symbol) swatch.style[kind === "outline" ? "borderColor" : "background"] = colour;
     return element("li", swatch, label);
   });
-  layer.key = element("ul", ...rows);
+  layer.key = element("div", layer.note && element("p", layer.note), element("ul", ...rows));
   layer.box = Object.assign(element("input"), { type: "checkbox" });
   layer.box.onchange = () => {
     layer.isOn = layer.box.checked;

@@ -86,6 +86,7 @@ class View {
     byId("ef-key-safe").hidden = !data.safe.length;
     byId("ef-key-exit").hidden = data.destinations.every((place) => place.rank);
     byId("ef-key-shelter").hidden = !data.destinations.some((place) => place.rank);
+    byId("ef-key-closed").hidden = !data.destinations.some(isClosed);
   }
 
   // Phased orders have zones of their own. What was chosen stays so if the new scene has it too.
@@ -173,9 +174,10 @@ class View {
     const clock = frame === null ? whole : `After ${moment(data, Math.min((frame + 1) * scene.intervalS, scene.horizonS))}:`;
     const parts = [[at(false), "in the safe area"], [at(true), "in shelters"]];
     if (countsPeople(data, scene)) {
-      const unreachable = sum(this.spots.map(([, people]) => people)), everyone = sum(data.zones.map((zone) => zone.people));
+      const unreachable = sum(this.spots.map(([, people]) => people)), everyone = sum(data.zones.map(withoutRiders));
       const notSafe = frame !== null ? "not yet safe" : isEstimate ? "never safe" : "left behind";
       parts.push([everyone - unreachable - at(false) - at(true), notSafe], [unreachable, "with no road to safety"]);
+      parts.push([sum(data.zones.map((zone) => zone.riders)), "more need a bus, and are not played here"]);
     }
     byId("ef-worth").textContent = worthOf(data, scene);
     byId("ef-clock").textContent = clock;
