@@ -87,7 +87,7 @@ def test_the_study_example(checkout, cli):
     assert len(list(checkout.glob("maps/study/variants/*/report.html"))) == 5
 
 
-@pytest.mark.parametrize("example", blocks(text_of("scenario"), "toml"))
+@pytest.mark.parametrize("example", blocks(text_of("scenario") + text_of("groups"), "toml"))
 def test_scenario_examples(checkout, example):
     overrides = with_overrides(tomllib.loads(example), {"alpha": [], "population.total": 900})
     assert evacflow.run(evacflow.Scenario.load("configs/helsinki.toml", overrides)).summary()[
@@ -109,7 +109,7 @@ def test_every_key_is_documented():
         if isinstance(k, type) and issubclass(k, BaseModel)
     ]
     keys = {field.alias or name for kind in kinds for name, field in kind.model_fields.items()}
-    pages = "scenario", "roads", "buses", "shelters"
+    pages = "scenario", "roads", "groups", "buses", "shelters"
     assert keys <= set(re.findall(r"\w+", "".join(map(text_of, pages))))
 
 
@@ -128,8 +128,17 @@ def test_every_field_of_the_summary_is_documented(configs):
         "shadow": {"within_m": 50, "share": 0.1},
         "contraflow.auto": True,
     }
-    summary = evacflow.run(evacflow.Scenario.load(configs / "helsinki.toml", overrides)).summary()
-    assert keys_of(summary | {"timings_s": None}) <= set(re.findall(r"`(\w+)`", text_of("outputs")))
+    everyone = {
+        "groups": [{"name": "Workers", "total": 200}],
+        "shelters.share": 0.1,
+        "shelters.open": 2,
+        "closures": [{"road": "Fabianinkatu", "from": "20min"}],
+    }
+    pages = "outputs", "groups", "buses", "shelters", "ways-out", "latest-order"
+    documented = {"Workers", *re.findall(r"`(\w+)`", "".join(map(text_of, pages)))}
+    for name, changes in ("helsinki", overrides), ("helsinki-buses", everyone):
+        summary = evacflow.run(evacflow.Scenario.load(configs / f"{name}.toml", changes)).summary()
+        assert keys_of(summary | {"timings_s": None}) <= documented
 
 
 def test_every_public_name_is_documented():

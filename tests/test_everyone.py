@@ -59,6 +59,7 @@ def check_that_all_adds_up(summary, plan):
             assert sum(row["load"][name] for row in rows) == case[key] + shadow[key]
         for shelter in summary["shelters"]:
             assert shelter["load"][name] <= shelter["capacity"][name]
+    assert plan.zones["in_group_1"].sum() == list(groups)[1]["people"]
     lost = sum(group["expected"]["left_behind"] for group in groups)
     assert lost == summary["expected"]["likely"]["left_behind"]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from evacflow_solver.cases import CASE_NAMES, LIKELY
 
-from ..geodesy import Floats, Ints
+from ..geodesy import Bools, Floats, Ints
 from ..results import Result, Traffic
 from ..rounding import apportion
 from .counts import total_counts, zone_counts
@@ -40,6 +40,27 @@ def group_fields(result: Result) -> dict[str, _Fields] | None:
         }
         for number, group in enumerate(places.groups)
     }
+
+
+def group_zone_columns(result: Result) -> dict[str, Ints]:
+    """The people of each zone by need and by group, as far as the scenario has any."""
+    places = result.places
+    drivers = places.origins
+    riders = places.riders.origins
+
+    def per_zone(in_cars: Bools | bool, by_bus: Bools | bool) -> Ints:
+        zone = np.append(places.zones.of_origin, places.riders.zone)
+        people = np.append(drivers.people * in_cars, riders.people * by_bus)
+        return np.bincount(zone, people, len(places.zones.shape)).astype(np.int64)
+
+    needs = {
+        "need_a_bus": per_zone(in_cars=False, by_bus=True),
+        "need_a_shelter": per_zone(in_cars=places.needs_shelter, by_bus=False),
+    }
+    columns = {name: people for name, people in needs.items() if people.any()}
+    for group in range(1, 1 + len(result.scenario.groups)):
+        columns[f"in_group_{group}"] = per_zone(drivers.group == group, riders.group == group)
+    return columns
 
 
 def _counts(result: Result, case: int, in_cars: Ints) -> dict[str, Ints]:

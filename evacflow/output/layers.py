@@ -17,6 +17,7 @@ from .counts import zone_columns, zone_people
 from .destinations import exit_rows, shelter_rows
 from .expected import queue_rows, worst_queues
 from .frames import layer_of, lines_along, point_layer
+from .groups import group_zone_columns
 from .latest_order import latest_order_layers, latest_order_zone_columns
 from .names import destination_names
 from .order_summary import post_rows
@@ -73,6 +74,7 @@ def zones(result: Result) -> geopandas.GeoDataFrame:
     for name, case in result.cases._asdict().items():
         for key, values in zone_columns(result, case.movement).items():
             columns[f"{key}_{name}"] = values
+    columns |= group_zone_columns(result)
     columns |= ways_out_zone_columns(result) | latest_order_zone_columns(result)
     return layer_of(columns, places.projection.to_degrees(places.zones.shape))
 
