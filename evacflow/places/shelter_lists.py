@@ -15,6 +15,7 @@ from ..tables.columns import find_column
 from ..tables.read import Table, read_table
 from .areas import key_of, refuse_swapped
 from .features import Features
+from .shelter_areas import area_column, read_floors
 from .shelter_columns import TOPIC, capacity_column, read_capacities, read_names, unused_numbers
 from .shelter_states import closed_rows, is_out_of_use
 from .sites import CLOSED, Site, without_repeats
@@ -62,9 +63,14 @@ def _rows(table: Table, near: Bools, shelters: Shelters, log: RunLog) -> list[Si
     people = read_capacities(table, column, near, log) if column else blank
     ranks = table.numbers(rank_column, near) if rank_column else blank
     closed_by = closed_rows(cells, names, shelters, log)
-    taken = [column, rank_column, shelters.lat_column, shelters.lon_column]
+    is_unsized = near.copy()
+    is_unsized[near] = np.isnan(people)
+    floor_column = area_column(cells, shelters, log) if is_unsized.any() else None
+    floors = read_floors(table, floor_column, is_unsized, shelters) if floor_column else {}
+    taken = [column, rank_column, floor_column, shelters.lat_column, shelters.lon_column]
     unused = unused_numbers(cells[np.isnan(people)], taken)
     points = shapely.get_coordinates(shapely.point_on_surface(table.shapes[near])).tolist()
+    outlines = _outlines(table.shapes[near])
     return [
         Site(
             name=names[number] or f"Shelter in row {row}",
@@ -75,9 +81,16 @@ def _rows(table: Table, near: Bools, shelters: Shelters, log: RunLog) -> list[Si
             kind="" if names[number] else "Shelter",
             closed_by=closed_by[number],
             unused_columns=unused,
+            floor=floors.get(row),
+            outline=outlines[number],
         )
         for number, row in enumerate(cells.index)
     ]
+
+
+def _outlines(shapes: Shape) -> Shape:
+    """None for each point and line."""
+    return np.where(shapely.area(shapes) > 0, shapes, None)
 
 
 def _as_corners(people: float) -> Corners | None:
@@ -107,6 +120,7 @@ def mapped_sites(features: Features, area: Shape) -> tuple[list[Site], Shape]:
     for grounds, part in zip(outer[is_smaller], inner[is_smaller], strict=True):
         names[grounds] = names[grounds] or names[part]
     lonlat = features.projection.degrees(shapely.get_coordinates(centres)).tolist()
+    outlines = _outlines(features.projection.to_degrees(shapes))
     sites = []
     outermost = np.setdiff1d(np.arange(len(tags)), inner[is_smaller])
     for number in outermost:
@@ -117,6 +131,8 @@ def mapped_sites(features: Features, area: Shape) -> tuple[list[Site], Shape]:
             capacity=None,
             key=None,
             kind="" if names[number] else kind.capitalize(),
+            outline=outlines[number],
+            mapped_as=kind,
         )
         sites.append(site)
     log.note(TOPIC, f"OpenStreetMap offers {len(sites):,} nearby.")

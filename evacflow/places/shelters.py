@@ -17,6 +17,7 @@ from .geography import Geography
 from .safety import Safety
 from .shelter import IN_DANGER, IN_HAZARD, IN_SAFE_AREA, Candidate, Shelter, whole_capacity
 from .shelter_columns import tidy_name
+from .shelter_floors import with_room_from_floors
 from .shelter_lists import listed_sites, mapped_sites
 from .shelter_names import distinct_names
 from .shelter_report import report_shelters
@@ -27,7 +28,13 @@ MAX_SHELTERS = 5000
 
 
 def place_shelters(
-    settings: Shelters, safety: Safety, hazard: Shape, roads: Segments, geography: Geography
+    settings: Shelters,
+    safety: Safety,
+    hazard: Shape,
+    roads: Segments,
+    geography: Geography,
+    *,
+    has_buses: bool = False,
 ) -> tuple[Segments, tuple[Shelter, ...]]:
     """The shelters in the order of their priority, and the roads cut at each."""
     sites = _find_sites(settings, safety, roads, geography)
@@ -39,7 +46,10 @@ def place_shelters(
             "Choose among them with `where`, or use a smaller area."
         )
     kept = _with_distinct_names(kept, roads, geography.log)
-    report_shelters(candidates, kept, settings, hazard, geography.log)
+    # Those who need a shelter, or come by bus, also have use for one in the safe area.
+    serving = ("", IN_SAFE_AREA) if settings.share or has_buses else ("",)
+    kept = with_room_from_floors(kept, serving, settings, geography)
+    report_shelters(candidates, kept, serving, settings, hazard, geography.log)
     return roads, _by_priority(kept, settings, sites, geography.log)
 
 

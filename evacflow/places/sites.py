@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -25,6 +26,14 @@ MOST_MARKED = 200
 """How many shelters one warning marks on the map."""
 
 
+class ListedFloor(NamedTuple):
+    """A floor area as a list gives it."""
+
+    m2: float
+    is_usable: bool
+    """Whether it counts only the floor on which people can stay."""
+
+
 @dataclass(frozen=True)
 class Site:
     """A place that may serve as a shelter, before it is put on the roads."""
@@ -44,6 +53,11 @@ class Site:
     """The heading under which its list calls it closed."""
     unused_columns: tuple[str, ...] = ()
     """If it has no capacity: the columns of numbers in its list that were not read."""
+    floor: ListedFloor | None = None
+    outline: Shape | None = None
+    """In degrees, if it is listed or mapped as an area: its building, or its grounds."""
+    mapped_as: str = ""
+    """What OpenStreetMap calls it, such as "school"."""
 
     @property
     def is_typed(self) -> bool:
@@ -56,6 +70,9 @@ class Site:
             capacity=self.capacity or other.capacity,
             rank=min(self.rank, other.rank),
             other_names=(*self.other_names, other.name),
+            floor=self.floor or other.floor,
+            outline=self.outline or other.outline,
+            mapped_as=self.mapped_as or other.mapped_as,
         )
 
 
