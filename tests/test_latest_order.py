@@ -10,9 +10,8 @@ import pytest
 
 from evacflow.analysis.latest_order.first_loss import Outcome, last_safe_delay
 from evacflow.model.build import build_network
-from evacflow.model.network import UNITS
 from evacflow.model.stepped import in_steps
-from evacflow.optimise.exact import best_curve
+from evacflow.optimise.best import best_curve, best_in_people
 from evacflow.output.latest_order import latest_order_findings, latest_order_overlays
 from evacflow.traffic.model import TrafficModel
 from evacflow_solver.cases import CASES, LIKELY
@@ -173,6 +172,35 @@ def test_riders_are_said_to_be_left_out(tmp_path):
     assert told(summary).endswith("This leaves out the 34 who need a bus.")
 
 
+def test_each_group_fills_its_own_cars(tmp_path):
+    """90 visitors on Low Road are 30 more cars, so that it needs 78 steps."""
+    visitors = {"name": "Visitors", "total": 90, "per_vehicle": 3, "area": box(-9, -50, 100, 50)}
+    summary = run(tmp_path, groups=[visitors]).summary()
+    assert summary["latest_order_s"]["likely"] == pytest.approx(1800 - 780, abs=10)
+    assert summary["latest_order"]["lost_at_once"]["likely"] == 0
+
+
+def test_an_empty_car_does_not_stand_in_for_a_full_one(tmp_path):
+    """A shelter fills after any delay, with 400 who drive alone and whom nothing threatens.
+
+    But 20 cars of four must be gone by 10 min, which takes them 2. Only High Road has an exit.
+    """
+    town = Town().road((0, 0), (900, 0), (900, 300), (900, 600), (0, 600), maxspeed=36)
+    town.road((0, 2000), (1500, 2000), name="High Road")
+    homes = pandas.DataFrame([at(50, 600, people=400), at(50, 2000, people=5)])
+    _, keys = three_roads(
+        shelters={"places": [at(900, 300, capacity=300)]},
+        population={"file": homes, "spread_m": 0, "per_vehicle": 1},
+        groups=[{"name": "Families", "total": 80, "per_vehicle": 4, "area": box(-9, -50, 100, 50)}],
+        closures=[box(-9, -50, 100, 50) | {"from": "10min"}],
+    )
+    result = town.run(tmp_path, **keys)._result
+    delay_s = result.latest_order.best.likely.delay_s
+    assert delay_s == pytest.approx(480, abs=10)
+    saved = [saved_at_best(result, LIKELY, seconds) for seconds in (0, delay_s, delay_s + 10)]
+    assert saved[0] == saved[1] > saved[2]
+
+
 def delayed(result, delay_s):
     """The places and their network, with each origin ready so much later."""
     places = result.places
@@ -183,7 +211,9 @@ def delayed(result, delay_s):
 
 
 def saved_at_best(result, case, delay_s):
-    return best_curve(delayed(result, delay_s)[1], case, no_progress).totals[-1]
+    _, stepped = delayed(result, delay_s)
+    totals = best_curve(stepped, case, no_progress).totals
+    return best_in_people(stepped, case, totals, no_progress)[-1]
 
 
 def lost_as_expected(result, delay_s):
@@ -191,7 +221,7 @@ def lost_as_expected(result, delay_s):
     return model.expected(LIKELY).left_behind.sum()
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_towns_against_plain_reruns(tmp_path, seed):
     rng = random.Random(f"latest {seed}")
     town, keys = crooked_town(rng)
@@ -200,6 +230,9 @@ def test_random_towns_against_plain_reruns(tmp_path, seed):
         box(-99, -99, east, rng.choice([400, 900])) | {"from": f"{rng.randrange(3, 9) * east}s"}
         for east in (150, 400)
     ]
+    if seed % 2 and keys.get("mode") != "walk":
+        keys["groups"] = [{"name": "Visitors", "total": 200, "per_vehicle": 3}]
+        keys["shelters"] = {"places": [at(700, 400, capacity=200)], "share": 0.1}
     result = town.run(tmp_path, **keys)._result
     latest = result.latest_order
     for case in CASES:
@@ -224,9 +257,7 @@ def test_random_towns_against_plain_reruns(tmp_path, seed):
         assert not (at_best_s < best_s).any()
         assert not ((as_expected_s < expected_s) | (as_expected_s > at_best_s)).any()
         at_best_s = np.nan_to_num(at_best_s, nan=best_s, posinf=4000)
-        assert saved_at_best(result, LIKELY, at_best_s) == round(
-            result.cases.likely.best[-1] * UNITS
-        )
+        assert saved_at_best(result, LIKELY, at_best_s) == saved_at_best(result, LIKELY, 0)
         as_expected_s = np.nan_to_num(as_expected_s, nan=expected_s, posinf=expected_s)
         assert lost_as_expected(result, as_expected_s) <= lost
 

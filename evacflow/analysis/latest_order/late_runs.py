@@ -10,6 +10,7 @@ from evacflow_solver.cases import LIKELY
 from evacflow_solver.progress import Progress
 
 from ...geodesy import Floats, Ints
+from ...model.network import SINK
 from ...model.quickest import NO_ARC, QuickestWays
 from ...places.places import Places
 from ...traffic.demand import Itineraries
@@ -70,7 +71,8 @@ class LateRuns:
         )
 
     def spare_by_origin_s(self, run: LateRun) -> Floats:
-        """The least at each origin's ends, and on its quickest ways to a shelter and to an exit.
+        """The least at each origin's ends, and on its quickest ways to safety, to an exit, and
+        to a shelter if it needs one.
 
         Drivers also turn off, and may meet the hazard elsewhere. So the last of them must arrive
         no later than from any link of those ways, were it left just as it shuts. Where such a link
@@ -84,12 +86,21 @@ class LateRuns:
         cost_s = np.where(arcs.people_per_hour[LIKELY] > 0, arcs.seconds + arcs.penalty_s, np.inf)
         with_room = np.flatnonzero(network.room[LIKELY])
         spare_s = run.spare_at_ends_s
-        for terminals in with_room, with_room[:1]:
+        shelters = with_room[network.is_shelter[with_room]]
+        everyone = np.ones(len(spare_s), bool)
+        for terminals, takes_way in (
+            (with_room, everyone),
+            (np.array([SINK]), everyone),
+            (shelters, network.needs_shelter),
+        ):
+            if not (len(terminals) and takes_way.any()):
+                continue
             ways = QuickestWays(network, terminals, cost_s)
             must_arrive_s = shut_s + network.seconds_to(terminals)[arcs.head]
             on_way_s = _least_ahead(ways.next_arc, arcs.head, on_arc_s)[network.origin_node]
             due_s = _least_ahead(ways.next_arc, arcs.head, must_arrive_s)[network.origin_node]
-            spare_s = np.min([spare_s, on_way_s, due_s - run.last_arrival_s], axis=0)
+            least_s = np.min([spare_s, on_way_s, due_s - run.last_arrival_s], axis=0)
+            spare_s = np.where(takes_way, least_s, spare_s)
         return spare_s
 
     def _spare_at_ends_s(self, world: World) -> Floats:
