@@ -14,10 +14,12 @@ from ..results.ways_out import WaysOut
 from ..roads.classes import MAIN_CLASSES
 from ..roads.streets import street_name
 from ..run_log import Caveat
+from .buses import bus_overlays
 from .clock import at_clock, short_clock
-from .counts import per_zone
+from .counts import per_zone, zone_people
 from .destinations import is_listed
 from .expected import worst_queues
+from .latest_order import latest_order_overlays
 from .map_overlays import facilities_overlay, own_zones_overlay, ways_out_overlay
 from .map_packing import pack
 from .map_scenes import scenes
@@ -74,7 +76,11 @@ def plan_data(result: Result) -> _Data:
     orders = result.orders
     is_phased = orders is not None and orders.style == "phased"
     report = result.scenario.report
-    overlays = [ways_out_overlay(places, result.ways_out, is_on=False)]
+    overlays = [
+        *latest_order_overlays(result),
+        *bus_overlays(result),
+        ways_out_overlay(places, result.ways_out, is_on=False),
+    ]
     return data | {
         "overlays": overlays_data(places, overlays),
         "countsPeople": result.counts_people,
@@ -183,8 +189,8 @@ def _links(places: Places) -> _Data:
 
 def _zones(places: Places, ways_out: WaysOut, *, counted: bool) -> list[_Data]:
     shapes = places.zones.shape
-    riders = np.bincount(places.riders.zone, places.riders.origins.people, len(shapes))
-    people = per_zone(places, places.origins.people) + riders
+    people = zone_people(places)
+    riders = people - per_zone(places, places.origins.people)
     return [
         {
             "name": name,

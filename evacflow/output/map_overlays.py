@@ -86,7 +86,8 @@ def facilities_overlay(places: Places) -> Overlay:
     for facility in places.riders.facilities:
         when = f"after {spell_duration(facility.ready_s)}" if facility.ready_s else "at once"
         row = f"Buses must fetch {_people(facility.people)}, ready {when}."
-        items.append(Point(facility.point, _FACILITY, facility.name, [row]))
+        guess = ["That number is a guess."] if facility.is_guessed else []
+        items.append(Point(facility.point, _FACILITY, facility.name, [row, *guess]))
     return Overlay("Facilities", items)
 
 

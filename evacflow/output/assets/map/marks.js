@@ -65,7 +65,8 @@ function zoneScheme(data, scene, frame) {
   const notClear = scene.queuedTenths ? "some are never safe" : `not clear by ${spell(scene.horizonS)}`;
   const colours = scheme.colours.map((colour, n) => (withoutRiders(data.zones[n]) ? colour ?? NOT_CLEAR : BY_BUS));
   const others = [[NOT_CLEAR, notClear], [BY_BUS, "all need a bus"]].filter(([colour]) => colours.includes(colour));
-  return { title: scheme.title, rows: [...scheme.rows, ...others], colours };
+  const butRiders = data.zones.some((zone) => zone.riders) ? ", buses aside" : "";
+  return { title: scheme.title + butRiders, rows: [...scheme.rows, ...others], colours };
 }
 
 // The scenes play only those who leave by themselves.
