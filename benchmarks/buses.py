@@ -37,7 +37,7 @@ from .towns import TOWNS
 _REAL_TOWNS = ("Kampen", "Heidelberg", "Harrisburg", "Cambridge MA", "Las Palmas", "Monaco")
 _FLEETS = (4, 12, 30)
 _SMALL_CASES = 40
-_SOLVER_S = 5
+_SOLVER_S = 3
 
 
 def _with_buses(name, curve=None, **keys):
@@ -80,7 +80,9 @@ def _over(time_s, least_s):
 
 
 def _spread(ratios):
-    return f"{statistics.median(ratios) - 1:+.1%}; at most {max(ratios) - 1:+.1%}"
+    return (
+        f"{statistics.median(ratios) - 1:+.1%} ({min(ratios) - 1:+.0%} to {max(ratios) - 1:+.0%})"
+    )
 
 
 def against_the_bound():
@@ -181,7 +183,7 @@ def against_every_schedule():
             yield cases, method, len(ratios), sum(r < 1.0005 for r in ratios), _spread(ratios)
 
 
-def _by_or_tools_s(job, buses):
+def _by_or_tools_s(job, buses, cpu_s):
     """Each busload is visited either on the way to another, or last before unloading."""
     travel_s = job.travel_s[0]
     drop_offs = slice(len(job.seats), -1)
@@ -227,8 +229,13 @@ def _by_or_tools_s(job, buses):
     options.first_solution_strategy = strategies.LOCAL_CHEAPEST_INSERTION
     metaheuristics = routing_enums_pb2.LocalSearchMetaheuristic
     options.local_search_metaheuristic = metaheuristics.GUIDED_LOCAL_SEARCH
-    end_s = time.process_time() + _SOLVER_S
-    model.AddSearchMonitor(model.solver().CustomLimit(lambda: time.process_time() > end_s))
+    options.time_limit.seconds = 3600
+    end_s = time.process_time() + cpu_s
+
+    def is_over():
+        return time.process_time() > end_s and model.solver().Solutions() > 0
+
+    model.AddSearchMonitor(model.solver().CustomLimit(is_over))
     found = model.SolveWithParameters(options)
     if found.ObjectiveValue() >= 10**9:
         raise RuntimeError("OR-Tools left a busload behind.")
@@ -237,8 +244,8 @@ def _by_or_tools_s(job, buses):
 
 def against_or_tools():
     """On empty roads and with no shelters, as its routing solver knows neither traffic nor room."""
-    yield "town", "departures", "buses", "search", "its seconds", "simple rule", "OR-Tools"
-    simple, solver = [], []
+    rivals = {"simple rule": [], "OR-Tools, as long": [], f"OR-Tools, {_SOLVER_S} s": []}
+    yield "town", "departures", "buses", "search", "its seconds", *rivals
     for name in _REAL_TOWNS[:4]:
         for curve in None, "night":
             job = describe_job(_on_empty_roads(_with_buses(name, curve)))
@@ -247,18 +254,18 @@ def against_or_tools():
                 start_s = time.process_time()
                 last_s = search_rules(job, buses).last_s
                 spent_s = time.process_time() - start_s
-                solver_s = _by_or_tools_s(job, buses)
-                simple.append(simple_s / last_s)
-                solver.append(solver_s / last_s)
+                solver_s = [_by_or_tools_s(job, buses, cpu_s) for cpu_s in (spent_s, _SOLVER_S)]
+                for ratios, time_s in zip(rivals.values(), [simple_s, *solver_s], strict=True):
+                    ratios.append(time_s / last_s)
                 own = f"{minutes(last_s)} min", f"{spent_s:.2f}"
-                others = _over(simple_s, last_s), _over(solver_s, last_s)
+                others = [_over(time_s, last_s) for time_s in (simple_s, *solver_s)]
                 yield name, curve or "at once", buses, *own, *others
-    yield "median", "", "", "", "", _spread(simple), _spread(solver)
+    yield "median", "", "", "", "", *map(_spread, rivals.values())
 
 
 def tables():
     return {
         "The last bus, against its lower bound": against_the_bound(),
         "Small cases, against every schedule": against_every_schedule(),
-        f"Against OR-Tools' routing solver, with {_SOLVER_S} s for each case": against_or_tools(),
+        "Against OR-Tools' routing solver": against_or_tools(),
     }

@@ -17,6 +17,8 @@ MOST_CALLS = 6
 """On one trip."""
 NONE = -1
 _NO_LIMIT = 10**9
+_TRIP_S = 600
+"""It turns a weight into a time."""
 _NO_WAY_BACK_S = 4 * 3600
 """What it counts against a drop-off that a bus cannot come back from it."""
 
@@ -55,6 +57,10 @@ class Weight(IntEnum):
     """The share of the time for a trip of its own that a further call may take."""
     TOP_UP = 5
     """The same for a call that only fills the bus, and spares no later call."""
+    FIT = 6
+    """For a further call that leaves few seats empty."""
+    ODD = 7
+    """For a load that leaves seats, as a trip with several calls is too long to leave for last."""
 
 
 class Patience(IntEnum):
@@ -64,6 +70,8 @@ class Patience(IntEnum):
     """So many that the others fit into one bus fewer."""
     FULL_BUS = 1
     ANYONE = 2
+    ODD_ONES = 3
+    """As for `ENOUGH`, but it takes no more, and so has seats for the odd ones of other places."""
 
 
 class Rule(NamedTuple):
@@ -128,8 +136,11 @@ def _call(
     if most <= 0 or arrives_s > job.latest_s[pick_up] or arrives_s == np.inf:
         return np.inf, 0
     awaited = most
+    odd_ones = min(most, (left - 1) % job.seats[pick_up] + 1)
     if rule.patience[pick_up] == Patience.ENOUGH:
-        awaited = min(most, (left - 1) % job.seats[pick_up] + 1)
+        awaited = odd_ones
+    elif rule.patience[pick_up] == Patience.ODD_ONES:
+        awaited = most = odd_ones
     elif rule.patience[pick_up] == Patience.ANYONE:
         awaited = 1
     loads_s = max(arrives_s, job.comes_s[first + awaited - 1])
@@ -168,7 +179,8 @@ def _first_pick_up(job: Job, rule: Rule, board: Board, trip: int, bus: int, aim_
         haul_s = _travel_s(job, pick_up, leaves_s, len(job.room) - 1)
         cost_s = loads_s - free_s + _against_s(rule, trip, pick_up)
         cost_s -= rule.weights[Weight.FAR] * (haul_s + job.load_s[pick_up])
-        cost_s -= rule.weights[Weight.FULL] * 600 * people / job.seats[pick_up]
+        cost_s -= rule.weights[Weight.FULL] * _TRIP_S * people / job.seats[pick_up]
+        cost_s -= rule.weights[Weight.ODD] * _TRIP_S * (people < job.seats[pick_up])
         cost_s += rule.weights[Weight.URGENT] * min(job.latest_s[pick_up] - free_s, 86_400)
         if cost_s < least_s and leaves_s + haul_s <= aim_s and haul_s < np.inf:
             best = pick_up
@@ -201,7 +213,10 @@ def _further_pick_up(
         worth = rule.weights[Weight.TOP_UP] * people / seats
         gain_s = own_trip_s * (rule.weights[Weight.DETOUR] if spares_a_call else worth)
         gain_s -= leaves_s + haul_s - direct_s + _against_s(rule, trip + 1, pick_up) / 2
-        if gain_s > most_s and leaves_s + haul_s <= rule.aim_s and haul_s < np.inf:
+        if gain_s <= 0 or leaves_s + haul_s > rule.aim_s or haul_s == np.inf:
+            continue
+        gain_s += rule.weights[Weight.FIT] * own_trip_s * people / seats
+        if gain_s > most_s:
             best = pick_up
             most_s = gain_s
     return best

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from ...results.buses import NEARLY_SOONEST_S, BusTrip, FleetSizes
 from .journeys import Journeys
 from .search import Sketch, describe_job, fewest_calls, search_rules
@@ -41,7 +43,8 @@ class Fleets:
         keeps_up = cars_s is not None and soonest_s <= cars_s
         by_s = cars_s if cars_s is not None and keeps_up else soonest_s + NEARLY_SOONEST_S
         in_time = self._fewest(lambda saved, last_s: saved >= most and last_s <= by_s)
-        has_deadline = len(self._journeys.changes_s) or (self._job.latest_s < float("inf")).any()
+        lost_s = self._journeys.layout.pieces.lost_s
+        has_deadline = np.isfinite(np.append(lost_s[lost_s > 0], self._job.latest_s)).any()
         return FleetSizes(
             cars_s=cars_s,
             most_people=most,

@@ -23,7 +23,7 @@ _FEWEST_TRIES = 150
 _MOST_TRIES = 1500
 _WORK_WEIGHT = 0.3
 """While it searches, less work for each bus counts so much beside an earlier end."""
-_FIRST_HEAT = 0.01
+_FIRST_HEAT = 0.001
 """At first, a rule that is worse by this share is often taken all the same."""
 
 _FIRST_WEIGHTS = {
@@ -33,6 +33,8 @@ _FIRST_WEIGHTS = {
     Weight.BACK: (1.0, 1.0),
     Weight.DETOUR: (1.0, 1.5),
     Weight.TOP_UP: (0.0, 2.0),
+    Weight.FIT: (1.0, 2.0),
+    Weight.ODD: (0.0, 3.0),
 }
 """Each with the most that is ever tried."""
 
@@ -106,6 +108,10 @@ def search_rules(job: Job, buses: int) -> Sketch:
     """The most people saved, and then the earliest end, that any rule tried has brought."""
     dice = random.Random(0)
     rule = _first_rule(job)
+    weights = rule.weights.copy()
+    weights[Weight.ODD] = _FIRST_WEIGHTS[Weight.ODD][1] / 2
+    odd_first = rule._replace(weights=weights, patience=np.full(len(job.seats), Patience.ODD_ONES))
+    rule = min(rule, odd_first, key=lambda each: _sketch(job, each, buses).rank)
     best = current = _sketch(job, rule, buses)
     tries = _EFFORT // max(fewest_calls(job) * len(job.seats), 1)
     tries = min(max(tries, _FEWEST_TRIES), _MOST_TRIES)
