@@ -118,8 +118,9 @@ def _with_the_cars(buses: dict[str, Any]) -> Finding | None:
     soonest = spell_estimate(needed["soonest_s"])
     nearly = (
         f"It takes {_buses(needed['for_soonest'])} to come within "
-        f"{spell_duration(NEARLY_SOONEST_S)} of that."
-    )
+        f"{spell_duration(NEARLY_SOONEST_S)} of that. "
+        f"{_beside_the_fleet(buses, needed['for_soonest'])}"
+    ).rstrip()
     if needed["cars_s"] is None:
         return Finding(f"No number of buses finishes sooner than after {soonest}.", nearly)
     if cars == soonest:
