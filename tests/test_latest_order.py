@@ -8,7 +8,9 @@ import numpy as np
 import pandas
 import pytest
 
+from evacflow.analysis.latest_order.expected import zone_delays
 from evacflow.analysis.latest_order.first_loss import Outcome, last_safe_delay
+from evacflow.analysis.latest_order.late_runs import LateRun
 from evacflow.model.build import build_network
 from evacflow.model.stepped import in_steps
 from evacflow.optimise.best import best_curve, best_in_people
@@ -289,3 +291,34 @@ def test_the_search_takes_the_first_loss(losing, spare_at_once, answer, most_run
     found, runs = searched(losing, spare_at_once)
     assert found == answer
     assert runs <= most_runs
+
+
+class CrowdedBridge:
+    """Stands for the traffic model. If zone 1 waits over 10 steps, the `victim` loses someone."""
+
+    step_s = 10
+
+    def __init__(self, victim):
+        self.victim = victim
+
+    def run(self, delay_steps, _progress):
+        is_late = np.broadcast_to(delay_steps, 3)[1] > 10
+        return LateRun(1.0 * is_late * (np.arange(3) == self.victim), None, None, None)
+
+
+@pytest.mark.parametrize(
+    ("victim", "wanted_s", "confirmed_s"),
+    [
+        (1, 100, [20, 100, 420]),
+        (1, 260, [20, 80, 420]),  # Its own delay is halved twice.
+        (0, 180, [20, 100, 220]),  # Nobody knows who held zone 0 up, so all are halved.
+        (1, 900, [20, 20, 20]),
+    ],
+)
+def test_zones_get_only_what_one_run_confirms(victim, wanted_s, confirmed_s):
+    runs = CrowdedBridge(victim)
+    wanted_s = np.array([20.0, wanted_s, 420])
+    at_once = runs.run(0, no_progress)
+    assert (
+        zone_delays(runs, at_once, 20, wanted_s, np.arange(3), no_progress).tolist() == confirmed_s
+    )

@@ -52,11 +52,16 @@ def test_a_queue_may_drain_long_after_the_last_closure():
 
 
 def test_a_stride_past_the_longest_delay_is_taken_back():
-    """After 30 steps that bring next to nothing, all come at once."""
-    arcs = [arc("a", "d", 999), arc("b", "d", 999)]
-    for closes in range(20, 36):
-        data = instance(arcs, ("a", 1, [0, 60]), ("b", 500, [0, closes]))
-        assert solved(data, 501, 2) == (closes, [60, closes])
+    """a can only take the bridge's last place, so b must give that up and leave a step earlier.
+
+    The 500 of c are missing until then, which keeps the strides long.
+    """
+    only_then = {"open": [59, 59]}
+    arcs = [arc("a", "x", 1) | only_then, arc("b", "x", 1), arc("x", "d", 1, closes=60)]
+    for delay in range(20, 36):
+        sources = ("b", 1, [0, 70]), ("a", 1, [59 - delay, 70]), ("c", 500, [0, delay])
+        data = instance([*arcs, arc("c", "d", 999)], *sources)
+        assert solved(data, 502, 62)[0] == delay
 
 
 def random_case(seed):

@@ -71,11 +71,11 @@ class LateRuns:
         )
 
     def spare_by_origin_s(self, run: LateRun) -> Floats:
-        """The least at each origin's ends, and on its quickest ways to safety, to an exit, and
-        to a shelter if it needs one.
+        """The least at each origin's ends, and on its quickest ways out.
 
+        Those lead to the nearest safety, to an exit, and to a shelter if its people need one.
         Drivers also turn off, and may meet the hazard elsewhere. So the last of them must arrive
-        no later than from any link of those ways, were it left just as it shuts. Where such a link
+        no later than one would who left a link of those ways just as it shut. Where such a link
         shuts unused, nothing is known of the way that they took instead, and none is to spare.
         """
         network = self._traffic.stepped.network
