@@ -140,6 +140,21 @@ def test_roads_that_meet_in_one_junction_are_two_ways_but_are_told(tmp_path):
     assert (ways.of_zone.tolist(), ways.single_access) == ([2], [])
     assert listed(ways.single_junction) == [("Loop / Main Street", 80)]
     assert position(places, ways.single_junction[0].node) == (0, 0)
+    town.road((0, 600), (-500, 300), oneway="yes")
+    assert survey(town, tmp_path, {(-500, 0): 80})[1].single_junction == []
+
+
+def test_a_one_way_street_is_no_dead_end_and_hides_none(tmp_path):
+    town = main_street()
+    town.road((0, 600), (-400, 600), (-400, 0), (0, 0), oneway="yes", name="Hill Road")
+    ways = survey(town, tmp_path, {(-30, 0): 20})[1]
+    assert (ways.people, ways.one_way_people) == (20, 20)
+    town.road((-400, 0), (-900, 0), name="Hill Road")
+    ways = survey(town, tmp_path, {(-30, 0): 20, (-890, 0): 100})[1]
+    assert [(each.people, each.one_way) for each in ways.single_access] == [
+        (120, True),
+        (100, False),
+    ]
 
 
 def test_a_long_road_that_changes_its_name_and_has_side_streets_is_one_entry(tmp_path):

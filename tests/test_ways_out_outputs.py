@@ -122,5 +122,8 @@ def test_the_map_counts_riders_apart_and_shows_a_shelter_closed(visit, tmp_path)
         assert "600 people. 150 of them need a bus." in page.inner_text("#ef-details")
         assert page.locator(".ef-closed").count() == 1
         assert page.is_visible("#ef-key-closed")
+        for destination, by_bus in enumerate([149, 1]):  # The shelter has room for one.
+            page.select_option("#ef-find", f"destination {destination}")
+            assert f"Buses bring {by_bus} more." in page.inner_text("#ef-details")
         page.check("#ef-layers >> text=Buses")
         assert "Pick-up point" in page.inner_text("#ef-layers")

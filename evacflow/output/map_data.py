@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import shapely
 
+from evacflow_solver.cases import CASES
+
 from ..durations import spell_estimate
 from ..geodesy import Floats, Ints
 from ..places.places import Places
@@ -27,6 +29,7 @@ from .map_shapes import TOLERANCE_M, latlon, rings
 from .names import bottleneck_name, destination_names, zone_names
 from .order_table import order_rows
 from .overlays import overlays_data
+from .riders import rider_load
 
 _PER_DEGREE = 200_000
 
@@ -72,6 +75,8 @@ def plan_data(result: Result) -> _Data:
     data = _places_data(places, result.ways_out, counted=is_counted)
     for number, _ in result.places.numbered_shelters:
         data["destinations"][number]["hidden"] = not is_listed(result, number)
+    for number, destination in enumerate(data["destinations"] if result.buses else ()):
+        destination["byBus"] = [rider_load(result, case, number) for case in CASES]
     unreachable = [case.movement.unreachable * is_counted for case in result.cases]
     orders = result.orders
     is_phased = orders is not None and orders.style == "phased"

@@ -58,6 +58,7 @@ function destinationDetails(data, scene, index, routes, which) {
     element("p", [
       place.rank && `Rank ${place.rank}.`,
       scene && `${count(load)} people come here.`,
+      place.byBus?.[which] && `Buses bring ${count(place.byBus[which])} more.`,
       place.room && `It has room for ${count(place.room[which])}.`,
       place.deadEnd !== null && `No road leads on, and those behind it hold ${count(place.deadEnd)} people.`,
       place.unusable ? `It is ${place.unusable}.` : place.rank && `It is ${spell(place.travelS)} from the danger area.`,

@@ -107,6 +107,12 @@ class View {
 
   load(index) { return this.scene ? this.scene.reached[index][this.frame ?? this.scene.frames - 1] : null; }
 
+  // Buses are not played, so their people are at a destination only in the end.
+  loadWithRiders(index) {
+    const byBus = this.frame === null && this.data.destinations[index].byBus?.[this.capacityCase];
+    return byBus ? this.load(index) + byBus : this.load(index);
+  }
+
   holds({ fromS, untilS }) {
     const startS = this.frame * this.scene?.intervalS;
     return this.frame === null || (fromS < startS + this.scene?.intervalS && (untilS ?? Infinity) > startS);
@@ -128,7 +134,7 @@ class View {
     const { data, map } = this, likely = data.scenes.filter((scene) => scene.roads === LIKELY);
     const isUsed = (scene, place, n) => scene.reached[n].at(-1) > (place.rank ? 0 : sum(scene.reached.map((series) => series.at(-1))) / 200)
       || (scene.isPhased && scene.routes.some((route) => route.destination === n));
-    const matters = (place, n) => !likely.length || (!place.hidden && likely.some((scene) => isUsed(scene, place, n)));
+    const matters = (place, n) => !likely.length || place.byBus?.[LIKELY] || (!place.hidden && likely.some((scene) => isUsed(scene, place, n)));
     const bounds = L.latLngBounds([...data.danger.flat(2), ...data.zones.flatMap((zone) => zone.rings.flat(2)), ...data.destinations.filter(matters).map((place) => place.at)]);
     map.invalidateSize().fitBounds(bounds, { padding: [28, 28], animate: false, maxZoom: 18 });
   }
@@ -146,7 +152,7 @@ class View {
       if (isChosen) zone.bringToFront();
     });
     data.closures.forEach((closure, n) => (this.holds(closure) ? this.hazards[n].addTo(map) : this.hazards[n].remove()));
-    this.destinations.forEach((showLoad, n) => showLoad(this.load(n), this.capacityCase));
+    this.destinations.forEach((showLoad, n) => showLoad(this.loadWithRiders(n), this.capacityCase));
     const spots = scene ? data.unreachableByCase[scene.roads] : data.unreachable;
     if (spots !== this.spots) {
       this.unreachable?.remove();
@@ -211,7 +217,7 @@ class View {
   drawLabels(pen) {
     const { data, scene, routes, map } = this;
     if (!scene) return drawStreetNames(pen, [...data.links.weight.keys()].filter((link) => data.links.weight[link] === 2));
-    const places = data.destinations.map((place, n) => ({ ...place, ...map.latLngToContainerPoint(place.at), load: this.load(n) }));
+    const places = data.destinations.map((place, n) => ({ ...place, ...map.latLngToContainerPoint(place.at), load: this.loadWithRiders(n) }));
     for (const { x, y } of places.filter((place) => place.rank && !place.hidden)) pen.labels.push({ x, y, dx: 10, dy: 10 });
     for (const mark of scene.isPhased ? this.posts.getLayers() : []) {
       pen.labels.push({ ...map.latLngToContainerPoint(mark.getLatLng()), dx: 10, dy: 5 });
