@@ -59,9 +59,9 @@ def test_a_stride_past_the_longest_delay_is_taken_back():
     only_then = {"open": [59, 59]}
     arcs = [arc("a", "x", 1) | only_then, arc("b", "x", 1), arc("x", "d", 1, closes=60)]
     for delay in range(20, 36):
-        sources = ("b", 1, [0, 70]), ("a", 1, [59 - delay, 70]), ("c", 500, [0, delay])
-        data = instance([*arcs, arc("c", "d", 999)], *sources)
-        assert solved(data, 502, 62)[0] == delay
+        sources = ("b", 1, [58 - delay, 70]), ("a", 1, [59 - delay, 70]), ("c", 500, [0, delay])
+        data = instance([*arcs, arc("c", "d", 999)], *sources, ("c", 1, [0, 99]))
+        assert solved(data, 503, 62)[0] == delay
 
 
 def random_case(seed):
