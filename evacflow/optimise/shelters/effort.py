@@ -70,15 +70,23 @@ class Effort:
 
 def size_up(solver: Solver, opened: Opened) -> Effort:
     """From a first guess at the choice."""
-    network = solver.network_with(opened)
-    assert network.people is not None
     step_s = plan_step_s(solver, opened)
-    pilot = solver.solve(opened, no_progress, step_s=_PILOT_FACTOR * step_s, as_planned=False)
-    steps = _PILOT_FACTOR * len(pilot.safe)
-    work = max(len(network.arcs), 1) * steps * math.sqrt(network.people.sum())
+    effort = _by_a_pilot(solver, opened, step_s, _PILOT_FACTOR * step_s)
+    if solver.network.is_timed and not effort.is_small:
+        # Long steps lose those who just escape a hazard, and who are the last to be safe.
+        effort = _by_a_pilot(solver, opened, step_s, max(effort.search_step_s, 2 * step_s))
+    return effort
+
+
+def _by_a_pilot(solver: Solver, opened: Opened, step_s: int, pilot_step_s: int) -> Effort:
+    network = solver.network
+    assert network.people is not None
+    pilot = solver.solve(opened, no_progress, step_s=pilot_step_s, as_planned=False)
+    expected_s = len(pilot.safe) * pilot_step_s
+    work = max(len(network.arcs), 1) * expected_s / step_s * math.sqrt(network.people.sum())
     if solver.has_share:
         work *= _WORK_FOR_A_SHARE
-    return Effort(plan_step_s=step_s, expected_s=steps * step_s, work=work)
+    return Effort(plan_step_s=step_s, expected_s=expected_s, work=work)
 
 
 def plan_step_s(solver: Solver, opened: Opened) -> int:

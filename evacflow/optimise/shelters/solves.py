@@ -22,7 +22,7 @@ from ..best import best_curve, best_in_people
 from .candidates import Candidates
 from .search import Opened
 
-_SPARE = 1.5
+_SPARE = 1.6
 """A quick solve looks so many times as far ahead as the evacuation is expected to take."""
 
 
