@@ -8,7 +8,7 @@ from dataclasses import replace
 from evacflow.model.build import build_network
 from evacflow.model.network import UNITS
 from evacflow.model.stepped import in_steps
-from evacflow.optimise.exact import best_curve
+from evacflow.optimise.best import best_curve
 from evacflow.optimise.shelters.choice import choose_shelters
 from evacflow.osm.download import Downloader
 from evacflow.places.locate import locate
@@ -20,24 +20,23 @@ from evacflow_solver.progress import no_progress
 from .measuring import scenario_of
 
 _CANDIDATES = 10
-_OPEN = 3
-_FLOOD = {"circle": {"lat": 52.556, "lon": 5.900, "radius_m": 1100}}
-_ANYWHERE = {"shelters.allow_in_danger": True, "shelters.open": _OPEN}
-CASES = {
-    "by car": {"shelters.default_capacity": 3000},
-    "by car, flooded after 12 min": {
-        "shelters.default_capacity": 3000,
-        "closures": [_FLOOD | {"from": "12min"}],
-    },
-    "on foot, flooded after 12 min, no safe area": {
-        "mode": "walk",
-        "safe": {"none": True},
-        "population": {"total": 6000},
-        "shelters.default_capacity": 2000,
-        "closures": [_FLOOD | {"from": "12min"}],
-    },
+_KAMPEN = {"shelters.allow_in_danger": True, "shelters.default_capacity": 3000, "shelters.open": 3}
+"""Its mapped schools and halls, also those in danger, with room enough to matter."""
+_FLOOD = {"circle": {"lat": 52.556, "lon": 5.900, "radius_m": 1100}, "from": "12min"}
+_TOWERS = [
+    {"lat": 45.978 + 0.0045 * n, "lon": -123.936 + 0.003 * n, "capacity": 700 + 200 * (n % 3)}
+    for n in range(7)
+]
+"""Made up, in a row along the shore."""
+_SEASIDE = {
+    "safe": {"none": True},
+    "shelters": {"places": _TOWERS, "allow_in_danger": True, "open": 2},
 }
-"""Kampen's mapped schools and halls, also those in danger, with room enough to matter."""
+CASES = {
+    "Kampen, by car": ("kampen", _KAMPEN),
+    "Kampen, flooded after 12 min": ("kampen", _KAMPEN | {"closures": [_FLOOD]}),
+    "Seaside, on foot to towers": ("studies/seaside-walk", _SEASIDE),
+}
 
 
 def _located(scenario):
@@ -45,9 +44,10 @@ def _located(scenario):
 
 
 def _spread(places):
-    """With ten of its shelters, taken evenly from the farthest to the nearest."""
+    """With up to ten of its shelters, taken evenly from the farthest to the nearest."""
     shelters = places.shelters
-    picked = (shelters[n * len(shelters) // _CANDIDATES] for n in range(_CANDIDATES))
+    count = min(len(shelters), _CANDIDATES)
+    picked = (shelters[n * len(shelters) // count] for n in range(count))
     return replace(places, shelters=tuple(picked))
 
 
@@ -72,23 +72,25 @@ def _cpu(work, *arguments):
 
 
 def against_every_set(cases=CASES):
-    yield "3 of 10 in Kampen", "aim", "chosen", "best", "median", "worst", "short by", "of the time"
-    for title, overrides in cases.items():
-        scenario = scenario_of("kampen", **_ANYWHERE | overrides)
+    yield "case", "open", "aim", "chosen", "best", "median", "worst", "short by", "of the time"
+    for title, (name, overrides) in cases.items():
+        scenario = scenario_of(name, **overrides)
+        count = scenario.shelters.open
         places = _spread(_located(scenario))
-        sets = map(frozenset, itertools.combinations([s.name for s in places.shelters], _OPEN))
+        sets = map(frozenset, itertools.combinations([s.name for s in places.shelters], count))
         start = time.process_time()
         every = {names: _saved_and_time(scenario, places, names) for names in sets}
         every_s = time.process_time() - start
         (_, choice), choice_s = _cpu(choose_shelters, scenario, places, RunLog(quiet=True))
 
-        chosen = frozenset(opening.name for opening in choice.openings[:_OPEN])
+        chosen = frozenset(opening.name for opening in choice.openings[:count])
         is_timed = len({saved for saved, _ in every.values()}) == 1
         values = {names: s if is_timed else saved for names, (saved, s) in every.items()}
         best, *_, worst = sorted(values.values(), reverse=not is_timed)
         figures = values[chosen], best, statistics.median(values.values()), worst
         yield (
             title,
+            f"{count} of {len(places.shelters)}",
             "all safe, s" if is_timed else "people saved",
             *(f"{figure:,.0f}" for figure in figures),
             f"{abs(values[chosen] - best) / best:.1%}",
