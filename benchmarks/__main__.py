@@ -10,7 +10,10 @@ from importlib import import_module
 
 from .measuring import print_table
 
-PARTS = ("solver", "whole_run", "growth", "methods", "steps", "orders", "study", "validation")
+PARTS = (
+    *("solver", "whole_run", "growth", "methods", "steps", "orders", "study"),
+    *("everyone", "buses", "shelters", "ways_out", "validation"),
+)
 
 
 def main(parts: list[str]) -> None:

@@ -30,7 +30,12 @@ def test_init_then_check_then_run(cli, tmp_path):
         "m from their roads",
     ):
         assert told in checked.stdout
-    assert set(files_in(tmp_path / "maps/scenario")) == {"check.html", ".evacflow-files"}
+    assert set(files_in(tmp_path / "maps/scenario")) == {
+        "check.html",
+        "single_access.csv",
+        "single_access.geojson",
+        ".evacflow-files",
+    }
 
     done = cli("run", "mine/scenario.toml", "--set", "population.total=900")
     assert done.returncode == 0

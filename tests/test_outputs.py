@@ -146,5 +146,5 @@ def test_a_folders_name_is_not_taken_for_an_address(tmp_path, folder):
     town, keys = one_road()
     town.run(tmp_path, **keys).save(tmp_path / folder)
     copy = (tmp_path / folder / "plan.gpkg").rename(tmp_path / "copy.gpkg")
-    assert len(geopandas.list_layers(copy)) == 10
+    assert len(geopandas.list_layers(copy)) == 12
     assert geopandas.read_file(copy, layer="zones").people.sum() == 600

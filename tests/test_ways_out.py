@@ -166,17 +166,17 @@ def test_a_long_road_that_changes_its_name_and_has_side_streets_is_one_entry(tmp
     assert listed(survey(town, tmp_path, homes)[1].single_access) == [("Valley Road – Bridge", 160)]
 
 
-def test_homes_near_the_mouth_of_a_short_close_count_if_it_has_its_own_name(tmp_path):
+def test_homes_near_the_mouth_of_a_short_close_count_whatever_its_name(tmp_path):
     """The 12 in its nearer half start at the junction, with 50 of Main Street."""
     homes = {(-60, 0): 12, (-180, 0): 20, (0, 40): 50}
-    for name, people in ("Short Close", 32), ("Main Street", 20):
+    for name in "Short Close", "Main Street":
         town = Town().road((0, -200), (0, 0), (0, 200), name="Main Street")
         for y in -200, 200:
             town.road((-30, y), (0, y), (2000, y))
         town.road((0, 0), (-200, 0), name=name)
         places, ways = survey(town, tmp_path, homes)
         assert sorted(places.origins.people) == [20, 62]
-        assert listed(ways.single_access) == [(name, people)]
+        assert listed(ways.single_access) == [(name, 32)]
 
 
 def test_a_shelter_is_no_second_way_unless_there_is_no_exit(tmp_path):
@@ -257,8 +257,12 @@ def sparse_town(rng):
     for y in rng.sample(range(0, 1501, 250), rng.choice([1, 2, 3, 5, 7])):
         town.road((750, y), (1000, y), (2000, y), highway="primary")
         last = (750, y)
-    at_corners = [point for point in town.nodes if point in corners and point[0] < 900]
-    return town, {point: rng.randrange(1, 50) for point in [last, *rng.sample(at_corners, 25)]}
+    arms = Counter(
+        node for nodes, _ in town.ways for pair in itertools.pairwise(nodes) for node in pair
+    )
+    junctions = [point for point, node in town.nodes.items() if arms[node] != 2 and point[0] < 900]
+    homes = [last, *rng.sample(junctions, min(len(junctions), 25))]
+    return town, {point: rng.randrange(1, 50) for point in homes}
 
 
 def flow_graph(places, without=()):

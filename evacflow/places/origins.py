@@ -3,7 +3,7 @@
 import itertools
 from collections import Counter
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,8 @@ PIECE_ON_FOOT_M = 60
 """The same for walkers, to whom a way to the middle of a longer piece would be a long detour."""
 CROWD = 200
 """So many people on one piece start in their own street, which may then hold them back."""
+_CORNER_M = 5
+"""A home so near to a junction stands on it, and in none of its streets."""
 _MARGIN = 1e-4
 """The share of a length that keeps a new node off the nodes at its ends."""
 
@@ -37,6 +39,8 @@ class Origins:
     """Where one of those homes lies. A hazard reaches all of them at the same time."""
     streets: list[Counter[str]]
     """The people in each named street."""
+    up_streets: list[Counter[int]]
+    """Those who live up a short street from its node, by the node at that street's other end."""
     is_shadow: Bools
     """Whether they live outside the danger area, and leave unasked."""
     own_zone: Ints
@@ -49,8 +53,12 @@ class Origins:
     """Its place among the facilities, or `NO_FACILITY`."""
 
     def where(self, keep: Bools) -> "Origins":
-        columns = {name: each[keep] for name, each in vars(self).items() if name != "streets"}
-        return Origins(streets=list(itertools.compress(self.streets, keep)), **columns)
+        def kept(column: Any) -> Any:
+            return (
+                list(itertools.compress(column, keep)) if isinstance(column, list) else column[keep]
+            )
+
+        return Origins(**{name: kept(column) for name, column in vars(self).items()})
 
 
 class Gathered(NamedTuple):
@@ -61,6 +69,16 @@ class Gathered(NamedTuple):
     """For each home. It is -1 if all the homes there hold too few to round to a person."""
     along_s: Floats
     """For each home: from its place on the road to its origin's node."""
+    along_m: Floats
+
+
+class _Starts(NamedTuple):
+    """For each home on a road."""
+
+    node: Ints
+    other_end: Ints
+    """Of its chain, if it starts at one end. Otherwise -1."""
+    along_s: Floats
     along_m: Floats
 
 
@@ -84,12 +102,12 @@ def gather(
     homes = everyone.homes
     on_road = snaps.segment >= 0
     crowding = np.zeros(len(on_road)) if unlimited else homes.people
-    node = np.full(len(on_road), -1)
-    along_s = np.zeros(len(on_road))
-    along_m = np.zeros(len(on_road))
-    cut_roads, node[on_road], along_s[on_road], along_m[on_road] = _starting_nodes(
+    cut_roads, starts = _starting_nodes(
         snaps.segment[on_road], snaps.share[on_road], crowding[on_road], roads, stops, piece_m
     )
+    node, other_end = np.full((2, len(on_road)), -1)
+    along_s, along_m = np.zeros((2, len(on_road)))
+    node[on_road], other_end[on_road], along_s[on_road], along_m[on_road] = starts
 
     # Homes at one node form an origin, and so do those with no road in one cell of a grid, unless
     # they are of different cohorts, a hazard reaches them at different times, or the town has put
@@ -115,6 +133,7 @@ def gather(
         site=site,
         first_home=homes.points[first_home],
         streets=_people_by_street(homes, origin, len(first_home), snaps, roads),
+        up_streets=_people_up_streets(homes, origin, len(first_home), other_end, along_m),
         is_shadow=everyone.of_homes("is_shadow")[first_home].astype(bool),
         own_zone=own_zone[first_home],
         group=everyone.of_homes("group")[first_home],
@@ -149,10 +168,24 @@ def _people_by_street(
     return by_street
 
 
+def _people_up_streets(
+    homes: Homes, origin: Ints, origin_count: int, other_end: Ints, along_m: Floats
+) -> list[Counter[int]]:
+    is_up = (other_end >= 0) & (along_m > _CORNER_M)
+    pairs, pair = np.unique(
+        np.column_stack([origin, other_end])[is_up], axis=0, return_inverse=True
+    )
+    people = np.bincount(pair.ravel(), homes.people[is_up])
+    up_streets: list[Counter[int]] = [Counter() for _ in range(origin_count)]
+    for (number, node), count in zip(pairs.tolist(), people.tolist(), strict=True):
+        up_streets[number][node] = count
+    return up_streets
+
+
 def _starting_nodes(
     segment: Ints, share: Floats, people: Floats, roads: Segments, stops: Ints, piece_m: float
-) -> tuple[Segments, Ints, Floats, Floats]:
-    """The roads with any new nodes, each home's node, and the seconds and the metres to it.
+) -> tuple[Segments, _Starts]:
+    """The roads with any new nodes, and where each home starts.
 
     Each chain of segments between two junctions is divided into pieces of at most `piece_m`.
     Homes start at a junction if their chain is short, uncrowded and ends at no stop. Otherwise
@@ -175,8 +208,12 @@ def _starting_nodes(
     middle = (np.bincount(piece, weight * along) / np.bincount(piece, weight))[piece]
     roads, nodes[needs_node] = roads.cut(*ruler.to_segments(chain[needs_node], middle[needs_node]))
     node_along = np.where(needs_node, middle, end)
-    along_s = np.abs(ruler.seconds(chain, along) - ruler.seconds(chain, node_along))
-    return roads, nodes, along_s, np.abs(along - node_along) * ruler.chain_m[chain]
+    return roads, _Starts(
+        node=nodes,
+        other_end=np.where(needs_node, -1, chains.ends[chain, 1 - end]),
+        along_s=np.abs(ruler.seconds(chain, along) - ruler.seconds(chain, node_along)),
+        along_m=np.abs(along - node_along) * ruler.chain_m[chain],
+    )
 
 
 def _nearest_ends(chain: Ints, along: Floats, chains: Chains, roads: Segments) -> Ints:

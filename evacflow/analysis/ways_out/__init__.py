@@ -24,7 +24,7 @@ def find_ways_out(scenario: Scenario, places: Places, log: RunLog) -> WaysOut:
         roads = roads_out(places, residents.node)
         tree = Dominators(roads)
         if is_counted:
-            residents = back_in_their_streets(residents, places, tree)
+            residents = back_in_their_streets(residents, tree)
         found = Neighbourhoods(places, roads, tree, residents, is_counted=is_counted)
         zone_count = len(places.zones.shape)
         on_one_road = residents.in_danger * (tree.neck_ahead[residents.node] >= 0)
