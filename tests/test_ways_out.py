@@ -79,7 +79,7 @@ def test_a_hill_worked_by_hand(tmp_path):
     assert road.remarks == []
     by_street = {"The Ring": 1, "Ash Close": 1, "Elm Close": 1, "Main Street": 2}
     assert ways_by_street(places, ways) == by_street
-    assert ways.sentence == "At least 365 people depend on a single road, in 1 place."
+    assert ways.sentence == "About 365 people depend on a single road, in 1 place."
 
 
 def test_a_back_road_leaves_only_the_closes(tmp_path):
@@ -257,12 +257,15 @@ def sparse_town(rng):
     for y in rng.sample(range(0, 1501, 250), rng.choice([1, 2, 3, 5, 7])):
         town.road((750, y), (1000, y), (2000, y), highway="primary")
         last = (750, y)
-    arms = Counter(
-        node for nodes, _ in town.ways for pair in itertools.pairwise(nodes) for node in pair
-    )
-    junctions = [point for point, node in town.nodes.items() if arms[node] != 2 and point[0] < 900]
-    homes = [last, *rng.sample(junctions, min(len(junctions), 25))]
-    return town, {point: rng.randrange(1, 50) for point in homes}
+    at_corners = [point for point in town.nodes if point in corners and point[0] < 900]
+    return town, {point: rng.randrange(1, 50) for point in [last, *rng.sample(at_corners, 25)]}
+
+
+def at_ends_of_links(town, folder, homes):
+    """The others would start at a junction that is not where they live."""
+    places, _ = survey(town, folder, homes)
+    ends = {position(places, node) for node in np.union1d(places.links.tail, places.links.head)}
+    return {point: people for point, people in homes.items() if point in ends}
 
 
 def flow_graph(places, without=()):
@@ -281,7 +284,7 @@ def flow_graph(places, without=()):
 @pytest.mark.parametrize("seed", range(16))
 def test_random_towns_agree_with_networkx(tmp_path, seed):
     town, homes = sparse_town(random.Random(seed))
-    places, ways = survey(town, tmp_path, homes)
+    places, ways = survey(town, tmp_path, at_ends_of_links(town, tmp_path, homes))
     graph = flow_graph(places)
     origins = places.origins
     routes = np.array(

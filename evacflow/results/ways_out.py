@@ -88,4 +88,4 @@ class WaysOut:
         if self.people is None:
             return "Homes depend"
         who = "person depends" if self.people == 1 else "people depend"
-        return f"At least {self.people:,} {who}"  # Some in short streets are missed.
+        return f"About {self.people:,} {who}"
