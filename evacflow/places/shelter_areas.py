@@ -51,10 +51,12 @@ def _holds_floors(column: pandas.Series, shelters: Shelters) -> bool:
         return False
     if not counts_no_people(heading) and mentions(heading, "capacity"):
         return False
-    cells = [_without_unit(cell) for cell in column]
-    has_numbers = any(text_of(number)[:1].isdigit() for number, _ in cells)
-    has_unit = _unit_in(heading) or any(unit for _, unit in cells)
-    return has_numbers and bool(has_unit or (shelters.area_unit and mentions(heading, "area")))
+    cells = [_without_unit(cell) for cell in column if text_of(cell)]
+    if not any(text_of(number)[:1].isdigit() for number, _ in cells):
+        return False
+    # One name or remark that ends in an area makes no column of areas.
+    has_unit = _unit_in(heading) or 2 * sum(bool(unit) for _, unit in cells) > len(cells)
+    return bool(has_unit or (shelters.area_unit and mentions(heading, "area")))
 
 
 def read_floors(

@@ -151,6 +151,11 @@ def test_a_lists_floor_areas(rooms, columns, settings, people):
     assert rooms(file=listed(**columns), **settings, **HALF_AT_2_M2) == {"Hall": (people,) * 3}
 
 
+def test_a_remark_that_ends_in_an_area_makes_no_column_of_areas(rooms):
+    rows = [at(420, 40, name="Hall", note="2 rooms, 900 m²"), at(620, 40, name="Gym", note="new")]
+    assert rooms(file=pandas.DataFrame(rows), **HALF_AT_2_M2)["Hall"] == (77,) * 3
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
