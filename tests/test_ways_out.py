@@ -261,13 +261,6 @@ def sparse_town(rng):
     return town, {point: rng.randrange(1, 50) for point in [last, *rng.sample(at_corners, 25)]}
 
 
-def at_ends_of_links(town, folder, homes):
-    """The others would start at a junction that is not where they live."""
-    places, _ = survey(town, folder, homes)
-    ends = {position(places, node) for node in np.union1d(places.links.tail, places.links.head)}
-    return {point: people for point, people in homes.items() if point in ends}
-
-
 def flow_graph(places, without=()):
     """Each link is an edge through a node of its own, and each exit has three to safety."""
     links = places.links
@@ -281,22 +274,38 @@ def flow_graph(places, without=()):
     return graph
 
 
+def where_people_live(places):
+    """Nodes, people and zones. Who lives along a link is at its tail, if that has no other way."""
+    links = places.links
+    origins = places.origins
+    rows = []
+    for origin, node in enumerate(origins.node.tolist()):
+        zone = places.zones.of_origin[origin]
+        at_node = origins.people[origin]
+        for tail, people in origins.up_streets[origin].items():
+            between = np.flatnonzero((links.tail == tail) & (links.head == node)).tolist()
+            others = flow_graph(places, without=between[:1])
+            has_route = networkx.has_path(flow_graph(places), node, "safety")
+            if between and has_route and tail not in networkx.ancestors(others, "safety"):
+                rows.append((tail, round(people), zone))
+                at_node -= round(people)
+        rows += [(node, at_node, zone)] if at_node else []
+    return np.array(rows).T
+
+
 @pytest.mark.parametrize("seed", range(16))
 def test_random_towns_agree_with_networkx(tmp_path, seed):
     town, homes = sparse_town(random.Random(seed))
-    places, ways = survey(town, tmp_path, at_ends_of_links(town, tmp_path, homes))
+    places, ways = survey(town, tmp_path, homes)
     graph = flow_graph(places)
-    origins = places.origins
+    nodes, people, zones = where_people_live(places)
     routes = np.array(
-        [
-            networkx.edge_connectivity(graph, node, "safety", cutoff=3)
-            for node in origins.node.tolist()
-        ]
+        [networkx.edge_connectivity(graph, node, "safety", cutoff=3) for node in nodes.tolist()]
     )
     for zone, found in enumerate(ways.of_zone):
-        own = routes[places.zones.of_origin == zone]
+        own = routes[zones == zone]
         assert found == min(3, min(own[own > 0], default=0))
-    assert ways.people == origins.people[routes == 1].sum()
+    assert ways.people == people[routes == 1].sum()
     assert ways.people == sum(each.people for each in ways.single_access if not each.behind)
 
     behind = Counter()
@@ -304,10 +313,8 @@ def test_random_towns_agree_with_networkx(tmp_path, seed):
         behind[road.behind] += road.people
         for link in road.road:
             get_out = networkx.ancestors(flow_graph(places, without=[link]), "safety")
-            is_trapped = (routes > 0) & ~np.isin(
-                origins.node, [n for n in get_out if type(n) is int]
-            )
-            assert road.people == origins.people[is_trapped].sum()
+            is_trapped = (routes > 0) & ~np.isin(nodes, [n for n in get_out if type(n) is int])
+            assert road.people == people[is_trapped].sum()
     assert all(behind[rank] <= road.people for rank, road in enumerate(ways.single_access, 1))
 
 

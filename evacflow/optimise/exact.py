@@ -84,7 +84,6 @@ def solve_exactly(
     return SolvedCases(
         stepped=stepped,
         cases=cases,
-        units_saved=ByCase(*(int(best.curve.totals[-1]) for best in bests)),
         audit_fault=audit_fault,
         verified=audit_fault is None,
         verdict=audit_fault or _VERIFIED,

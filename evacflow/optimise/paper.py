@@ -64,7 +64,6 @@ def solve_by_paper(
         audit_fault=audit_fault,
         verified=answer.verified and not has_timed_closures and audit_fault is None,
         verdict=audit_fault or verdict,
-        units_saved=None,
         min_cut=None,
     )
 

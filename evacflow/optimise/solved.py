@@ -25,8 +25,6 @@ class SolvedCases:
     stepped: SteppedNetwork
     """Up to the horizon at which people were counted."""
     cases: ByCase[CaseResult]
-    units_saved: ByCase[int] | None
-    """The most that can ever be safe, in the instance's units. The paper's method finds none."""
     audit_fault: str | None
     verified: bool
     verdict: str

@@ -27,7 +27,7 @@ from .map_packing import pack
 from .map_scenes import scenes
 from .map_shapes import TOLERANCE_M, latlon, rings
 from .names import bottleneck_name, destination_names, zone_names
-from .order_table import order_rows
+from .order_table import is_for_some_homes, order_rows
 from .overlays import overlays_data
 from .riders import rider_load
 
@@ -158,6 +158,11 @@ def _ordered_zone(result: Result, orders: OrdersResult, zone: int) -> _Data:
 def _order_sentence(result: Result, order: Order, row: _Data) -> str:
     when = at_clock(order.route.first_departure_s, result.scenario.start_time)
     who = "Leave" if order.number == 1 else f"From {row['homes'] or 'some homes'}: leave"
+    if order.is_for_shelter_need and order.number > 1:
+        where = (
+            f", from {row['homes']}" if is_for_some_homes(result, order) and row["homes"] else ""
+        )
+        who = f"With nowhere else to go{where}: leave"
     way = f", by {row['streets']}" if row["streets"] else ""
     return f"{who} {when} for {row['destination']}{way}."
 

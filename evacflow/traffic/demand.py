@@ -47,11 +47,12 @@ def from_homes(
     habits: Habits,
     told: Itineraries | None = None,
     platoon: float | None = None,
+    delay_s: Ints | None = None,
 ) -> Demand:
     """All from these origins. They set out as soon as they are ready, unless `told` to wait.
 
     With a `platoon`, so many cars move as one. That is quicker, and shifts a few people between
-    neighbouring origins.
+    neighbouring origins. The people of each origin are ready later by its `delay_s`.
     """
     batches = plan.places.batches
     cars = (
@@ -65,7 +66,8 @@ def from_homes(
         batch, _, size = _in_vehicles(cars)
     origin = batches.origin[batch]
     pace = _paces(len(batch), habits, random)
-    leaves_s = np.maximum(batches.ready_s[batch], told.start_s[origin] if told else 0)
+    at_door_s = batches.ready_s[batch] + (0 if delay_s is None else delay_s[origin])
+    leaves_s = np.maximum(at_door_s, told.start_s[origin] if told else 0)
     ready_s = leaves_s + pace * batches.access_s[batch]
     gives_up_s = ready_s + 2 * habits.tolerance_s * _evenly(len(batch), random)
     columns = {"size": size, "pace": pace, "gives_up_s": gives_up_s}

@@ -64,6 +64,11 @@ class TrafficModel:
         )
         return self.traffic_of(run, case)
 
+    def starting_late(self, delay_s: Ints, progress: Progress = no_progress) -> Run:
+        """The likely case of that, if the people of each origin are ready so much later."""
+        demand = from_homes(self.plan, self.people[LIKELY] > 0, self._habits, delay_s=delay_s)
+        return self._run(self.plan.world(LIKELY, *demand), progress, is_surveyed=True)
+
     def following(
         self,
         streams: Sequence[Stream],

@@ -1,7 +1,6 @@
 """Runs the traffic model with a late start, and reads how much later it could have been."""
 
 import math
-from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +12,8 @@ from ...geodesy import Floats, Ints
 from ...model.network import SINK
 from ...model.quickest import NO_ARC, QuickestWays
 from ...places.places import Places
-from ...traffic.demand import Itineraries
 from ...traffic.model import TrafficModel
-from ...traffic.world import NONE, Fate, World
+from ...traffic.world import Fate, World
 
 NOBODY = 1e-3
 """Fewer people than this are an error of rounding."""
@@ -53,16 +51,8 @@ class LateRuns:
     def run(self, delay_steps: Ints | int, progress: Progress) -> LateRun:
         """The delay is for all, or for each origin."""
         origins = len(self._traffic.places.origins.node)
-        model = _delayed(self._traffic, np.broadcast_to(delay_steps * self.step_s, origins))
-        # To be told nothing is to have no plan, and this way the run's tables come back.
-        nothing = np.empty(0, np.int64)
-        untold = Itineraries(
-            start_s=np.zeros(origins),
-            destination=np.full(origins, NONE),
-            first_leg=np.zeros(origins + 1, np.int64),
-            legs=nothing,
-        )
-        run = model.under_orders(untold, nothing, LIKELY, progress)
+        model = self._traffic
+        run = model.starting_late(np.broadcast_to(delay_steps * self.step_s, origins), progress)
         return LateRun(
             lost=model.traffic_of(run, LIKELY).left_behind,
             last_arrival_s=_last_arrival_s(run.world, origins),
@@ -122,20 +112,6 @@ class LateRuns:
         passed_s[road] = world.links["passed_s"][: len(road)]
         shuts_unused = np.isfinite(self._shut_s) & np.isinf(passed_s)
         return np.where(shuts_unused, np.nan, self._shut_s - passed_s)
-
-
-def _delayed(traffic: TrafficModel, delay_s: Ints) -> TrafficModel:
-    """With the people of each origin ready so much later.
-
-    These copies share the roads and the junctions, which take half as long to set out as a run.
-    """
-    batches = traffic.places.batches
-    places = copy(traffic.places)
-    vars(places)["batches"] = batches._replace(ready_s=batches.ready_s + delay_s[batches.origin])
-    model = copy(traffic)
-    model.plan = copy(traffic.plan)
-    model.places = model.plan.places = places
-    return model
 
 
 def _shut_for_good_s(places: Places) -> Floats:
