@@ -13,9 +13,11 @@ from evacflow.model.stepped import in_steps
 from evacflow.optimise.exact import best_curve
 from evacflow.optimise.shelters import choice as choosing
 from evacflow.optimise.shelters import effort
+from evacflow.optimise.shelters.candidates import find_candidates
 from evacflow.optimise.shelters.choice import choose_shelters
 from evacflow.optimise.shelters.outcomes import outcomes_of
 from evacflow.optimise.shelters.search import Aim, Search
+from evacflow.optimise.shelters.solves import Solver
 from evacflow.output.shelter_choice import shelter_choice_findings
 from evacflow.results.shelter_choice import Outcome
 from evacflow_solver.cases import LIKELY
@@ -132,6 +134,23 @@ def test_by_car_a_shelter_helps_if_it_spares_the_one_road(tmp_path, log):
     for outcome, minutes in zip(outcomes, (60, 40, 30), strict=True):
         assert 0 < outcome.clearance_s - 60 * minutes < 120
     assert any("inside the safe area, and not used" in warning for warning in log.warnings)
+
+
+def test_of_many_candidates_those_near_the_held_up_are_tried_first(tmp_path, log):
+    """They lie 300, 200 and 800 m from the people, at 10 m/s."""
+    town, keys = by_car(open=1)
+    scenario = town.scenario(tmp_path, **keys)
+    places = town.places(tmp_path, log, **keys)
+    solver = Solver(scenario, places, find_candidates(scenario, places))
+    names = [solver.candidates.shelter(number).name for number in range(3)]
+    seconds = dict(zip(names, solver.seconds_from_the_held_up(), strict=True))
+    assert seconds == pytest.approx({"Large": 30, "Small": 20, "On the way": 80}, abs=6)
+
+    aim = Aim(np.ones(9, int), need=0, horizon_steps=None)
+    alike = [np.ones(1)] * 9
+    remoteness = np.arange(9.0)[::-1]
+    search = Search(aim, lambda sets: [np.array([len(s)]) for s in sets], alike, 1, remoteness)
+    assert search.one_by_one(frozenset(), search.everything, 1)[0] in (7, 8)
 
 
 def test_distance_still_ranks_the_opened(tmp_path, log):

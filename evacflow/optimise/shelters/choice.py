@@ -8,6 +8,7 @@ import numpy as np
 from evacflow_solver.progress import Progress
 
 from ...errors import counted, listing
+from ...model.transit import choose_phases
 from ...places.places import Places
 from ...places.shelter_columns import TOPIC
 from ...results.shelter_choice import Opening, ShelterChoice
@@ -16,12 +17,14 @@ from ...scenario import Scenario
 from .candidates import find_candidates
 from .effort import Effort, plan_step_s, size_up
 from .outcomes import adds_nothing, what_each_adds
-from .search import Aim, Opened, Search
+from .search import FIRST_ROUND, Aim, Opened, Search
 from .solves import Solver
 from .trials import Trials, Work
 
 _FURTHER = 3
 """So many beyond those opened are reported."""
+_COARSE = 6
+"""In steps over so many times the plan's, all sets are rounded alike, or rounding would decide."""
 _FEW_SETS = 40
 """If there are no more, and they are quickly solved, each is tried."""
 
@@ -62,7 +65,8 @@ def _choose(solver: Solver, count: int, progress: Progress) -> tuple[Opened, She
     comparing = planned if tries_every_set else _rough(solver, effort, work)
     reach = [solver.reach(candidate, comparing.step_s) for candidate in range(offered)]
     width = 1 if is_a_tie else effort.width(rounds=2 * count + _FURTHER)
-    search = Search(comparing.aim, comparing.safe, reach, width)
+    remoteness = solver.seconds_from_the_held_up() if offered > FIRST_ROUND * width else None
+    search = Search(comparing.aim, comparing.safe, reach, width, remoteness)
     if tries_every_set:
         search.try_every_set(count)
     elif is_a_tie:
@@ -112,7 +116,12 @@ def _as_planned(solver: Solver, effort: Effort, step_s: int, work: Work) -> Tria
 
 def _rough(solver: Solver, effort: Effort, work: Work) -> Trials:
     step_s = effort.search_step_s
-    solve = partial(solver.solve, step_s=step_s, as_planned=False, expected_s=effort.expected_s)
+    phases = None
+    if step_s > _COARSE * effort.plan_step_s and solver.network.has_exit:
+        phases = choose_phases(solver.network_with(frozenset()), step_s)
+    solve = partial(
+        solver.solve, step_s=step_s, as_planned=False, expected_s=effort.expected_s, phases=phases
+    )
     aim = _aim(solver, step_s, in_whole_steps=step_s == effort.plan_step_s)
     return Trials(solve, step_s, aim, work)
 

@@ -19,7 +19,7 @@ Opened = frozenset[int]
 
 AT_ONCE = 2
 """The sets that are solved side by side. It is fixed, so that every machine chooses the same."""
-_FIRST_ROUND = 3
+FIRST_ROUND = 3
 """It may solve so many times as many sets, as all later bounds come from it."""
 _MOST_PASSES = 3
 _NOBODY = 1e-3
@@ -68,7 +68,11 @@ class Aim:
 
 class Search:
     """`solve` gives the people safe by each step for each of some sets, and `reach` the most that
-    each candidate could take by each step. A round solves no more than `width` sets."""
+    each candidate could take by each step.
+
+    A round solves no more than `width` sets. Of candidates whose bounds promise the same, it first
+    tries those with the least `remoteness`.
+    """
 
     def __init__(
         self,
@@ -76,6 +80,7 @@ class Search:
         solve: Callable[[Sequence[Opened]], list[Floats]],
         reach: Sequence[Floats],
         width: int,
+        remoteness: Floats | None = None,
     ) -> None:
         self.aim = aim
         self.everything = frozenset(range(len(reach)))
@@ -83,6 +88,7 @@ class Search:
         self._solve = solve
         self._reach = reach
         self._width = width
+        self._remoteness = np.zeros(len(reach)) if remoteness is None else remoteness
         self.solve([frozenset(), self.everything])
 
     def solve(self, sets: Iterable[Opened]) -> None:
@@ -132,7 +138,8 @@ class Search:
 
         solved = [each for each in among if opened | {each} in self.safe]
         hopes = sorted((self._at_best(opened, each), each) for each in among.difference(solved))
-        del hopes[self._width * (1 if opened else _FIRST_ROUND) :]
+        hopes.sort(key=lambda hope: (hope[0]._replace(waiting=0), self._remoteness[hope[1]]))
+        del hopes[self._width * (1 if opened else FIRST_ROUND) :]
         while hopes:
             if solved:
                 best, _ = min(map(rank_with, solved))

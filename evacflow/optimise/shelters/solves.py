@@ -14,7 +14,9 @@ from evacflow_solver.progress import Progress
 from ...geodesy import Floats, Ints
 from ...model.build import build_network
 from ...model.network import NO_NODE, UNITS, Network
+from ...model.static import StaticModel
 from ...model.stepped import SteppedNetwork, in_steps
+from ...model.transit import Phases
 from ...places.places import Places
 from ...results import Times
 from ...scenario import Scenario
@@ -24,6 +26,8 @@ from .search import Opened
 
 _SPARE = 1.6
 """A quick solve looks so many times as far ahead as the evacuation is expected to take."""
+_NEARLY_ALL = 0.9
+"""Those who are left after this share of the time are the ones held back longest."""
 
 
 class Solved(NamedTuple):
@@ -52,6 +56,7 @@ class Solver:
         step_s: int,
         as_planned: bool,
         expected_s: int | None = None,
+        phases: Phases | None = None,
         never_full: bool = False,
     ) -> Solved:
         """`as_planned` takes the very network that a plan with these shelters has.
@@ -59,7 +64,7 @@ class Solver:
         `expected_s`, a guess at the clearance time, saves the solves that prove it to be the end.
         """
         network = self.network_as_planned(opened) if as_planned else self.network_with(opened)
-        stepped = in_steps(_never_full(network) if never_full else network, step_s)
+        stepped = in_steps(_never_full(network) if never_full else network, step_s, phases)
         totals = None
         if expected_s and not self.has_share:
             to_fill = max((len(self.reach(each, step_s)) for each in opened), default=0)
@@ -114,6 +119,21 @@ class Solver:
         arriving = np.bincount((arrival_s[comes] // step_s).astype(int), batches.people[comes], 1)
         held = np.minimum(arriving.cumsum(), room).astype(float)
         return np.asarray(held[: np.argmax(held) + 1])
+
+    def seconds_from_the_held_up(self) -> Floats:
+        """For each candidate: from the nearest of the people whom the roads hold back longest,
+        taking as many as it has room for."""
+        model = StaticModel(self.network_with(frozenset()), LIKELY)
+        waiting = model.flow(_NEARLY_ALL * model.least_s()).waiting
+        origins = np.flatnonzero(waiting)
+        seconds = np.zeros(len(self._terminals))
+        for candidate, terminal in enumerate(self._terminals.tolist() if len(origins) else ()):
+            way_s = self.network.seconds_to(terminal)[self.network.origin_node[origins]]
+            nearest_first = np.argsort(way_s, kind="stable")
+            gathered = waiting[origins][nearest_first].cumsum()
+            last = np.searchsorted(gathered[:-1], self.candidates.room[candidate])
+            seconds[candidate] = way_s[nearest_first[last]]
+        return seconds
 
     @cached_property
     def _terminals(self) -> Ints:
