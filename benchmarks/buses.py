@@ -100,7 +100,7 @@ def against_the_bound():
             job = describe_job(journeys)
             cells = []
             for buses in _FLEETS:
-                trips = fleets.trips(buses)
+                trips = fleets.schedule(buses).trips
                 saved, last_s = outcome(trips)
                 bound_s = lower_bound_s(journeys, expected.likely.delays, buses, trips)
                 _, simple_s = outcome(drive_sketch(by_simple_rule(job, buses).rows, journeys))

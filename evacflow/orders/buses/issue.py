@@ -100,8 +100,7 @@ def _with_trips(
     fleets = Fleets(journeys.likely)
     if not count:
         return replace(result, sizes=fleets.sizes(_last_car_s(cars)))
-    likely = fleets.trips(count)
-    rows = fleets.sketch(count).rows
+    rows, likely = fleets.schedule(count)
     trips = ByCase(
         low=_in_other_case(rows, journeys.low, count),
         likely=likely,
@@ -129,7 +128,7 @@ def _in_other_case(rows: Ints, journeys: Journeys, count: int) -> list[BusTrip]:
     trips = drive_sketch(rows, journeys)
     saved, _ = outcome(trips)
     if saved < len(journeys.waiting.comes_s):
-        others = Fleets(journeys).trips(count)
+        others = Fleets(journeys).schedule(count).trips
         if outcome(others)[0] > saved:
             return others
     return trips

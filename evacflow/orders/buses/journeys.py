@@ -67,8 +67,12 @@ class Journeys:
     def latest_s(self) -> Floats:
         """For each pick-up: the last time at which loading can start. It may be infinite."""
         boarding = self.layout.boarding
-        leaves_by_s = [self._leaves_by_s(pick_up) for pick_up in self.pick_ups.tolist()]
-        return np.minimum(leaves_by_s, boarding.hazard_s) - boarding.load_s
+        if len(self.changes_s):
+            leaves_by_s = np.array([self._leaves_by_s(each) for each in self.pick_ups.tolist()])
+        else:
+            leads_out = self.roads.leading_to(self.layout.drop_offs.node)[boarding.node]
+            leaves_by_s = np.where(leads_out, np.inf, -1)
+        return np.asarray(np.minimum(leaves_by_s, boarding.hazard_s) - boarding.load_s)
 
     @cached_property
     def waiting(self) -> Waiting:

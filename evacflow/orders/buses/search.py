@@ -95,6 +95,13 @@ def _moments_s(journeys: Journeys) -> Floats:
     return np.asarray(moments_s[np.linspace(0, len(moments_s) - 1, count).round().astype(int)])
 
 
+def with_caution(job: Job) -> Job:
+    """Each drive takes as long as it does at the next moment, if that is longer."""
+    travel_s = job.travel_s.copy()
+    travel_s[:-1] = np.maximum(travel_s[:-1], travel_s[1:])
+    return job._replace(travel_s=travel_s)
+
+
 def fewest_calls(job: Job) -> int:
     return int(np.ceil(np.diff(job.first) / job.seats).sum())
 
