@@ -57,7 +57,7 @@ class Effort:
     @property
     def finalists(self) -> int:
         """How many of the search's best sets are compared again, in the plan's steps."""
-        return min(self.sets_as_planned // 5, _MOST_FINALISTS)
+        return min(self.sets_as_planned // _FEWEST_AS_PLANNED, _MOST_FINALISTS)
 
     @property
     def is_small(self) -> bool:
