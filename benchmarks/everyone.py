@@ -27,9 +27,7 @@ BUSES = {
     ],
     "buses": {"count": 12, "ready": "15min"},
 }
-SHELTERS = {
-    "shelters": {"osm": True, "share": 0.06, "m2_per_person": 3.7, "open": 4},
-}
+SHELTERS = {"shelters": {"osm": True, "share": 0.06, "m2_per_person": 3.7, "open": 4}}
 STAGES = (
     *("places", "shelters", "clearance", "plan", "traffic"),
     *("advice", "buses", "latest_order", "output"),
@@ -44,7 +42,7 @@ def _whole_run(keys):
 
 
 def rows():
-    """All have about 18,000 people. The latest order needs a hazard, which has a cost of its own."""
+    """All have 18,000 people. The latest order needs a hazard, which has a cost of its own."""
     without = FLOOD | {"report.latest_order": False}
     runs = {
         "a flood, and none of the five": without,

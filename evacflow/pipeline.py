@@ -66,6 +66,7 @@ def _run_stages(scenario: Scenario, downloader: Downloader) -> Result:
         orders, bottlenecks = both_in_parallel(find_orders, find_savings, progress)
 
     buses = plan_buses(scenario, places, unplanned.expected, log)
+    bus_fault = buses.fault if buses else None
     latest_order = find_latest_order(scenario, solved, traffic, unplanned.expected, orders, log)
 
     return Result(
@@ -73,9 +74,9 @@ def _run_stages(scenario: Scenario, downloader: Downloader) -> Result:
         places=places,
         step_s=stepped.step_s,
         cases=solved.cases,
-        audit_fault=solved.audit_fault,
-        verified=solved.verified,
-        verdict=solved.verdict,
+        audit_fault=solved.audit_fault or bus_fault,
+        verified=solved.verified and not bus_fault,
+        verdict=bus_fault or solved.verdict,
         alpha_cuts=alpha_cuts(scenario, places, solved, log),
         bottlenecks=bottlenecks,
         contraflow=contraflow,

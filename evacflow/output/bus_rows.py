@@ -15,7 +15,7 @@ from ..results.buses import BusResult, BusTrip, Call, Drive
 from .clock import short_clock
 from .destinations import position
 from .names import destination_names
-from .order_table import _streets_along
+from .order_table import streets_along
 
 _TRIP_COLUMNS = (
     *("bus", "trip", "from", "stops", "people", "kind", "destination"),
@@ -76,7 +76,7 @@ def _directions(trip: BusTrip, destination: str, result: Result, buses: BusResul
         return f"{word} {_minute(seconds, result)}"
 
     def by(drive: Drive) -> str:
-        streets = _streets_along(drive.link, result.places.links)
+        streets = streets_along(drive.link, result.places.links)
         return f", by {' → '.join(streets)}" if streets else ""
 
     sentences = [

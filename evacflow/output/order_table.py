@@ -31,7 +31,7 @@ def order_rows(result: Result) -> list[dict[str, Any]]:
             "people_per_hour": round(order.people_per_hour, 1),
             "kind": places.destinations[order.route.destination].kind,
             "destination": names[order.route.destination],
-            "streets": " → ".join(_streets_along(order.route.links, places.links)),
+            "streets": " → ".join(streets_along(order.route.links, places.links)),
             "last_arrival_s": order.route.last_arrival_s,
             "name": order.name,
             "phase": order.phase,
@@ -100,7 +100,7 @@ def _clock_column(result: Result, order: Order) -> dict[str, str]:
     return {} if start is None else {"leave_at": clock(order.route.first_departure_s, start)}
 
 
-def _streets_along(way: Ints, links: Links) -> list[str]:
+def streets_along(way: Ints, links: Links) -> list[str]:
     """The first and the last are always named."""
     by_street = itertools.groupby(way.tolist(), lambda link: street_name(links.street[link]))
     runs = [(name, links.length_m[list(own)].sum()) for name, own in by_street]

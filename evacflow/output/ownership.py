@@ -34,6 +34,8 @@ _MARKS = {
     "cards.html": (b'id="evacflow-cards"',),
     "order_zones.geojson": _ORDERS,
     "order_routes.geojson": _ORDERS,
+    "single_access.csv": (b"may_go_on", b"only_exit"),
+    "single_access.geojson": (b"may_go_on", b"only_exit"),
     "study.csv": (b"variant", b"clearance_s_likely"),
     "plan.gpkg": (b"lanes_guessed", b"people_likely"),
 }

@@ -32,8 +32,8 @@ def rider_counts(result: Result, case: int, *, ever: bool = False) -> RiderCount
     return RiderCounts(safe_area, sheltered, left_behind, unreachable)
 
 
-def rider_load(result: Result, case: int, destination: int) -> int:
-    delivered = _delivered(result, case, ever=False)
+def rider_load(result: Result, case: int, destination: int, *, ever: bool = False) -> int:
+    delivered = _delivered(result, case, ever=ever)
     return int(delivered.people[delivered.destination == destination].sum())
 
 

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from evacflow_solver.cases import CASE_NAMES, LIKELY
+from evacflow_solver.cases import CASE_NAMES, CASES, LIKELY
 
 from ..errors import counted
 from ..results import Result, Traffic
 from .finding import Finding, Summary
 from .order_table import by_zone
+from .riders import rider_load
 
 _MOST_ZONES = 3
 
@@ -19,10 +20,10 @@ def shelter_need_fields(result: Result) -> dict[str, Any] | None:
     places = result.places
     has_no_safe_area = bool(result.scenario.safe and result.scenario.safe.none)
     people = int(places.origins.people[places.needs_shelter | has_no_safe_area].sum())
-    near = [shelter for shelter in places.shelters if not shelter.remark]
-    beyond = places.shelters_in_safe_area.values()
+    in_safe_area = [_room_in_safe_area(result, case) for case in CASES]
+    usable = [shelter for shelter in places.shelters if not shelter.remark]
     room = {
-        name: sum(shelter.room(case) or 0 for shelter in (*near, *beyond))
+        name: in_safe_area[case] + sum(shelter.room(case) or 0 for shelter in usable)
         for case, name in enumerate(CASE_NAMES)
     }
     orders = result.orders
@@ -30,13 +31,22 @@ def shelter_need_fields(result: Result) -> dict[str, Any] | None:
         "people": people,
         "room": room,
         "lacking": {name: max(people - held, 0) for name, held in room.items()},
-        "room_in_safe_area": sum(shelter.room(LIKELY) or 0 for shelter in beyond),
+        "room_in_safe_area": in_safe_area[LIKELY],
         "sheltered": {
             "expected": _sheltered(result, result.expected.likely),
             "orders": _sheltered(result, orders.on_likely_roads) if orders else None,
         },
         "zones_without": _zones_without(result),
     }
+
+
+def _room_in_safe_area(result: Result, case: int) -> int:
+    """What the buses leave of it."""
+    return sum(
+        shelter.capacity[case] - rider_load(result, case, number, ever=True)
+        for number, shelter in result.places.shelters_in_safe_area.items()
+        if shelter.capacity
+    )
 
 
 def _sheltered(result: Result, traffic: Traffic) -> int:

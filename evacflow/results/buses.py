@@ -112,3 +112,5 @@ class BusResult:
     """None if no bus could save anyone, or if there are too many to plan for."""
     depot: Floats | None = None
     """In metres."""
+    fault: str | None = None
+    """What the check has found wrong with the schedule, which is a fault in evacflow."""

@@ -107,20 +107,29 @@ def _with_trips(
         high=_in_other_case(rows, journeys.high, count),
     )
     places = journeys.likely.layout.pieces.places
-    for case in CASES:
-        if fault := find_fault(scenario, places, result.pick_ups, trips[case], case):
-            log.warn(
-                f"The buses' schedule for the {CASE_NAMES[case]} case failed its check: {fault}. "
-                "Do not use it, and please report this.",
-                Weight.FAULT,
-            )
     return replace(
         result,
+        fault=_checked(trips, scenario, places, result, log),
         deliveries=ByCase(*map(deliveries_of, trips)),
         trips=tuple(likely),
         bound_s=lower_bound_s(journeys.likely, cars.delays, count, likely) if likely else None,
         sizes=fleets.sizes(_last_car_s(cars)),
     )
+
+
+def _checked(
+    trips: ByCase[list[BusTrip]], scenario: Scenario, places: Places, result: BusResult, log: RunLog
+) -> str | None:
+    """Warn of the first fault, and return that warning."""
+    for case, name in enumerate(CASE_NAMES):
+        if fault := find_fault(scenario, places, result.pick_ups, trips[case], case):
+            warning = (
+                f"The buses' schedule for the {name} case failed its check: {fault}. "
+                "Do not use it, and please report this."
+            )
+            log.warn(warning, Weight.FAULT)
+            return warning
+    return None
 
 
 def _in_other_case(rows: Ints, journeys: Journeys, count: int) -> list[BusTrip]:
