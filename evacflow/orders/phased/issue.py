@@ -17,7 +17,7 @@ from ...traffic.findings import Run
 from ...traffic.model import TrafficModel
 from .estimate.tables import Yardstick
 from .flaws import warn_of_flaws
-from .judge import Candidate, gains_over
+from .judge import Candidate, gains_over, steps_for
 from .listing import Listing
 from .search import Brief, search_orders
 
@@ -45,8 +45,8 @@ def phased_orders(
         most_zones=settings.max_zones or _usual_zones(traffic, needs_order, exact),
         phase_s=int(settings.phase.total_seconds()),
         yardstick=Yardstick(
-            best_s=_steps_for(exact.best, 0.9) * traffic.stepped.step_s,
-            expected_s=_steps_for(expected.likely.arrived, 0.9) * traffic.stepped.step_s,
+            best_s=steps_for(exact.best, 0.9) * traffic.stepped.step_s,
+            expected_s=steps_for(expected.likely.arrived, 0.9) * traffic.stepped.step_s,
         ),
         people_on_link=exact.movement.on_link,
         can_gain=_can_gain(exact.best, expected.likely.arrived),
@@ -103,14 +103,9 @@ def _usual_zones(traffic: TrafficModel, needs_order: Bools, exact: CaseResult) -
     return math.ceil(max(_TOWN_ZONES, people / _CITY_ZONE_PEOPLE, _ZONES_FOR_A_SHELTER * shelters))
 
 
-def _steps_for(arrived: Floats, share: float) -> int:
-    """Until this share of those who ever arrive have done so."""
-    return int(np.searchsorted(arrived, share * arrived.max(initial=0) - 1e-4)) + 1
-
-
 def _can_gain(best: Floats, expected: Floats) -> bool:
     if best.max(initial=0) - expected[-1] >= 0.5:
         return True
     return any(
-        _steps_for(expected, share) > (1 + _AS_GOOD) * _steps_for(best, share) for share in (0.9, 1)
+        steps_for(expected, share) > (1 + _AS_GOOD) * steps_for(best, share) for share in (0.9, 1)
     )

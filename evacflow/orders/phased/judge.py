@@ -87,12 +87,11 @@ def gains_over(ordered: Traffic, other: Traffic, *, counts: Bools) -> bool:
     for more_saved in saved[counts].sum(), saved.sum():
         if abs(more_saved) >= 0.5:
             return bool(more_saved > 0)
-    own = _steps(ordered)
-    others = _steps(other)
+    own = np.array([steps_for(ordered.arrived, share) for share in (0.9, 1)])
+    others = np.array([steps_for(other.arrived, share) for share in (0.9, 1)])
     return bool(own[0] <= others[0] and np.dot(own - others, [1, _LAST_WEIGHT]) < 0)
 
 
-def _steps(traffic: Traffic) -> Ints:
-    """Until 90% of those who arrive have done so, and until all have."""
-    people = np.array([0.9, 1]) * traffic.arrived[-1]
-    return np.asarray(np.searchsorted(traffic.arrived, people - 1e-4))
+def steps_for(arrived: Floats, share: float) -> int:
+    """Until this share of those who ever arrive have done so."""
+    return int(np.searchsorted(arrived, share * arrived.max(initial=0) - 1e-4)) + 1
