@@ -52,6 +52,17 @@ def test_full_cars_that_are_ready_late_cannot_go_first(tmp_path):
     assert summary["groups"]["Fans"]["expected"]["last_arrival_s"] > 3600
 
 
+def test_a_groups_own_start_beats_that_of_a_staged_area(tmp_path, log):
+    town, keys = one_road()
+    departures = {
+        "areas": [keys["danger"] | {"start": "10min", "interval": "1min", "shares": [1, 1]}]
+    }
+    early = WORKERS | {"departures": {"start": "2min"}}
+    places = town.places(tmp_path, log, **keys, departures=departures, groups=[early])
+    group = places.origins.group[places.batches.origin]
+    assert [set(places.batches.ready_s[group == n]) for n in (0, 1)] == [{600, 660}, {120, 180}]
+
+
 def test_a_group_starts_in_its_own_area(tmp_path):
     """Each road leads out by itself: 100 cars on one, and 200 on the other."""
     town = Town().road((0, 0), (1500, 0), maxspeed=36).road((0, 600), (1500, 600), maxspeed=36)

@@ -10,7 +10,7 @@ import pytest
 
 from evacflow.model.build import build_network
 from evacflow.model.stepped import in_steps
-from evacflow.optimise.exact import best_curve
+from evacflow.optimise.best import best_curve
 from evacflow.optimise.shelters import choice as choosing
 from evacflow.optimise.shelters import effort
 from evacflow.optimise.shelters.candidates import find_candidates

@@ -7,7 +7,9 @@ The main road takes 10 cars a minute, and is safe after 1 km. The lane to the sc
 import csv
 import json
 
+import geopandas
 import pytest
+import shapely
 
 from evacflow import InputError
 from towns import at, box, one_road
@@ -112,6 +114,21 @@ def test_each_zone_is_told_its_shelter(tmp_path):
     cards = (tmp_path / "cards.html").read_text("utf-8")
     assert "If you have nowhere else to go, go to School." in cards
     assert "Some homes have another route" not in cards
+
+
+def test_the_orders_send_no_more_to_a_shelter_than_it_holds(tmp_path):
+    """Each of two zones has 60 who need one. The nearer shelter holds only one zone's."""
+    town, keys = town_with_a_school(capacity=70)
+    town.road((700, 0), (700, 600), maxspeed=36)
+    keys["shelters"]["places"].append(at(700, 600, name="Hall", capacity=70))
+    halves = [shapely.Polygon(box(west, -50, west + 55, 50)["polygon"]) for west in (-5, 50)]
+    zones = geopandas.GeoDataFrame({"name": ["West", "East"]}, geometry=halves, crs=4326)
+    orders = town.run(tmp_path, **keys, orders={"zones": {"file": zones}}).orders
+    to_shelters = orders[orders.needs_shelter]
+    assert sorted(zip(to_shelters.destination, to_shelters.people, strict=True)) == [
+        ("Hall", 60),
+        ("School", 60),
+    ]
 
 
 @pytest.mark.parametrize(

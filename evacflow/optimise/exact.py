@@ -33,7 +33,6 @@ _VERIFIED = (
     "Every case is proved to be the best by a cut of equal capacity, and its journeys pass an "
     "audit against the roads."
 )
-__all__ = ["best_curve", "best_flow", "solve_exactly"]
 _WORTH_A_WARNING = 0.05
 """The share of the people whose way into the danger area is more than a detail of its outline."""
 

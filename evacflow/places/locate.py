@@ -59,7 +59,9 @@ def _place(scenario: Scenario, roads: Segments, geography: Geography) -> Places:
     roads, safety = find_exits(scenario, restrictions, people, per_vehicle, roads, geography)
     water, obstacles = _water_and_obstacles(roads, geography)
     geography = replace(geography, obstacles=obstacles)
-    roads, shelters = place_shelters(scenario.shelters, safety, hazard, roads, geography)
+    roads, shelters = place_shelters(
+        scenario.shelters, safety, hazard, roads, geography, has_buses=bool(scenario.buses.count)
+    )
     shelter_nodes = [shelter.node for shelter in shelters if shelter.node >= 0]
     destinations = np.array([*safety.exits, *shelter_nodes], int)
 

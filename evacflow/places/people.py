@@ -1,7 +1,5 @@
 """Where in the danger area people are: at buildings, along streets, or as a file says."""
 
-import re
-import unicodedata
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -20,6 +18,7 @@ from ..scenario.groups import Group
 from ..scenario.levers import Shadow
 from ..scenario.sections import Population
 from .areas import flat, key_of, read_area, union
+from .buildings import fullness, fullness_by_day, storeys
 from .census import LEAST_POINTS, TOPIC, Census, read_census, uncovered_streets
 from .features import BUILDINGS
 from .geography import Geography
@@ -31,11 +30,6 @@ _MOSTLY = 0.8
 _LARGEST_FLOOR_M2 = 2000
 _POINT_FLOOR_M2 = 100
 """The floor area of a building that is mapped with no outline."""
-_MOST_LEVELS = 170
-"""No building has more storeys."""
-_FEW_PEOPLE = {"industrial", "warehouse", "manufacture", "retail", "church", "mosque", "temple"}
-_NOBODY = {"no", "garage", "garages", "carport", "shed", "roof", "greenhouse", "barn", "stable"}
-_NOBODY |= {"farm_auxiliary", "cowshed", "storage_tank", "silo", "service", "ruins", "parking"}
 
 _Occupancy = Callable[[Tags], float]
 
@@ -98,7 +92,7 @@ def group_homes(group: Group, number: int, roads: Segments, geography: Geography
     streets = streets.where(shapely.intersects_xy(area, streets.points))
     with about(key_of(key, group)):
         if group.file is None:
-            homes, where = _places_for(group, area, streets, geography, _occupancy_by_day)
+            homes, where = _places_for(group, area, streets, geography, fullness_by_day)
             homes = homes if len(homes.people) else _over_open_ground(area)
             homes = Homes(homes.points, homes.people * (group.total or 0) / homes.people.sum())
         else:
@@ -163,7 +157,7 @@ def along_streets(roads: Segments, area: Shape) -> Homes:
 
 
 def _spread_total(population: Population, streets: Homes, geography: Geography) -> Homes:
-    homes, where = _places_for(population, geography.danger, streets, geography, _occupancy)
+    homes, where = _places_for(population, geography.danger, streets, geography, fullness)
     if not len(homes.people):
         raise InputError("no street in the danger area can have homes on it. Widen the area.")
     geography.log.note(TOPIC, f"They are spread {where} in the danger area.")
@@ -213,40 +207,14 @@ def _at_buildings(
         geography.danger, "buildings", BUILDINGS, optional=optional, otherwise=otherwise
     )
     centres = shapely.get_coordinates(shapely.centroid(shapes))
-    fullness = np.array([occupancy(building) for building in tags])
+    in_use = np.array([occupancy(building) for building in tags])
     floor_m2 = np.minimum(shapely.area(shapes), _LARGEST_FLOOR_M2)
     floor_m2[shapely.get_dimensions(shapes) < 2] = _POINT_FLOOR_M2
-    levels = np.array([_levels(building) for building in tags], float)
+    levels = np.array([storeys(building) for building in tags], float)
     most_have_levels = np.isfinite(levels).sum() > len(levels) / 2
     usual_levels = np.nanmedian(levels) if most_have_levels else 1
-    weight = fullness * floor_m2 * np.nan_to_num(levels, nan=usual_levels)
+    weight = in_use * floor_m2 * np.nan_to_num(levels, nan=usual_levels)
     return Homes(centres, weight).where((weight > 0) & shapely.intersects_xy(area, centres))
-
-
-def _occupancy(tags: Tags) -> float:
-    """How full a building is, compared with a dwelling of its size."""
-    if tags["building"] in _NOBODY:
-        return 0
-    return 0.1 if tags["building"] in _FEW_PEOPLE else 1
-
-
-def _occupancy_by_day(tags: Tags) -> float:
-    """For workers and visitors, who are in shops and factories too."""
-    return float(tags["building"] not in _NOBODY)
-
-
-def _levels(tags: Tags) -> float:
-    """A building's storeys, or NaN if they are not tagged as a likely number.
-
-    "9.0", "2,5" and "3 floors" are read as they stand, "3;5" and "3-5" as their mean, and "4+1"
-    as their sum.
-    """
-    text = unicodedata.normalize("NFKC", tags.get("building:levels", "").replace("½", ".5"))
-    numbers = [float(n.replace(",", ".")) for n in re.findall(r"\d+(?:[.,]\d+)?", text)]
-    if not numbers or text.lstrip().startswith("-"):
-        return np.nan
-    levels = sum(numbers) if "+" in text else sum(numbers) / len(numbers)
-    return levels if 0 < levels <= _MOST_LEVELS else np.nan
 
 
 def _covers(buildings: Homes, streets: Homes) -> bool:

@@ -17,9 +17,9 @@ from ..run_log import RunLog
 from ..scenario.fields import MAX_PEOPLE
 from ..scenario.shelters import Shelters
 from ..tables.vocabulary import joined
+from .buildings import UNOCCUPIED, storeys
 from .features import BUILDINGS, TaggedShapes
 from .geography import Geography
-from .people import _NOBODY, _levels
 from .shelter import Candidate
 from .shelter_columns import TOPIC
 from .sites import MOST_MARKED, Site
@@ -39,7 +39,7 @@ _OPEN_GROUND = "assembly point"
 _HALLS = {"sports_hall", "sports_centre", "church", "chapel", "cathedral", "mosque", "temple"}
 """They have one floor, however high they are."""
 _PUBLIC = {"school", "college", "university", "kindergarten", "community_centre", "civic"} | _HALLS
-_NO_SHELTER = _NOBODY | {"construction", "grandstand", "toilets", "hut"}
+_NO_SHELTER = UNOCCUPIED | {"construction", "grandstand", "toilets", "hut"}
 _HOMES = {"house", "detached", "semidetached_house", "terrace", "residential", "apartments"}
 
 _LISTED = "the list's floor area"
@@ -196,7 +196,7 @@ def _within_outline(
 def _storeys(site: Site, tags: Tags) -> Floats:
     if _uses(tags) & _HALLS or site.mapped_as == "sports hall":
         return np.ones(3)
-    levels = _levels(tags)
+    levels = storeys(tags)
     if np.isnan(levels):
         return np.array(_UNTAGGED_STOREYS, float)
     return np.full(3, min(levels, _MOST_STOREYS), float)

@@ -162,6 +162,7 @@ def _cache_needs(scenario: Scenario) -> str:
         bool(scenario.population.without_car),
         scenario.facilities,
         scenario.shelters.osm,
+        bool(scenario.shelters.m2_per_person),
         place_names,
     ]
     if not _OSM_EXTRACT.search(str(scenario.network.file)):  # The areas decide what is downloaded.

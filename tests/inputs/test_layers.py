@@ -12,9 +12,9 @@ import shapely
 from evacflow import InputError, Scenario
 from evacflow.osm.download import Downloader
 from evacflow.places import fronts
+from evacflow.places.buildings import storeys
 from evacflow.places.closures import hazard_area, hazard_times_s
 from evacflow.places.geography import read_geography
-from evacflow.places.people import _levels
 from evacflow.run_log import CLOSED_ROADS, Weight
 from evacflow.tables.people_units import people_unit
 from evacflow.tables.times import read_times_s, seconds_per_unit
@@ -407,7 +407,7 @@ def test_a_file_that_ends_before_the_shadow(place, raster, log):
     ],
 )
 def test_storeys(text, levels):
-    assert _levels({"building:levels": text}) == pytest.approx(levels, nan_ok=True)
+    assert storeys({"building:levels": text}) == pytest.approx(levels, nan_ok=True)
 
 
 @pytest.fixture
