@@ -8,6 +8,7 @@ import csv
 import json
 
 import geopandas
+import pandas
 import pytest
 import shapely
 
@@ -119,8 +120,11 @@ def test_each_zone_is_told_its_shelter(tmp_path):
 def test_the_orders_send_no_more_to_a_shelter_than_it_holds(tmp_path):
     """Each of two zones has 60 who need one. The nearer shelter holds only one zone's."""
     town, keys = town_with_a_school(capacity=70)
+    town.ways[0][0].insert(2, town.node((700, 0)))
     town.road((700, 0), (700, 600), maxspeed=36)
     keys["shelters"]["places"].append(at(700, 600, name="Hall", capacity=70))
+    homes = pandas.DataFrame([at(20, 0, people=300), at(80, 0, people=300)])
+    keys["population"] = {"file": homes}
     halves = [shapely.Polygon(box(west, -50, west + 55, 50)["polygon"]) for west in (-5, 50)]
     zones = geopandas.GeoDataFrame({"name": ["West", "East"]}, geometry=halves, crs=4326)
     orders = town.run(tmp_path, **keys, orders={"zones": {"file": zones}}).orders

@@ -14,7 +14,7 @@ from ..results import AlphaCut, CutEnd
 from ..run_log import RunLog
 from ..scenario import Scenario
 from .best import best_curve, best_in_people
-from .exact import best_flow
+from .case_plan import best_flow
 from .solved import SolvedCases
 
 

@@ -5,12 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from evacflow_solver import proved
+from evacflow_solver.bounds import last_change, reachable
+from evacflow_solver.exact import best_totals
+from evacflow_solver.instance import FOREVER, Instance
+from evacflow_solver.merging import with_sources_merged
 from evacflow_solver.progress import Progress, portion
 
 from ..geodesy import Floats, Ints
 from ..model.network import SINK, UNITS
 from ..model.stepped import SteppedNetwork
 from .shelter_share import units_to_shelter
+
+_PATIENCE = 100
+"""Steps."""
 
 
 def best_curve(stepped: SteppedNetwork, case: int, progress: Progress) -> proved.Curve:
@@ -23,21 +30,60 @@ def best_curve(stepped: SteppedNetwork, case: int, progress: Progress) -> proved
     network = stepped.network
     if network.people is None:
         return proved.horizon_curve(stepped.instance, case, progress)
-    need = 0 if network.is_timed else units_to_shelter(network, case)
-    free = proved.clearance_curve(stepped.instance, case, portion(progress, 0, 0.8 if need else 1))
-    if not need:
-        return free
+    need = _need(stepped, case)
+    if not network.needs_shelter.any() and not (
+        network.has_mixed_cars and network.is_shelter.any()
+    ):
+        return proved.clearance_curve(stepped.instance, case, progress)
 
-    shelters_alone = stepped.with_room(
-        stepped.instance.terminals.capacity[case] * network.is_shelter
-    )
+    # The plan has room of its own, so it cannot use this flow, and the sources can be merged.
+    merged = with_sources_merged(stepped.instance)
+    free = proved.clearance_curve(merged, case, portion(progress, 0, 0.8 if need else 1))
+    if not need:
+        return replace(free, flow=None)
     sheltered = proved.clearance_curve(
-        shelters_alone.instance, case, portion(progress, 0.8, 1), enough=need
+        _shelters_alone(stepped, case), case, portion(progress, 0.8, 1), enough=need
     )
-    steps = max(len(free.totals), len(sheltered.totals))
-    lacking = np.maximum(min(need, sheltered.totals[-1]) - _level(sheltered.totals, steps), 0)
-    totals = np.minimum(_level(free.totals, steps), free.totals[-1] - lacking)
-    return proved.Curve(totals, None, free.cut if steps == len(free.totals) else sheltered.cut)
+    totals = _with_share(free.totals, sheltered.totals, need)
+    return proved.Curve(
+        totals, None, free.cut if len(totals) == len(free.totals) else sheltered.cut
+    )
+
+
+def unproved_totals(stepped: SteppedNetwork, case: int, most: int, progress: Progress) -> Ints:
+    """The same totals for a search, in a third of the time. No more than `most` can be safe."""
+    free = _totals_until(most, with_sources_merged(stepped.instance), case, progress)
+    if not (need := _need(stepped, case)):
+        return free
+    alone = _shelters_alone(stepped, case)
+    room = int(alone.terminals.capacity[case].sum())
+    return _with_share(
+        free, _totals_until(min(need, room), alone, case, portion(progress, 1, 1)), need
+    )
+
+
+def _need(stepped: SteppedNetwork, case: int) -> int:
+    return 0 if stepped.network.is_timed else units_to_shelter(stepped.network, case)
+
+
+def _shelters_alone(stepped: SteppedNetwork, case: int) -> Instance:
+    room = stepped.instance.terminals.capacity[case]
+    return with_sources_merged(stepped.with_room(room * stepped.network.is_shelter).instance)
+
+
+def _with_share(free: Ints, sheltered: Ints, need: int) -> Ints:
+    steps = max(len(free), len(sheltered))
+    lacking = np.maximum(min(need, sheltered[-1]) - _level(sheltered, steps), 0)
+    return np.asarray(np.minimum(_level(free, steps), free[-1] - lacking))
+
+
+def _totals_until(amount: int, instance: Instance, case: int, progress: Progress) -> Ints:
+    """Up to that amount; or up to the last gain, if none comes for a long time."""
+    amount = min(amount, reachable(instance, case, open_until=0))
+    settled = last_change(instance)
+    patience = settled + _PATIENCE if settled else FOREVER
+    totals, _ = best_totals(instance, case, progress, until_amount=amount, patience=patience)
+    return totals[: np.argmax(totals) + 1]
 
 
 def best_in_people(stepped: SteppedNetwork, case: int, totals: Ints, progress: Progress) -> Floats:
@@ -50,13 +96,20 @@ def best_in_people(stepped: SteppedNetwork, case: int, totals: Ints, progress: P
     if not network.has_mixed_cars:
         return totals / UNITS
     *fuller, emptiest = levels = np.unique(network.units_per_person).tolist()
+    has_road = network.can_reach_safety(case)[stepped.homes.origin]
+    all_are_saved = stepped.times_of(totals, case).clearance_s is not None
     curves = []
     for number, level in enumerate(fuller):
         instance = stepped.instance
         supply = instance.sources.supply * (stepped.units_per_person <= level)
         only_those = replace(instance, sources=replace(instance.sources, supply=supply))
+        only_those = with_sources_merged(only_those)
         share = portion(progress, number / len(fuller), (number + 1) / len(fuller))
-        curves.append(proved.clearance_curve(only_those, case, share).totals)
+        if all_are_saved:  # Then the end of this curve needs no proof.
+            everyone = int(supply[case, has_road].sum())
+            curves.append(best_totals(only_those, case, share, until_amount=everyone)[0])
+        else:
+            curves.append(proved.clearance_curve(only_those, case, share).totals)
 
     steps = max(map(len, [totals, *curves]))
     totals = _level(totals, steps)

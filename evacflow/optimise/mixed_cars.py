@@ -7,7 +7,7 @@ given room for some number of cars, and for fewer if those bring too many people
 import numpy as np
 
 from ..geodesy import Floats, Ints
-from ..model.network import SINK, UNITS, Network
+from ..model.network import UNITS, Network
 from ..model.stepped import room_in_units
 from .shelter_share import units_to_shelter
 
@@ -15,21 +15,20 @@ _FIRST_MARGIN = 0.01
 """Of an overfull shelter's room. It doubles with each try."""
 
 
-def first_room(network: Network, case: int) -> Ints:
-    """For each terminal, in units.
+def cautious_room(network: Network, case: int) -> Ints:
+    """For each terminal, in units. It seldom needs a second try.
 
-    If the safe area can take all who do not fit, it allows for cars as full as still leaves room
-    for those who need it, and seldom needs a second try. Otherwise every place counts, and it
-    allows for cars of the mean.
+    It allows for cars as full as still leaves room for those who need it.
     """
-    reaches_exit = np.isfinite(network.seconds_to(SINK, network.arcs.people_per_hour[case] > 0))
-    all_reach_exit = reaches_exit[network.origin_node[network.can_reach_safety(case)]].all()
-    units_per_person = UNITS
-    if all_reach_exit and not network.is_timed:
-        room = max(int(network.room[case, network.is_shelter].sum()), 1)
-        enough = -(-units_to_shelter(network, case) // room)
-        units_per_person = min(max(enough, network.units_per_person.min()), UNITS)
+    room = max(int(network.room[case, network.is_shelter].sum()), 1)
+    enough = -(-units_to_shelter(network, case) // room)
+    units_per_person = min(max(enough, network.units_per_person.min()), UNITS)
     return np.asarray(room_in_units(network, units_per_person)[case])
+
+
+def mean_room(network: Network, case: int) -> Ints:
+    """The same for cars of the mean, where every place counts."""
+    return np.asarray(room_in_units(network, UNITS)[case])
 
 
 def tighter_room(

@@ -5,11 +5,14 @@ One flow cannot tell who they are. So it only keeps the safe area to the rest, a
 
 import numpy as np
 
+from evacflow_solver import proved
 from evacflow_solver.bounds import static_flow
-from evacflow_solver.exact import loads_by_quotas
-from evacflow_solver.instance import UNLIMITED
-from evacflow_solver.progress import Progress
+from evacflow_solver.cycles import cancel_cycles
+from evacflow_solver.exact import flow_by_quotas
+from evacflow_solver.instance import UNLIMITED, Flow
+from evacflow_solver.progress import Progress, portion
 
+from ..geodesy import Ints
 from ..model.network import NO_NODE, Network
 from ..model.stepped import SteppedNetwork
 
@@ -32,20 +35,36 @@ def units_to_shelter(network: Network, case: int) -> int:
     return int(housed @ network.units_per_person[origin][fullest_first])
 
 
-def with_safe_area_capped(
-    stepped: SteppedNetwork, case: int, units_saved: int, progress: Progress
-) -> SteppedNetwork:
-    """For the plan at the horizon. `units_saved` is the most that can ever be safe.
+def flow_with_share(
+    stepped: SteppedNetwork, case: int, problem: str, best: Ints, progress: Progress
+) -> tuple[SteppedNetwork, Flow]:
+    """The plan at the horizon, and the network in which the safe area has room for just its part.
 
-    The shelters are served first, up to the need. The sink and the dead ends then get just the
-    room for what is left to them. Ahead of a closure that is all who can still reach them.
+    `best` are the units that can be safe by each step. The safe area takes no more than those who
+    need no shelter. Ahead of a closure it also takes all who can reach no shelter in time.
     """
     network = stepped.network
-    room = stepped.instance.terminals.capacity[case]
-    need = min(units_to_shelter(network, case), int(room[network.is_shelter].sum()))
-    if not need:
-        return stepped
-    rest = UNLIMITED if network.is_timed else units_saved - need
-    quotas = (np.flatnonzero(network.is_shelter), need), (np.flatnonzero(~network.is_shelter), rest)
-    loads = loads_by_quotas(stepped.instance, case, quotas, progress)
-    return stepped.with_room(np.where(network.is_shelter, room, loads))
+    instance = stepped.instance
+    room = instance.terminals.capacity[case]
+    shelters = np.flatnonzero(network.is_shelter)
+    safe_area = np.flatnonzero(~network.is_shelter)
+    need = min(units_to_shelter(network, case), int(room[shelters].sum()))
+    rest = max(int(best[-1]) - need, 0)
+
+    turns = [(safe_area, rest), (shelters, UNLIMITED)]
+    if network.is_timed:
+        turns.append((safe_area, UNLIMITED))
+    flow = flow_by_quotas(instance, case, turns, portion(progress, 0, 0.5))
+    is_short = flow.loads.sum() < best[: stepped.steps][-1]
+    if is_short and len(safe_area) > 1 and flow.loads[safe_area].sum() == rest:
+        # The sink may have taken those whom a shelter needed, where a dead end would have done.
+        flow = flow_by_quotas(
+            instance, case, [(shelters, need), *turns], portion(progress, 0.5, 0.5)
+        )
+
+    capped = stepped.with_room(np.where(network.is_shelter, room, flow.loads))
+    if problem != "fmdfis":
+        return capped, proved.best_flow(capped.instance, case, problem, portion(progress, 0.5, 1))
+    cancel_cycles(capped.instance, flow)
+    proved.check_best(capped.instance, case, problem, flow)
+    return capped, flow

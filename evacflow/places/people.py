@@ -43,6 +43,16 @@ class Homes(NamedTuple):
     def where(self, keep: Bools) -> "Homes":
         return Homes(self.points[keep], self.people[keep])
 
+    def by_place(self) -> tuple["Homes", Ints]:
+        """Those at one point as one, in the order of the first at each; and each home's place.
+
+        Every group, and every need within it, may have people in the same buildings.
+        """
+        _, first, place = np.unique(self.points, axis=0, return_index=True, return_inverse=True)
+        place = np.argsort(np.argsort(first))[place.ravel()]
+        people = np.bincount(place, self.people).astype(float)
+        return Homes(self.points[np.sort(first)], people), place
+
 
 def join_homes(*groups: Homes) -> Homes:
     return Homes(

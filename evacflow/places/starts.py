@@ -52,17 +52,24 @@ def find_starts(
         everyone = everyone.joined_by(Cohort(0, Need.NOTHING, is_shadow=True), in_ring)
         own_zone = np.append(own_zone, np.full(len(in_ring.people), -1))
     homes = everyone.homes
+    distinct, place = homes.by_place()
 
-    roads = admit_residents(roads, homes, safety, destinations, restrictions, geography)
+    roads = admit_residents(roads, distinct, safety, destinations, restrictions, geography)
     to_safety_s = roads.seconds_from(destinations, backwards=True)
     leads_out = (np.isfinite(to_safety_s)[roads.ends[:, ::-1]] & roads.is_open).any(axis=1)
     usable = roads.frontage & ~roads.inside(safety.area)
     snaps = snap(
-        homes.points, roads, usable, np.asarray(leads_out), geography.limit_m, geography.obstacles
+        distinct.points,
+        roads,
+        usable,
+        np.asarray(leads_out),
+        geography.limit_m,
+        geography.obstacles,
     )
-    _warn_of_crossings(homes, snaps, roads, geography)
+    _warn_of_crossings(distinct, snaps, roads, geography)
     if len(distances_m := snaps.distance_m[snaps.segment >= 0]):
         geography.log.note("People", f"Homes lie {describe_distances(distances_m)}.")
+    snaps = Snaps._make(column[place] for column in snaps)
 
     unlimited = scenario.population.unlimited
     gathered = gather(

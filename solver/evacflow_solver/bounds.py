@@ -22,8 +22,8 @@ def most_ever(instance: Instance, case: int, settled: int, progress: Progress) -
     Otherwise all who are on their way in step `settled` may go on with no limit on capacity, and
     the bound falls to the truth as that step grows. No window may change after it.
     """
-    least = _reachable(instance, case, open_until=FOREVER)
-    most = _reachable(instance, case, open_until=0)
+    least = reachable(instance, case, open_until=FOREVER)
+    most = reachable(instance, case, open_until=0)
     if least == most:
         return most
     relaxed = _without_delays_from(instance, case, settled)
@@ -54,7 +54,7 @@ def _without_delays_from(instance: Instance, case: int, step: int) -> Instance:
     return replace(instance, arcs=relaxed, horizon=step + int(arcs.transit.max(initial=0)))
 
 
-def _reachable(instance: Instance, case: int, open_until: int) -> int:
+def reachable(instance: Instance, case: int, open_until: int) -> int:
     """What could arrive, were all that is open until this step or later open always."""
     arcs = instance.arcs
     sources = instance.sources

@@ -35,15 +35,15 @@ def maximum_flow(instance: Instance, case: int, progress: Progress = no_progress
     return expansion.flow()
 
 
-def loads_by_quotas(
+def flow_by_quotas(
     instance: Instance,
     case: int,
     quotas: Sequence[tuple[Ints, int]],
     progress: Progress = no_progress,
-) -> Ints:
-    """For each terminal: its load in FMDFIS, if sets of terminals take their turns in this order.
+) -> Flow:
+    """FMDFIS, if sets of terminals take their turns in this order. One may have several turns.
 
-    Each set comes with the most that its terminals may hold together.
+    Each turn comes with the most that its terminals may then hold together.
     """
     expansion = Expansion(instance, case)
     steps = np.arange(instance.horizon + 1)
@@ -51,11 +51,12 @@ def loads_by_quotas(
     for turn, (terminals, quota) in enumerate(quotas):
         report = portion(progress, turn / len(quotas), turn / len(quotas))
         for terminal in terminals.tolist():
-            if left := quota - int(loads[terminals].sum()):
-                expansion.open([terminal], most=left)
+            room = instance.terminals.capacity[case, terminal] - loads[terminal]
+            if (more := int(min(room, quota - loads[terminals].sum()))) > 0:
+                expansion.open([terminal], most=more)
                 expansion.serve(terminal, steps, exchange=True, progress=report)
-                loads[terminal] = expansion.sent - loads.sum()
-    return loads
+                loads[terminal] += expansion.sent - loads.sum()
+    return expansion.flow()
 
 
 def earliest_arrival_flow(instance: Instance, case: int, progress: Progress = no_progress) -> Flow:

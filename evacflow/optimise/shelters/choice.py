@@ -70,7 +70,7 @@ def _choose(solver: Solver, count: int, progress: Progress) -> tuple[Opened, She
     if tries_every_set:
         search.try_every_set(count)
     elif is_a_tie:
-        search.one_by_one(frozenset(), search.everything, count)
+        search.solve([frozenset(search.one_by_one(frozenset(), search.everything, count))])
     else:
         search.add_and_swap(count)
 
@@ -80,7 +80,9 @@ def _choose(solver: Solver, count: int, progress: Progress) -> tuple[Opened, She
     planned = in_steps_of(plan_step_s(solver, opened))
     order = search.one_by_one(frozenset(), opened, count)
     order += search.one_by_one(opened, search.everything, min(_FURTHER, offered - count))
-    with_none, openings, with_all = what_each_adds(planned, order, count, effort.sets_as_planned)
+    with_none, openings, with_all = what_each_adds(
+        planned, order, count, effort.sets_as_planned, need=candidates.need * solver.has_share
+    )
     return opened, ShelterChoice(
         candidates=offered,
         opened=count,

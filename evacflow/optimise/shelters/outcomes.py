@@ -12,17 +12,18 @@ from .trials import Trials
 
 
 def what_each_adds(
-    trials: Trials, order: list[int], opened: int, most: int
+    trials: Trials, order: list[int], opened: int, most: int, *, need: int
 ) -> tuple[Outcome, dict[int, Outcome | None], Outcome]:
     """With no candidate, with each of these in turn, and with all. The first few are `opened`.
 
-    One of the others that proves to add nothing gives way to those after it.
+    One of the others that proves to add nothing gives way to those after it. `need` are the people
+    whom the solves have to bring to a shelter.
     """
     everything = frozenset(range(len(trials.aim.room)))
 
     def in_turn(order: list[int]) -> list[Outcome | None]:
         growing = [frozenset(order[:size]) for size in range(len(order) + 1)]
-        return outcomes_of(trials, [*growing, everything], opened, most)
+        return outcomes_of(trials, [*growing, everything], opened, most, need)
 
     outcomes = in_turn(order)
     idle = [
@@ -37,7 +38,9 @@ def what_each_adds(
     return with_none, dict(zip(better, with_each, strict=True)), with_all
 
 
-def outcomes_of(trials: Trials, sets: list[Opened], chosen: int, most: int) -> list[Outcome | None]:
+def outcomes_of(
+    trials: Trials, sets: list[Opened], chosen: int, most: int, need: int = 0
+) -> list[Outcome | None]:
     """Each of the `sets` holds the one before it. The first, the `chosen` and the last are solved,
     and then the others outwards from the chosen, until `most` are. The rest get None."""
 
@@ -53,7 +56,7 @@ def outcomes_of(trials: Trials, sets: list[Opened], chosen: int, most: int) -> l
         for place in list(waiting):  # Between two that do equally well, no solve is needed.
             smaller = known[max(each for each in known if each < place)]
             larger = known[min(each for each in known if each > place)]
-            if adds_nothing(larger, smaller, trials.aim.need):
+            if adds_nothing(larger, smaller, need):
                 own = larger if place < chosen else smaller
                 known[place] = own._replace(room=trials.aim.room_of(sets[place]))
                 waiting.remove(place)
@@ -63,7 +66,7 @@ def outcomes_of(trials: Trials, sets: list[Opened], chosen: int, most: int) -> l
         known |= solved(batch)
         del waiting[: len(batch)]
         spare -= len(batch)
-    _level_out(known, chosen, trials.aim.need)
+    _level_out(known, chosen, need)
     return [known.get(place) for place in range(len(sets))]
 
 

@@ -93,9 +93,11 @@ class Search:
 
     def solve(self, sets: Iterable[Opened]) -> None:
         new = [each for each in dict.fromkeys(sets) if each not in self.safe]
-        self.safe.update(zip(new, self._solve(new), strict=True))
+        if new:
+            self.safe.update(zip(new, self._solve(new), strict=True))
 
     def rank(self, opened: Opened) -> Rank:
+        self.solve([opened])
         return self.aim.rank(opened, self.safe[opened])
 
     def best_known(self, count: int) -> list[Opened]:
@@ -113,19 +115,18 @@ class Search:
             best = frozenset(order)
             unsettled = [each for each in order if each not in settled]
             if not unsettled:
-                return
+                break
             rest = best - {unsettled[0]}
-            self.solve([rest])
             added = self._best_addition(rest, self.everything - rest)
-            if self.rank(rest | {added}) < self.rank(best):
+            if added not in best and self.rank(rest | {added}) < self.rank(best):
                 order = [*(each for each in order if each in rest), added]
                 settled = {added}
             else:
                 settled.add(unsettled[0])
+        self.solve([frozenset(order)])
 
     def one_by_one(self, start: Opened, among: Opened, count: int) -> list[int]:
         """So many more, each the one that adds the most to those before it."""
-        self.solve([start])
         added: list[int] = []
         for _ in range(count):
             opened = start.union(added)
@@ -136,6 +137,15 @@ class Search:
         def rank_with(candidate: int) -> tuple[Rank, int]:
             return self.rank(opened | {candidate}), candidate
 
+        # Where one alone leaves the fewest without a place, no solve is needed to choose it.
+        without_place = {each: self.aim.without_place(opened | {each}) for each in among}
+        among = frozenset(
+            each for each in among if without_place[each] == min(without_place.values())
+        )
+        if len(among) == 1:
+            return min(among)
+
+        self.solve([opened])
         solved = [each for each in among if opened | {each} in self.safe]
         hopes = sorted((self._at_best(opened, each), each) for each in among.difference(solved))
         hopes.sort(key=lambda hope: (hope[0]._replace(waiting=0), self._remoteness[hope[1]]))

@@ -9,6 +9,8 @@ import numpy as np
 from evacflow_solver import proved
 from evacflow_solver.cases import LIKELY
 from evacflow_solver.expansion import most_steps
+from evacflow_solver.instance import UNLIMITED
+from evacflow_solver.merging import with_sources_merged
 from evacflow_solver.progress import Progress
 
 from ...geodesy import Floats, Ints
@@ -20,7 +22,7 @@ from ...model.transit import Phases
 from ...places.places import Places
 from ...results import Times
 from ...scenario import Scenario
-from ..best import best_curve, best_in_people
+from ..best import best_curve, best_in_people, unproved_totals
 from .candidates import Candidates
 from .search import Opened
 
@@ -71,11 +73,19 @@ class Solver:
             totals = _if_ended_by(
                 int(_SPARE * max(expected_s / step_s, to_fill)), stepped, progress
             )
+        elif expected_s:
+            totals = unproved_totals(stepped, LIKELY, UNLIMITED, progress)
         if totals is None:
             totals = best_curve(stepped, LIKELY, progress).totals
-        # Where groups differ in the people to a car, the search makes do with counting cars.
-        safe = best_in_people(stepped, LIKELY, totals, progress) if as_planned else totals / UNITS
-        return Solved(safe, stepped.times_of_people(safe, LIKELY))
+        times = stepped.times_of(totals, LIKELY)
+        if not as_planned or not network.has_mixed_cars:  # The search makes do with counting cars.
+            return Solved(totals / UNITS, times)
+        if times.clearance_s is None or self.scenario.horizon:
+            safe = best_in_people(stepped, LIKELY, totals, progress)
+            return Solved(safe, stepped.times_of_people(safe, LIKELY))
+        # All are saved, so only the time for 90% would need the further solves.
+        everyone = self.places.origins.people[network.can_reach_safety(LIKELY)].sum()
+        return Solved(totals / totals[-1] * everyone, Times(clearance_s=times.clearance_s))
 
     @property
     def has_share(self) -> bool:
@@ -150,7 +160,7 @@ def _never_full(network: Network) -> Network:
 def _if_ended_by(steps: int, stepped: SteppedNetwork, progress: Progress) -> Ints | None:
     """The totals, if all are safe by then, or nobody set out or arrived in the last quarter."""
     instance = stepped.for_steps(min(steps + 2, most_steps(stepped.instance))).instance
-    totals = proved.horizon_curve(instance, LIKELY, progress).totals
+    totals = proved.horizon_curve(with_sources_merged(instance), LIKELY, progress).totals
     quiet_from = 3 * len(totals) // 4 - 1
     last_start = max(instance.sources.opens.max(initial=0), instance.arcs.opens.max(initial=0))
     is_quiet = last_start < quiet_from and 0 < totals[quiet_from] == totals[-1]
