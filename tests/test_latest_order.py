@@ -171,7 +171,7 @@ def test_riders_are_said_to_be_left_out(tmp_path):
     keys["population"]["without_car"] = 0.2
     summary = town.run(tmp_path, **keys).summary()
     assert summary["latest_order_s"]["likely"] == 1800 - 80 * 6
-    assert told(summary).endswith("This leaves out the 34 who need a bus.")
+    assert "The 34 who need a bus may be lost by any delay" in told(summary)
 
 
 def test_each_group_fills_its_own_cars(tmp_path):

@@ -50,7 +50,7 @@ def test_with_a_fleet_the_card_names_the_stop_and_nobody_is_missing(tmp_path):
     assert (summary["cases"]["likely"]["safe_area"], conclude(summary).no_bus) == (600, "")
     assert summary["exits"][0]["load"]["likely"] == 600
     assert summary["expected"]["likely"]["left_behind"] == 0
-    assert "If you have no car, a bus fetches you from Point 1, Mill." in page(
+    assert "If you have no car, be at Point 1, Mill by 1 hour 1 minute after the order" in page(
         plan, tmp_path, "cards.html"
     )
 
@@ -71,6 +71,44 @@ def test_riders_and_those_in_cars_share_a_shelter(tmp_path, east_m):
     assert summary["shelter_need"]["lacking"]["likely"] == 40
     assert summary["shelters"][0]["unusable"] is None
     assert summary["shelters"][0]["load"]["likely"] == (200 if east_m < 1000 else 150)
+
+
+def test_the_choice_of_shelters_leaves_room_for_the_riders(tmp_path):
+    """Either holds the 450 in cars. Beside 150 riders, the nearer holds 300, the other 350."""
+    places = [at(600, 0, name="Near", capacity=450), at(800, 0, name="Far", capacity=500)]
+    more = {"safe": {"none": True}, "shelters": {"open": 1, "places": places}}
+    summary = plan_of(tmp_path, buses=FLEET, **more).summary()
+    assert [row["name"] for row in summary["shelters"] if not row["unusable"]] == ["Far"]
+    assert summary["shelter_choice"]["with_chosen"]["saved"] == 350
+    assert summary["cases"]["likely"]["left_behind"] == 100
+
+
+def test_lanes_are_not_reversed_on_the_only_way_in_for_buses(tmp_path):
+    def outcome(**contraflow):
+        summary = plan_of(tmp_path, buses=FLEET, contraflow=contraflow).summary()
+        return len(summary["contraflow"]["corridors"]), summary["buses"]["people"]
+
+    assert outcome(auto=True) == (0, 150)
+    assert outcome(roads=["Long Road"]) == (1, 0)
+
+
+def test_a_slow_fleet_is_the_first_thing_to_mend(tmp_path):
+    summary = plan_of(tmp_path, buses=FLEET | {"count": 1}).summary()
+    assert conclude(summary).remedy.lead == "Find more buses."
+
+
+def test_ahead_of_a_hazard_the_latest_order_and_idle_room_come_with_a_warning(tmp_path):
+    """One bus makes one trip before the fire, so 120 of the riders' 150 places stay empty."""
+    summary = plan_of(
+        tmp_path,
+        buses={"count": 1, "ready": "100min"},
+        closures=[box(-10, -50, 300, 50) | {"from": "120min"}],
+        safe={"none": True},
+        shelters={"places": [at(600, 0, capacity=500)]},
+    ).summary()
+    assert any(text.startswith("Room for 120 is kept") for text in summary["warnings"])
+    (latest,) = conclude(summary).others["The latest time to order"]
+    assert latest.lead.startswith("For those in cars alone")
 
 
 def test_a_schedule_that_fails_its_check_is_not_verified(tmp_path, monkeypatch):

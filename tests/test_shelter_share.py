@@ -13,6 +13,7 @@ import pytest
 import shapely
 
 from evacflow import InputError
+from evacflow.output.conclusions import conclude
 from towns import at, box, one_road
 
 
@@ -90,6 +91,19 @@ def test_the_share_costs_no_life_ahead_of_a_hazard(tmp_path):
     likely = summary["cases"]["likely"]
     assert likely["left_behind"] == 0
     assert likely["sheltered"] == pytest.approx(2 * (600 - 55) / 60, abs=2)
+
+
+def test_room_that_nobody_reaches_is_not_passed_off_as_enough(tmp_path):
+    summary = summary_of(tmp_path, closures=[{"road": "School Lane", "from": "20s"}])
+    (finding,) = conclude(summary).others["Shelters"]
+    assert finding.lead == "With no plan, 120 of the 120 who need a shelter reach none."
+
+
+def test_a_street_that_no_one_shelter_holds_is_still_sent_to_one(tmp_path):
+    town, keys = one_road()
+    shelters = {"share": 0.5, "places": [at(east, 0, capacity=140) for east in (600, 700, 800)]}
+    orders = town.run(tmp_path, **keys, shelters=shelters).orders
+    assert orders[orders.needs_shelter].people.tolist() == [300]
 
 
 def test_a_dead_end_counts_as_the_safe_area_too(tmp_path):

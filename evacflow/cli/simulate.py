@@ -35,7 +35,7 @@ def simulate_in_uxsim(job: Job, out: Path | None, seed: int) -> None:
         result = _plan(scenario, job.downloader())
         simulations = _both_in_uxsim(result, seed)
     write_simulations(simulations, result, folder)
-    _print_times(simulations)
+    _print_times(simulations, result)
     print(f"\nOpen {folder / 'simulation.html'}")
 
 
@@ -64,12 +64,14 @@ def simulate_in_sumo(job: Job, out: Path | None, seed: int) -> None:
 
     for text in *sumo_warnings(simulations), *notes:
         log.say(f"Warning: {text}")
-    _print_times(simulations)
+    _print_times(simulations, result)
     print(f"\nOpen {folder / 'simulation.html'}, or a .sumocfg file beside it in sumo-gui")
 
 
 def _plan(scenario: Scenario, downloader: Downloader) -> Result:
-    bare = scenario.model_copy(update={"alpha": (), "report": Report(lane_trials=0)})
+    bare = scenario.model_copy(
+        update={"alpha": (), "report": Report(lane_trials=0, latest_order=False)}
+    )
     return plan_evacuation(bare, downloader)
 
 
@@ -96,10 +98,12 @@ def _both_in_sumo(sumo: Sumo, result: Result, seed: int) -> dict[str, SumoSimula
     return simulations
 
 
-def _print_times(simulations: Mapping[str, Simulation | SumoSimulation]) -> None:
+def _print_times(simulations: Mapping[str, Simulation | SumoSimulation], result: Result) -> None:
     rows = [["", "90% safe", "all safe", "stuck"]]
     for key, simulation in simulations.items():
         for kind, figures in figures_of(simulation).items():
             times = spell_time(figures["t90_s"]), spell_time(figures["clearance_s"])
             rows.append([f"{TITLES[key]}, {kind}", *times, f"{figures.get('stuck', 0):,}"])
     print_table(rows)
+    if riders := result.places.riders.origins.people.sum():
+        print(f"\nOnly cars are driven. The {riders:,} who need a bus are in no figure here.")

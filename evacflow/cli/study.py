@@ -1,9 +1,11 @@
 """`evacflow study`."""
 
 import os
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+from ..durations import spell_estimate
 from ..errors import InputError
 from ..output.conclusions import conclude
 from ..studies.comparison import COMPARISON_FILES, write_comparison
@@ -34,8 +36,8 @@ def run_study_file(job: Job, out: Path | None, workers: int | None, scheduler: s
     is_bad_input = all(failure.is_bad_input for _, failure in failures)
     if len(failures) < len(results):
         write_comparison(study.name, results, folder, downloader.log.say)
-        print_table([*_HEADER, *map(_table_row, results)])
-        print(f"\n{_FOOTNOTE}\nOpen {folder / 'study.html'}")
+        _print_comparison(results)
+        print(f"Open {folder / 'study.html'}")
     elif is_bad_input:  # All failed, so the fault is probably in the base, and is told once.
         raise InputError(messages[0])
     for message in messages:
@@ -49,6 +51,23 @@ def _choose_pool(workers: int | None, scheduler: str | None) -> Pool:
     if scheduler:
         return partial(dask_pool, scheduler)
     return partial(local_pool, workers or os.cpu_count() or 1)
+
+
+def _print_comparison(results: Sequence[VariantResult]) -> None:
+    table = [*_HEADER, *map(_table_row, results)]
+    buses = [(result.summary or {}).get("buses") for result in results]
+    if any(buses):
+        last_bus = [spell_estimate(each["clearance_s"]) if each else "–" for each in buses]
+        table = [
+            [*row, cell]
+            for row, cell in zip(table, ["by bus:", "last safe", *last_bus], strict=True)
+        ]
+    print_table(table)
+    print(f"\n{_FOOTNOTE}")
+    if any(buses):
+        print(
+            "The times for 90% and for all are those by car. The counts include the buses' people."
+        )
 
 
 def _table_row(result: VariantResult) -> list[str]:

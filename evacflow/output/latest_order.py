@@ -119,9 +119,10 @@ def latest_order_findings(summary: Summary) -> list[Finding]:
     latest = summary["latest_order"]
     lost = latest["lost_at_once"]
     details = [_at_best(delays_s, lost)]
-    if riders := latest["riders_left_out"]:
-        details.append(f"This leaves out the {riders:,} who need a bus.")
     lead = _as_expected(delays_s["expected"], lost["expected"])
+    if riders := latest["riders_left_out"]:
+        earlier = f"The {riders:,} who need a bus may be lost by any delay, as no time covers them."
+        lead = f"For those in cars alone: {lead[0].lower()}{lead[1:]} {earlier}"
     return [Finding(lead, " ".join(filter(None, details)))]
 
 

@@ -103,7 +103,7 @@ def message_of(result: Result, order: Order, path: StreetPath, destination: str)
         destination=f"the safe area (the plan's {destination})" if is_exit else destination,
         homes=tuple(order.homes or ["some streets"]) if is_for_some_homes(result, order) else (),
         remark=_remark(result, order),
-        notices=(shelter_notice(result, order), bus_notice(result, order)),
+        notices=(shelter_notice(result, order), bus_notice(result, order, most=1)),
     )
 
 

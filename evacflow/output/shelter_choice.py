@@ -141,6 +141,9 @@ def shelter_choice_findings(summary: Summary) -> list[Finding]:
     if choice is None:
         return []
     findings = [_which(choice), _without_place(choice), _lost_for_room(choice)]
+    if not choice["is_the_plans"]:
+        caveat = "These figures were found before the lanes and the buses' room were settled."
+        findings[0] = _which(choice)._replace(detail=f"{_which(choice).detail} {caveat}".lstrip())
     return [finding for finding in findings if finding]
 
 

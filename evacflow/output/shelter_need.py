@@ -81,7 +81,11 @@ def shelter_need_findings(summary: Summary) -> list[Finding]:
         " beside that kept for the buses" if (summary.get("buses") or {}).get("people") else ""
     )
     room = f"there is room for {need['room']['likely']:,}{beside_buses}"
-    if lacking["likely"]:
+    housed = need["sheltered"]["expected"] + need["room_in_safe_area"]
+    if housed < people - lacking["likely"]:
+        lead = f"With no plan, {people - housed:,} of the {people:,} who need a shelter reach none."
+        detail = [f"In all, {room}, but not all of it can be reached in time."]
+    elif lacking["likely"]:
         lead = f"Room is lacking for {lacking['likely']:,} of the {people:,} who need a shelter."
         detail = [f"In all, {room}."]
     else:

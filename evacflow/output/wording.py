@@ -15,9 +15,9 @@ def clipped(text: str, most: int) -> str:
     return line if len(line) <= most else line[: most - 1].rstrip() + "…"
 
 
-def joined(names: list[str], last: str = "and") -> str:
+def joined(names: list[str]) -> str:
     """Such as "A, B and C"."""
-    return f" {last} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def some_of(names: tuple[str, ...] | list[str], most: int) -> str:

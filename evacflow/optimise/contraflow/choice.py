@@ -10,10 +10,11 @@ from evacflow_solver.cases import HIGH, LIKELY, LOW
 from evacflow_solver.progress import Progress
 from evacflow_solver.threads import in_parallel
 
-from ...geodesy import Ints
+from ...geodesy import Bools, Ints
 from ...model.build import build_network
 from ...places.places import Places
 from ...results import ContraflowResult, Corridor
+from ...roads.routing import shortest
 from ...run_log import RunLog, Weight
 from ...scenario import Scenario
 from ..trials import Score, score_roads
@@ -93,6 +94,8 @@ def _best_corridors(trials: _Trials) -> _Choice:
     """The fewest first corridors that do best in the likely case, and no harm in the others."""
     proposed = propose_corridors(trials.lanes)
     choices = [proposed[:count] for count in range(len(proposed) + 1)]
+    if trials.lanes.places.bus_places and not trials.lanes.scenario.contraflow.keep_lane:
+        choices = _letting_buses_in(trials.lanes, choices)
     likely = trials.scores([(choice, LIKELY) for choice in choices])
     better = [count for count, score in enumerate(likely) if score.rank < likely[0].rank]
     for count in sorted(better, key=lambda count: likely[count].rank):
@@ -103,6 +106,25 @@ def _best_corridors(trials: _Trials) -> _Choice:
         if low.is_no_worse_than(low_without) and high.is_no_worse_than(high_without):
             return choice
     return []
+
+
+def _letting_buses_in(lanes: ReversibleLanes, choices: list[_Choice]) -> list[_Choice]:
+    """Those after which a bus can still come to everyone whom it could before the first."""
+    reached = [_reached_by_bus(lanes.reversed(choice)) for choice in choices]
+    return [each for each, own in zip(choices, reached, strict=True) if own[reached[0]].all()]
+
+
+def _reached_by_bus(places: Places) -> Bools:
+    """For each origin of the riders: whether a road leads there from where buses start."""
+    assert places.bus_places
+    links = places.links
+    starts = places.safety.exits if len(places.safety.exits) else places.destination_nodes
+    if (depot := places.bus_places.depot) is not None:
+        starts = links.tail[[np.hypot(*(links.points[links.tail] - depot).T).argmin()]]
+    is_open = links.capacity_vph[LIKELY] > 0
+    tail, head = links.tail[is_open], links.head[is_open]
+    seconds = shortest(tail, head, links.travel_time_s[is_open], starts, len(links.points))
+    return np.asarray(np.isfinite(seconds[places.riders.origins.node]))
 
 
 def _bound_s(trials: _Trials, chosen: Score, without: Score) -> int | None:

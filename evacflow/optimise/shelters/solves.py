@@ -66,6 +66,7 @@ class Solver:
         `expected_s`, a guess at the clearance time, saves the solves that prove it to be the end.
         """
         network = self.network_as_planned(opened) if as_planned else self.network_with(opened)
+        network = self._less_riders(network, opened)
         stepped = in_steps(_never_full(network) if never_full else network, step_s, phases)
         totals = None
         if expected_s and not self.has_share:
@@ -86,6 +87,15 @@ class Solver:
         # All are saved, so only the time for 90% would need the further solves.
         everyone = self.places.origins.people[network.can_reach_safety(LIKELY)].sum()
         return Solved(totals / totals[-1] * everyone, Times(clearance_s=times.clearance_s))
+
+    def _less_riders(self, network: Network, opened: Opened) -> Network:
+        """Those who come by bus take the same part of each shelter. Which they get is not known."""
+        riders = self.places.riders.origins.people.sum() if self.scenario.buses.count else 0
+        if not riders or not opened:
+            return network
+        left = max(1 - riders / self.candidates.room[list(opened)].sum(), 0)
+        room = np.where(network.is_shelter, (network.room * left + 1e-6).astype(int), network.room)
+        return replace(network, room=room)
 
     @property
     def has_share(self) -> bool:

@@ -70,7 +70,9 @@ def plan_buses(
         result = replace(result, too_late=int((people - result.unreachable).sum()) - in_time)
         if not in_time:
             return result
-        return _with_trips(result, scenario, journeys, expected.likely, log)
+        result = _with_trips(result, scenario, journeys, expected.likely, log)
+    _warn_of_idle_room(places, result, expected.likely, log)
+    return result
 
 
 def journeys_in_traffic(
@@ -166,6 +168,24 @@ def _excess(layout: Layout) -> str | None:
             "Check buses.seats and population.without_car, or use a smaller area."
         )
     return None
+
+
+def _warn_of_idle_room(places: Places, result: BusResult, cars: Traffic, log: RunLog) -> None:
+    """Only where cars fill a shelter in which some of the kept room stays empty."""
+    deliveries = result.deliveries.likely
+    brought = np.bincount(deliveries.destination, deliveries.people, len(places.destinations))
+    idle = sum(
+        shelter.reserved - int(brought[number])
+        for number, shelter in places.numbered_shelters
+        if not shelter.remark and (np.isfinite(cars.filled_s[number]) or not shelter.room(LIKELY))
+    )
+    if idle > 0:
+        log.warn(
+            f"Room for {idle:,} is kept in full shelters for people whom this fleet does not "
+            "bring. No figure gives it to those in cars, not even the best possible. Find more "
+            "buses, or release that room.",
+            Weight.PEOPLE,
+        )
 
 
 def _warn_of_places(scenario: Scenario, layout: Layout, unreachable: Ints, log: RunLog) -> None:

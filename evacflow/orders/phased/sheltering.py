@@ -134,7 +134,21 @@ class Sheltering:
                 parties.append(Party(zone, homes[fits], shelter))
                 room[shelter] -= people
                 homes = homes[~fits]
-        return parties
+        return parties + self._overflowing(zone, homes, room)
+
+    def _overflowing(self, zone: int, homes: Ints, room: Ints) -> list[Party]:
+        """Homes that start together cannot be told apart, though no one shelter holds them all.
+
+        If the shelters hold most of them together, they go to the nearest, and on from there.
+        """
+        people = self._people[homes].sum()
+        seconds = self._seconds[:, homes].max(axis=1, initial=0)
+        usable = np.flatnonzero((room >= _FEWEST) & np.isfinite(seconds))
+        if not people or 2 * room[usable].sum() < people:
+            return []
+        usable = usable[np.argsort(seconds[usable], kind="stable")]
+        room[usable] -= np.diff(np.minimum(room[usable].cumsum(), people), prepend=0)
+        return [Party(zone, homes, int(usable[0]))]
 
 
 def _most_to_lose(cost_s: Floats) -> int:

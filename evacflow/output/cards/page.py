@@ -85,7 +85,7 @@ def _zone(
             site=destination.site,
         )
         ways.append(way)
-    pick_ups = tuple(pick_up.point for pick_up in pick_ups_of(result, own[0]))
+    pick_ups = tuple(pick_up.point for pick_up, _ in pick_ups_of(result, own[0]))
     return Zone(own[0].zone, orders.zones.shape[own[0].route.zone], ways, pick_ups)
 
 

@@ -8,6 +8,9 @@ from .gains import lives_saved, most_lost, risk_of_orders, saved_by_orders
 from .noise import clear_gain, in_a_row, matters
 from .obstacles import Limit, could_mostly_be_saved
 
+_FAR_BEHIND = 1.25
+"""So many times as long as with enough buses. It is a guess."""
+
 
 class _Change(NamedTuple):
     gain_s: int
@@ -39,15 +42,20 @@ def tell_remedy(summary: Summary, limit: Limit | None) -> Finding | None:
 
 
 def _more_buses(summary: Summary) -> Finding | None:
-    """If they would save more than anything could among those in cars."""
+    """If they would save more than are lost in cars; or none are, and the buses are far behind."""
     buses = summary.get("buses")
     if not buses or not buses["needed"]:
         return None
-    saved = buses["needed"]["most_people"] - buses["people"]
-    if saved <= summary["expected"]["likely"]["left_behind"]:
-        return None
+    needed = buses["needed"]
     lead = "Find more buses." if buses["count"] else "Find buses."
-    return Finding(lead, f"They could save {saved:,} more.")
+    lost_in_cars = summary["expected"]["likely"]["left_behind"]
+    if (saved := needed["most_people"] - buses["people"]) > lost_in_cars:
+        return Finding(lead, f"They could save {saved:,} more.")
+    with_enough_s = max(needed["soonest_s"], needed["cars_s"] or 0)
+    if lost_in_cars or (buses["clearance_s"] or 0) < _FAR_BEHIND * with_enough_s:
+        return None
+    gain = clear_gain(buses["clearance_s"], with_enough_s)
+    return Finding(lead, f"Everyone could be safe {gain} sooner.") if gain else None
 
 
 def _for_those_never_safe(summary: Summary, limit: Limit) -> Finding:
@@ -116,6 +124,8 @@ def _trials(summary: Summary) -> list[_Change]:
 def _reversing(summary: Summary) -> list[_Change]:
     contraflow = summary["contraflow"]
     if contraflow is None or not matters(contraflow["saved_s"], contraflow["clearance_without_s"]):
+        return []
+    if (summary.get("buses") or {}).get("unreachable"):  # The lanes may be what keeps buses out.
         return []
     names = "; ".join(dict.fromkeys(corridor["name"] for corridor in contraflow["corridors"]))
     detail = f"All times here count on it. It {_off_the_best(contraflow['saved_s'])}"
