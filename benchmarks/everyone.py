@@ -1,6 +1,7 @@
 """Kampen with groups, buses, a choice of shelters, ways out and the latest order, and without."""
 
 import tempfile
+from operator import itemgetter
 
 import evacflow
 
@@ -28,6 +29,8 @@ BUSES = {
     "buses": {"count": 12, "ready": "15min"},
 }
 SHELTERS = {"shelters": {"osm": True, "share": 0.06, "m2_per_person": 3.7, "open": 4}}
+ROOMY = {"shelters.share": 0.06, "shelters.open": 4}
+"""With 600 places in each, any four would do, and the choice has to compare them."""
 STAGES = (
     *("places", "shelters", "clearance", "plan", "traffic"),
     *("advice", "buses", "latest_order", "output"),
@@ -47,12 +50,13 @@ def rows():
     runs = {
         "a flood, and none of the five": without,
         "a flood, and all five": FLOOD | GROUPS | BUSES | SHELTERS,
+        "the same, with roomy shelters": FLOOD | GROUPS | BUSES | ROOMY,
         "no flood, and none": {},
         "no flood, and the other four": GROUPS | BUSES | SHELTERS,
     }
     yield "Kampen", "s", "against none", *STAGES
     for name, keys in runs.items():
-        summary, seconds = timed(_whole_run, keys, repeat=2)
+        summary, seconds = min((timed(_whole_run, keys) for _ in range(2)), key=itemgetter(1))
         if "groups" not in keys:
             with_none_s = seconds
         stages = (f"{summary['timings_s'].get(stage, 0):.1f}" for stage in STAGES)

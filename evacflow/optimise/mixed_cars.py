@@ -9,10 +9,9 @@ import numpy as np
 from ..geodesy import Floats, Ints
 from ..model.network import UNITS, Network
 from ..model.stepped import room_in_units
-from .shelter_share import units_to_shelter
 
-_FIRST_MARGIN = 0.01
-"""Of an overfull shelter's room. It doubles with each try."""
+_FIRST_MARGIN = 0.04
+"""Of a shelter's room, as the next try brings other cars. It doubles with each try."""
 
 
 def cautious_room(network: Network, case: int) -> Ints:
@@ -21,7 +20,9 @@ def cautious_room(network: Network, case: int) -> Ints:
     It allows for cars as full as still leaves room for those who need it.
     """
     room = max(int(network.room[case, network.is_shelter].sum()), 1)
-    enough = -(-units_to_shelter(network, case) // room)
+    assert network.people is not None
+    need = (network.people * network.units_per_person)[network.needs_shelter].sum()
+    enough = -(-int(need) // room)
     units_per_person = min(max(enough, network.units_per_person.min()), UNITS)
     return np.asarray(room_in_units(network, units_per_person)[case])
 
@@ -38,10 +39,11 @@ def tighter_room(
     is_over = network.is_shelter & (people > network.room[case] + 1e-6)
     if not is_over.any():
         return None
-    fitting = network.room[case] / np.maximum(people, 1e-6) * (1 - _FIRST_MARGIN * 2**tries)
-    fewer = np.maximum(loads[is_over] * fitting[is_over], _sure_room(network, case)[is_over])
+    allowed = network.room[case] * (1 - _FIRST_MARGIN * 2**tries)
+    is_close = network.is_shelter & (people > np.maximum(allowed, 0))
+    fitting = loads[is_close] * allowed[is_close] / people[is_close]
     tighter = room.copy()
-    tighter[is_over] = fewer.astype(np.int64)
+    tighter[is_close] = np.maximum(fitting, _sure_room(network, case)[is_close]).astype(np.int64)
     return tighter
 
 

@@ -61,7 +61,7 @@ def _choose(solver: Solver, count: int, progress: Progress) -> tuple[Opened, She
 
     planned = in_steps_of(effort.plan_step_s)
     tries_every_set = effort.is_small and sets <= _FEW_SETS
-    is_a_tie = not effort.is_small and _all_add_nothing(solver, planned)
+    is_a_tie = not effort.is_small and _is_as_good_as_all(solver, planned, largest)
     comparing = planned if tries_every_set else _rough(solver, effort, work)
     reach = [solver.reach(candidate, comparing.step_s) for candidate in range(offered)]
     width = 1 if is_a_tie else effort.width(rounds=2 * count + _FURTHER)
@@ -75,7 +75,9 @@ def _choose(solver: Solver, count: int, progress: Progress) -> tuple[Opened, She
         search.add_and_swap(count)
 
     opened, *rivals = search.best_known(count)[: effort.finalists]
-    if rivals and not tries_every_set:
+    if is_a_tie:
+        opened = planned.best_of([opened, largest])
+    elif rivals and not tries_every_set:
         opened = in_steps_of(plan_step_s(solver, opened)).best_of([opened, *rivals])
     planned = in_steps_of(plan_step_s(solver, opened))
     order = search.one_by_one(frozenset(), opened, count)
@@ -101,13 +103,11 @@ def _choose(solver: Solver, count: int, progress: Progress) -> tuple[Opened, She
     )
 
 
-def _all_add_nothing(solver: Solver, planned: Trials) -> bool:
+def _is_as_good_as_all(solver: Solver, planned: Trials, opened: Opened) -> bool:
     """Then the search has only a tie to break, and is kept short."""
-    if solver.candidates.need or not solver.network.has_exit:
-        return False
     everything = frozenset(range(len(solver.candidates.room)))
-    with_none, with_all = planned.outcomes([frozenset(), everything])
-    return adds_nothing(with_all, with_none, need=0)
+    with_these, with_all = planned.outcomes([opened, everything])
+    return adds_nothing(with_all, with_these, solver.candidates.need)
 
 
 def _as_planned(solver: Solver, effort: Effort, step_s: int, work: Work) -> Trials:
