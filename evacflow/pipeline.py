@@ -8,7 +8,7 @@ from .analysis.bottlenecks import find_bottlenecks
 from .analysis.latest_order.search import find_latest_order
 from .analysis.remedies import try_remedies
 from .analysis.ways_out import find_ways_out
-from .errors import InputError
+from .errors import error_at
 from .model.build import build_network
 from .model.step_choice import in_chosen_steps
 from .model.stepped import in_steps
@@ -32,7 +32,7 @@ def plan_evacuation(scenario: Scenario, downloader: Downloader) -> Result:
     try:
         return _run_stages(scenario, downloader)
     except InstanceError as error:  # The solver refuses only an instance with too many steps.
-        raise InputError(f"step: {error}") from None
+        raise error_at("step", f"{error}") from None
 
 
 def _run_stages(scenario: Scenario, downloader: Downloader) -> Result:

@@ -6,7 +6,7 @@ from evacflow_solver.cases import LOW
 from evacflow_solver.expansion import most_steps
 
 from ..durations import spell_duration
-from ..errors import InputError
+from ..errors import error_at
 from ..run_log import RunLog, Weight
 from ..scenario import Scenario
 from .network import NO_NODE, Network
@@ -33,11 +33,12 @@ def in_chosen_steps(network: Network, scenario: Scenario, log: RunLog) -> Steppe
 
     limit = most_steps(stepped.instance)
     if covered_s > limit * step_s:
-        raise InputError(
-            f"step: {spell_duration(step_s)} is too short. The run covers at least "
+        raise error_at(
+            "step",
+            f"{spell_duration(step_s)} is too short. The run covers at least "
             f"{spell_duration(covered_s)} on {network.arcs.is_road.sum():,} links, which allow "
             f"{limit:,} steps. Use a step of {spell_duration(2 * covered_s // limit + 1)} or more, "
-            "or a smaller area."
+            "or a smaller area.",
         )
     how = "as given" if scenario.step else "chosen from the size of the problem"
     log.note("Time", f"A step is {spell_duration(step_s)}, {how}.")

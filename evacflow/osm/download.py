@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from .. import cache
-from ..errors import DownloadError, InputError
+from ..errors import DownloadError, InputError, SettingError
 from ..geodesy import Shape, area_km2
 from ..run_log import RunLog, Weight
 from .elements import Elements, Relation, Wanted
@@ -55,11 +55,14 @@ class Downloader:
         )
         matches = _ranked(found)
         if not matches:
-            raise InputError(f"{name!r} was not found. {_PLACE_REMEDY}")
+            raise SettingError(f"{name!r} was not found. {_PLACE_REMEDY}", setting="place")
         best = matches[0]
         chosen = next((match for match in matches if match.shape.area > 0), None)
         if chosen is None:
-            raise InputError(f"{name!r} is only a point or a line ({best.title}). {_PLACE_REMEDY}")
+            raise SettingError(
+                f"{name!r} is only a point or a line ({best.title}). {_PLACE_REMEDY}",
+                setting="place",
+            )
 
         taken = f"{name!r} was taken to be {chosen.title} ({area_km2(chosen.shape):,.1f} km²)."
         self.log.note("Place", taken)

@@ -1,16 +1,16 @@
 """A scenario's areas as polygons in degrees, and the check for swapped coordinates."""
 
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from ..errors import InputError, about
+from ..errors import InputError, SettingError
 from ..geodesy import Bools, Floats, Projection, Shape
 from ..osm.download import Downloader
 from ..run_log import RunLog, Weight
-from ..scenario.sections import Area, FromFile, FromRaster
+from ..scenario.blame import about_table
+from ..scenario.sections import Area, FromRaster
 from ..tables.raster import Grid, is_raster, read_grid
 from ..tables.read import read_table
 
@@ -26,11 +26,6 @@ class AreaSource(NamedTuple):
     """The raster that it was read from, if any."""
 
 
-def key_of(name: str, section: FromFile) -> str:
-    """How an error names a table of the scenario, and its file."""
-    return f"{name}.file: {section.file}" if isinstance(section.file, Path) else name
-
-
 def read_area(area: Area, name: str, downloader: Downloader) -> Shape:
     """The area that the scenario's table of this name describes, in degrees."""
     return read_area_source(area, name, downloader).area
@@ -38,7 +33,7 @@ def read_area(area: Area, name: str, downloader: Downloader) -> Shape:
 
 def read_area_source(area: Area, name: str, downloader: Downloader) -> AreaSource:
     topic = f"{name.capitalize()} area"
-    with about(key_of(name, area)):
+    with about_table(name, area):
         if not is_raster(area.file):
             return AreaSource(one_area(_parts(area, topic, downloader)), grid=None)
         grid = read_grid(area, topic, downloader.log)
@@ -49,10 +44,15 @@ def read_area_source(area: Area, name: str, downloader: Downloader) -> AreaSourc
 def cells_above(grid: Grid, threshold: float | None, topic: str, log: RunLog) -> Bools:
     """The cells of a raster that make up an area."""
     if threshold is None:
-        raise InputError("A raster needs a threshold that its cells must exceed. Set one.")
+        raise SettingError(
+            "A raster needs a threshold that its cells must exceed. Set one.", setting="threshold"
+        )
     above = grid.above(threshold)
     if not above.any():
-        raise InputError(f"has no value above {threshold:g}; its largest is {grid.values.max()}.")
+        raise SettingError(
+            f"has no value above {threshold:g}; its largest is {grid.values.max()}.",
+            setting="threshold",
+        )
     log.note(topic, f"{above.sum():,} cells of {above.size:,} are above {threshold:g}.")
     return above
 
@@ -61,7 +61,9 @@ def refuse_raster_keys(section: FromRaster) -> None:
     """For a file that is no raster."""
     for key in "threshold", "nodata":
         if getattr(section, key, None) is not None:
-            raise InputError(f"is no raster, and no other file takes a {key}. Remove it.")
+            raise SettingError(
+                f"is no raster, and no other file takes a {key}. Remove it.", setting=key
+            )
 
 
 def flat(area: Shape, projection: Projection) -> Shape:

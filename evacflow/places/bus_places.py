@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..errors import InputError, about
+from ..errors import InputError
 from ..geodesy import Floats
 from ..scenario import Scenario
+from ..scenario.blame import about_table
 from ..scenario.sections import Point
 from .areas import bounding_box, refuse_swapped
 from .cohorts import NO_FACILITY
@@ -73,7 +74,7 @@ def _depot(depot: Point, geography: Geography) -> Floats:
     roads = geography.source.segments
     lines = shapely.linestrings(geography.projection.metres(roads.points)[roads.ends])
     if not shapely.dwithin(lines, shapely.Point(point[0]), geography.limit_m).any():
-        with about("buses.depot"):
+        with about_table("buses.depot", depot):
             typed = [shapely.Point(depot.lon, depot.lat)]
             refuse_swapped(
                 typed, np.array([True]), bounding_box(roads.points).buffer(_NEARBY_DEGREES)

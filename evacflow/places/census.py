@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ..errors import InputError, listing
+from ..errors import InputError, SettingError, listing
 from ..geodesy import Bools, Floats, Projection, Shape
 from ..run_log import RunLog, Weight
 from ..scenario.sections import Population
@@ -130,9 +130,10 @@ def _of_table(population: Population, region: Shape, projection: Projection, log
 
     shapes = _in_metres(table.shapes[inside], projection)
     if unit.per_m2 is not None and not shapely.area(shapes).all():
-        raise InputError(
+        raise SettingError(
             f"{column!r} is a density, in {unit.name}, but points have no area. "
-            'Give polygons, or a column of counts, or set unit to "people".'
+            'Give polygons, or a column of counts, or set unit to "people".',
+            setting="column",
         )
     is_blank = np.isnan(values)
     if blank := table.cells.index[inside][is_blank].tolist():

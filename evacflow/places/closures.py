@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..errors import InputError, about
+from ..errors import InputError
 from ..geodesy import Bools, Floats, Ints, Shape
 from ..roads.overrides import select_streets
 from ..roads.segments import Segments
+from ..scenario.blame import about_table
 from ..scenario.levers import Closure
-from .areas import flat, key_of, read_area
+from .areas import flat, read_area
 from .closed_roads import report_closure
 from .fronts import Front, read_fronts
 from .geography import Geography
@@ -71,9 +72,8 @@ def find_restrictions(
             roads = roads.cut_at_edge([restriction.area for restriction in restrictions])
         touched = np.any([restriction.touches(roads) for restriction in restrictions], axis=0)
         if not touched.any():
-            raise InputError(
-                f"{key_of(key, closure)}: touches no road. Check its place, its crs and its times."
-            )
+            with about_table(key, closure):
+                raise InputError("touches no road. Check its place, its crs and its times.")
         report_closure(closure, key, touched, roads, geography)
         found += restrictions
     return roads, found
@@ -116,7 +116,8 @@ def _restrictions_of(
     """One for a road or an area, and one for each time at which a hazard spreads further."""
     factor = closure.capacity_factor
     if not closure.is_area:
-        streets = select_streets(roads.streets, closure.road, closure.osm_way, key)
+        with about_table(key, closure):
+            streets = select_streets(roads.streets, closure.road, closure.osm_way)
         return [
             Restriction(
                 streets, area=None, from_s=closure.start_s, until_s=closure.until_s, factor=factor
@@ -127,7 +128,7 @@ def _restrictions_of(
         area = flat(read_area(closure, key, geography.downloader), geography.projection)
         fronts = [Front(closure.start_s, closure.until_s, area)]
     else:
-        with about(key_of(key, closure)):
+        with about_table(key, closure):
             fronts = read_fronts(closure, key, roads, geography)
     return [
         Restriction(

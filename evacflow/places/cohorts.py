@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import error_at
 from ..geodesy import Ints
 from ..roads.segments import Segments
 from ..scenario import Scenario
@@ -144,11 +144,12 @@ def _rounded(people: float) -> int:
 
 def _check_totals(everyone: Everyone) -> None:
     if not everyone.in_cars:
-        raise InputError(
-            "population.without_car: leaves nobody in a car, and the plan is made for the cars. "
-            'Lower it, or set mode = "walk".'
+        raise error_at(
+            "population.without_car",
+            "leaves nobody in a car, and the plan is made for the cars. "
+            'Lower it, or set mode = "walk".',
         )
     if (total := everyone.homes.people.sum()) > MAX_PEOPLE + 0.5:
-        raise InputError(
-            f"groups: there are {total:,.0f} people in all, and the limit is {MAX_PEOPLE:,}."
+        raise error_at(
+            "groups", f"there are {total:,.0f} people in all, and the limit is {MAX_PEOPLE:,}."
         )

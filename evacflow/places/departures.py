@@ -9,8 +9,9 @@ from ..durations import spell_duration
 from ..errors import InputError
 from ..geodesy import Floats, Ints
 from ..run_log import AT_ONCE, RunLog
+from ..scenario.blame import about_table
 from ..scenario.levers import Curve, Departures
-from .areas import flat, key_of, read_area
+from .areas import flat, read_area
 from .cohorts import NO_FACILITY, Group
 from .doors import Neighbours
 from .facilities import Facility
@@ -98,7 +99,8 @@ def _area_of_origins(departures: Departures, origins: Origins, geography: Geogra
         shape = flat(read_area(area, key, geography.downloader), geography.projection)
         inside = shapely.intersects_xy(shape, origins.site)
         if not inside.any():
-            raise InputError(f"{key_of(key, area)}: holds none of the people. Check its place.")
+            with about_table(key, area):
+                raise InputError("holds none of the people. Check its place.")
         geography.log.note("Departures", f"{key} holds {origins.people[inside].sum():,} people.")
         curve_of[inside] = number
     return curve_of

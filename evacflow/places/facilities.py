@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..errors import InputError, about, counted, listing
+from ..errors import counted, error_at, listing
 from ..geodesy import Floats
 from ..run_log import RunLog, Weight
 from ..scenario import Scenario
+from ..scenario.blame import about_table
 from ..scenario.buses import MOST_FACILITIES, Buses, Kind
 from ..tables.vocabulary import joined
-from .areas import key_of
 from .facility_lists import TOPIC, Listed, facilities_in_file, mapped_facilities, typed_facility
 from .geography import Geography
 from .sites import SAME_NAME_M, SAME_PLACE_M
@@ -40,7 +40,7 @@ def find_facilities(scenario: Scenario, geography: Geography) -> tuple[Facility,
     """Those in the danger area that have people."""
     typed, in_files, mapped = [], [], []
     for number, entry in enumerate(scenario.facilities, 1):
-        with about(key_of(f"facilities[{number}]", entry)):
+        with about_table(f"facilities[{number}]", entry):
             if entry.osm:
                 mapped += mapped_facilities(entry, geography)
             elif entry.file is not None:
@@ -48,9 +48,10 @@ def find_facilities(scenario: Scenario, geography: Geography) -> tuple[Facility,
             elif entry.lat is not None:
                 typed.append(typed_facility(entry, geography))
     if (count := len(typed) + len(in_files) + len(mapped)) > MOST_FACILITIES:
-        raise InputError(
-            f"facilities: there are {count:,}, and the limit is {MOST_FACILITIES:,}. "
-            "Choose among them with `where` or `kind`, or use a smaller area."
+        raise error_at(
+            "facilities",
+            f"there are {count:,}, and the limit is {MOST_FACILITIES:,}. "
+            "Choose among them with `where` or `kind`, or use a smaller area.",
         )
     listed = _without_repeats(typed + in_files, geography.log)
     listed = _in_danger(_joined_by_mapped(listed, mapped, geography.log), geography)

@@ -8,7 +8,7 @@ import pandas
 import shapely
 
 from ..durations import MAX_DURATION_S
-from ..errors import InputError, listing
+from ..errors import InputError, SettingError, listing
 from ..geodesy import Bools, Floats, Shape
 from ..osm.elements import Tags
 from ..run_log import RunLog, Weight
@@ -170,9 +170,10 @@ def _people(table: Table, rows: Bools, entry: FacilityEntry, log: RunLog) -> Flo
     if column is None:
         return np.full(rows.sum(), np.nan)
     if counts_no_people(column):
-        raise InputError(
+        raise SettingError(
             f"the column {column!r} counts an area, households or thousands, and not people. "
-            "Set people_column to a column of people, or rename it if it is one."
+            "Set people_column to a column of people, or rename it if it is one.",
+            setting="people_column",
         )
     people = table.numbers(column, rows, whole=True)
     for number in np.flatnonzero((people % 1 > 0) | (people > MOST_IN_A_FACILITY)):

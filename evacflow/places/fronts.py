@@ -9,7 +9,7 @@ import pandas
 import shapely
 
 from ..durations import spell_duration
-from ..errors import InputError, counted, listing
+from ..errors import InputError, SettingError, counted, listing
 from ..geodesy import Bools, Floats, Ints, Shape
 from ..roads.segments import Segments
 from ..run_log import RunLog, Weight
@@ -166,7 +166,10 @@ def _of_raster(closure: Closure, key: str, roads: Segments, geography: Geography
     log = geography.log
     projection = geography.projection
     if closure.from_column or closure.until_column:
-        raise InputError("is a raster, and has no columns. For arrival times, set from_unit alone.")
+        raise SettingError(
+            "is a raster, and has no columns. For arrival times, set from_unit alone.",
+            setting="from_column" if closure.from_column else "until_column",
+        )
     around = bounding_box(roads.points).buffer(_MARGIN_M, join_style="mitre")
     grid = read_grid(closure, _TOPIC, log, projection.to_degrees(around))
     if not grid.values.size:
@@ -201,9 +204,10 @@ def _cells_reached(grid: Grid, threshold: float | None, key: str, log: RunLog) -
     if threshold is None:
         at_once = (has_time & ~grid.above(0)).sum()
         if at_once > _MOST_AT_ONCE * has_time.sum():
-            raise InputError(
+            raise SettingError(
                 f"has the time 0 in {counted(at_once, 'cell')}. Set threshold to 0 if the hazard "
-                "never reaches them, or to -1 if it is there from the start."
+                "never reaches them, or to -1 if it is there from the start.",
+                setting="threshold",
             )
     is_reached = has_time if threshold is None else has_time & grid.above(threshold)
     if not is_reached.any():
@@ -226,7 +230,10 @@ def _rounded_down(times_s: Floats, key: str, log: RunLog) -> Ints:
         (each for each in _ROUNDINGS_S if len(np.unique(distinct_s // each)) <= MAX_TIMES), None
     )
     if interval_s is None:
-        raise InputError(f"has times up to {distinct_s[-1] / 86_400:,.0f} days. Check from_unit.")
+        raise SettingError(
+            f"has times up to {distinct_s[-1] / 86_400:,.0f} days. Check from_unit.",
+            setting="from_unit",
+        )
     rounded = f"times are rounded down to multiples of {spell_duration(interval_s)}"
     if interval_s >= _COARSE_S:
         log.warn(

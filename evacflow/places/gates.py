@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ..errors import InputError
+from ..errors import error_at
 from ..geodesy import Bools, Ints, Shape
 from ..roads.classes import MAIN_CLASSES
 from ..roads.segments import Segments
@@ -27,9 +27,10 @@ def exits_at_rim(
         loose = loose_ends(roads, reversible)
         exits = loose[~shapely.intersects_xy(danger, roads.points[loose])]
     if not len(exits):
-        raise InputError(
-            "safe: is left out, and no main road leaves the road data outside the danger area. "
-            "Add [safe], with beyond_m, an area or points."
+        raise error_at(
+            "safe",
+            "is left out, and no main road leaves the road data outside the danger area. "
+            "Add [safe], with beyond_m, an area or points.",
         )
     return roads, exits
 

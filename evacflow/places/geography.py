@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import shapely
 
-from ..errors import InputError, about
+from ..errors import InputError
 from ..geodesy import Floats, Projection, Shape
 from ..osm.download import Downloader
 from ..roads.classes import class_values
@@ -14,7 +14,8 @@ from ..roads.overrides import apply_conditions
 from ..roads.segments import Segments
 from ..run_log import RunLog
 from ..scenario import Scenario
-from .areas import bounding_box, flat, key_of, read_area, read_area_source, refuse_swapped
+from ..scenario.blame import about_table
+from .areas import bounding_box, flat, read_area, read_area_source, refuse_swapped
 from .distance_slips import short_distances, warn_of_short_distances
 from .features import Features
 from .obstacles import Obstacles
@@ -152,7 +153,7 @@ def roads_in_metres(geography: Geography, scenario: Scenario) -> Segments:
         roads = roads.cut_at_edge(danger)
     if not len(roads.ends) or not roads.inside(danger).any():
         covered = bounding_box(geography.source.segments.points)
-        with about(key_of("danger", scenario.danger)):
+        with about_table("danger", scenario.danger):
             refuse_swapped([projection.to_degrees(danger)], np.array([True]), covered)
             west, south, east, north = covered.bounds
             if slips := short_distances(scenario):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import error_at
 from ..junctions.arms import find_arms
 from ..junctions.rules import JunctionRules, Override
 from ..roads.links import Links
@@ -51,9 +51,10 @@ def _overrides(
         distance_m = np.hypot(*(links.points[junctions] - site).T)
         if distance_m.min(initial=np.inf) > _NEAR_M:
             nearest = f" The nearest is {distance_m.min():,.0f} m away." if len(junctions) else ""
-            raise InputError(
-                f"junctions.override[{number}]: no junction lies within {_NEAR_M} m of "
-                f"{entry.lat}, {entry.lon}.{nearest} Check lat and lon."
+            raise error_at(
+                f"junctions.override[{number}]",
+                f"no junction lies within {_NEAR_M} m of "
+                f"{entry.lat}, {entry.lon}.{nearest} Check lat and lon.",
             )
         node = int(junctions[distance_m.argmin()])
         overrides.append(Override(node, entry.control or "signal", entry.green_share))

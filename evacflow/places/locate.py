@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ..errors import InputError, counted
+from ..errors import InputError, counted, error_at
 from ..geodesy import Bools, Shape
 from ..osm.download import Downloader
 from ..roads.overrides import select_streets
@@ -153,10 +153,11 @@ def _water_and_obstacles(roads: Segments, geography: Geography) -> tuple[Shape, 
 
 def _named_for_contraflow(scenario: Scenario, roads: Segments) -> list[Bools]:
     """For each name: the segments of that road."""
-    return [
-        np.isin(roads.street, select_streets(roads.streets, name, None, "contraflow.roads"))
-        for name in scenario.contraflow.roads
-    ]
+    try:
+        named = [select_streets(roads.streets, name, None) for name in scenario.contraflow.roads]
+    except InputError as error:
+        raise error_at("contraflow.roads", error.problem) from None
+    return [np.isin(roads.street, streets) for streets in named]
 
 
 def _check_ways_out(places: Places, scenario: Scenario, log: RunLog) -> None:
@@ -167,7 +168,8 @@ def _check_ways_out(places: Places, scenario: Scenario, log: RunLog) -> None:
     if (off_road | cut_off | origins.is_shadow).all():
         raise InputError(
             "nobody in the danger area has a road to the safe area or to a shelter. Check [safe] "
-            "and [shelters], and see the roads with `evacflow roads`."
+            "and [shelters], and see the roads with `evacflow roads`.",
+            key="safe",
         )
     if off_road.any():
         log.warn(

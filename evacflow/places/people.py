@@ -7,17 +7,18 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ..errors import InputError, about
+from ..errors import InputError, SettingError, error_at
 from ..geodesy import Bools, Floats, Ints, Shape, kilometres
 from ..osm.elements import Tags
 from ..roads.classes import MAIN_CLASSES
 from ..roads.segments import Segments
 from ..run_log import RunLog, Weight
+from ..scenario.blame import about_table
 from ..scenario.fields import MAX_PEOPLE
 from ..scenario.groups import Group
 from ..scenario.levers import Shadow
 from ..scenario.sections import Population
-from .areas import flat, key_of, read_area, union
+from .areas import flat, read_area, union
 from .buildings import fullness, fullness_by_day, storeys
 from .census import LEAST_POINTS, TOPIC, Census, read_census, uncovered_streets
 from .features import BUILDINGS
@@ -64,7 +65,7 @@ def join_homes(*groups: Homes) -> Homes:
 def find_homes(population: Population, roads: Segments, geography: Geography) -> Homes:
     """The people in the danger area: those of a file, or a total that is spread over it."""
     streets = along_streets(roads, geography.danger)
-    with about(key_of("population", population)):
+    with about_table("population", population):
         if population.file is None:
             return _spread_total(population, streets, geography)
         census = read_census(population, geography.danger, geography.projection, geography.log)
@@ -100,7 +101,7 @@ def group_homes(group: Group, number: int, roads: Segments, geography: Geography
             )
     streets = along_streets(roads, geography.danger)
     streets = streets.where(shapely.intersects_xy(area, streets.points))
-    with about(key_of(key, group)):
+    with about_table(key, group):
         if group.file is None:
             homes, where = _places_for(group, area, streets, geography, fullness_by_day)
             homes = homes if len(homes.people) else _over_open_ground(area)
@@ -126,7 +127,7 @@ def shadow_homes(
     """Those in the ring around the danger area who leave unasked."""
     homes = along_streets(roads, ring)
     if not len(homes.people):
-        raise InputError("shadow: no street lies in the ring, outside the safe area. Widen it.")
+        raise error_at("shadow", "no street lies in the ring, outside the safe area. Widen it.")
     if shadow.total is not None:
         total, basis = float(shadow.total), "as given"
     elif population.total:
@@ -135,7 +136,7 @@ def shadow_homes(
         basis = "if its streets are as full as those in danger"
     else:
         quiet = RunLog(quiet=True)
-        with about(key_of("population", population)):
+        with about_table("population", population):
             census = read_census(population, ring, geography.projection, quiet)
         _warn_of_uncovered(census, homes, "the shadow's ring", geography)
         homes = _from_census(census, population.spread_m, ring, homes, quiet)
@@ -169,7 +170,9 @@ def along_streets(roads: Segments, area: Shape) -> Homes:
 def _spread_total(population: Population, streets: Homes, geography: Geography) -> Homes:
     homes, where = _places_for(population, geography.danger, streets, geography, fullness)
     if not len(homes.people):
-        raise InputError("no street in the danger area can have homes on it. Widen the area.")
+        raise InputError(
+            "no street in the danger area can have homes on it. Widen the area.", key="danger"
+        )
     geography.log.note(TOPIC, f"They are spread {where} in the danger area.")
     return Homes(homes.points, homes.people * (population.total or 1) / homes.people.sum())
 
@@ -186,7 +189,9 @@ def _places_for(
         homes = _at_buildings(area, geography, occupancy)
         if not len(homes.people):
             own = "the danger area" if area is geography.danger else "its area"
-            raise InputError(f'no building is mapped in {own}. Spread over "streets".')
+            raise SettingError(
+                f'no building is mapped in {own}. Spread over "streets".', setting="spread_over"
+            )
     elif population.spread_over is None and geography.is_mapped and population.total:
         buildings = _at_buildings(area, geography, occupancy, optional=True)
         if _covers(buildings, streets):

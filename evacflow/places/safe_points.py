@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import error_at
 from ..geodesy import Bools, Floats, Ints, Shape
 from ..roads.segments import Segments
 from ..run_log import Weight
@@ -38,9 +38,10 @@ def exits_at_points(
     snaps = _snap_above_ground(points, roads, np.asarray(is_open), connected, geography)
     off_road = np.flatnonzero(snaps.segment < 0)
     if len(off_road):
-        raise InputError(
-            f"safe.points[{off_road[0] + 1}]: has no road within {geography.limit_m:,.0f} m. "
-            "Check its lat and lon, or raise network.snap_limit_m."
+        raise error_at(
+            f"safe.points[{off_road[0] + 1}]",
+            f"has no road within {geography.limit_m:,.0f} m. "
+            "Check its lat and lon, or raise network.snap_limit_m.",
         )
     if not safe.allow_in_danger:
         is_kept = spared_points(points, geography.danger, hazard, geography.log)

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import shapely
 
-from ..errors import InputError, counted
+from ..errors import counted, error_at
 from ..geodesy import Floats, Ints, Shape
 from ..roads.classes import MAIN_CLASSES
 from ..roads.segments import Segments
@@ -219,8 +219,8 @@ def _at_edge(
     roads = roads.cut_at_edge(area)
     exits = gates(roads, roads.inside(area), reversible)
     if not len(exits):
-        raise InputError(
-            "safe: no road leads into the safe area. Bring it closer, or use wider road data."
+        raise error_at(
+            "safe", "no road leads into the safe area. Bring it closer, or use wider road data."
         )
     taken = parts_across_edge(hazard, area)
     if not is_trusted and not taken.is_empty:

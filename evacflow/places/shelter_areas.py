@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pandas
 
-from ..errors import InputError, listing
+from ..errors import SettingError, listing
 from ..geodesy import Bools
 from ..run_log import RunLog
 from ..scenario.shelters import Shelters
@@ -69,9 +69,10 @@ def read_floors(
     areas = replace(table, cells=cells).numbers(column, rows, whole=True)
     stated = _unit_in(column)
     if stated and shelters.area_unit not in (None, stated):
-        raise InputError(
+        raise SettingError(
             f"the column {column!r} is in {stated}, and area_unit is {shelters.area_unit!r}. "
-            "Remove one of them."
+            "Remove one of them.",
+            setting="area_unit",
         )
     unit_of_row = dict(zip(cells.index, units, strict=True))
     in_cells = set(filter(None, units))
@@ -82,8 +83,9 @@ def read_floors(
             continue
         unit = unit_of_row[row] or usual
         if unit is None:
-            raise InputError(
-                f'row {row}, {column}: {area:g} has no unit. Set area_unit to "m2" or "ft2".'
+            raise SettingError(
+                f'row {row}, {column}: {area:g} has no unit. Set area_unit to "m2" or "ft2".',
+                setting="area_unit",
             )
         floors[row] = ListedFloor(area * _M2_IN[unit], is_usable=mentions(column, "usable"))
     return floors

@@ -6,7 +6,7 @@ import unicodedata
 import numpy as np
 import pandas
 
-from ..errors import InputError, listing
+from ..errors import InputError, SettingError, listing
 from ..geodesy import Bools, Floats
 from ..run_log import RunLog
 from ..scenario.shelters import Shelters
@@ -74,9 +74,10 @@ def capacity_column(cells: pandas.DataFrame, shelters: Shelters, log: RunLog) ->
     if column is None:
         column = _capacity_by_words(cells, log)
     elif counts_no_people(column):
-        raise InputError(
+        raise SettingError(
             f"the column {column!r} counts an area, households or thousands, and not people. "
-            "Set capacity_column to a column of people, or rename it if it is one."
+            "Set capacity_column to a column of people, or rename it if it is one.",
+            setting="capacity_column",
         )
     if column is None:
         choices = listing(cells, 25)

@@ -5,15 +5,16 @@ import math
 import numpy as np
 import shapely
 
-from ..errors import about, listing
+from ..errors import listing
 from ..geodesy import Bools, Shape
 from ..osm.elements import Tags
 from ..run_log import RunLog, Weight
+from ..scenario.blame import about_table
 from ..scenario.fields import MAX_PEOPLE, Corners
 from ..scenario.shelters import Shelters
 from ..tables.columns import find_column
 from ..tables.read import Table, read_table
-from .areas import key_of, refuse_swapped
+from .areas import refuse_swapped
 from .features import Features
 from .shelter_areas import area_column, read_floors
 from .shelter_columns import TOPIC, capacity_column, read_capacities, read_names, unused_numbers
@@ -34,13 +35,13 @@ def listed_sites(shelters: Shelters, region: Shape, log: RunLog) -> list[Site]:
     for number, place in enumerate(shelters.places, 1):
         key = f"shelters.places[{number}]"
         lonlat = place.lon, place.lat
-        with about(key):
+        with about_table(key, place):
             refuse_swapped([shapely.Point(lonlat)], np.array([True]), region)
         name = place.name or f"Shelter {number}"
         kind = "" if place.name else name
         sites.append(Site(name, lonlat, capacity=place.capacity, key=key, kind=kind))
     if shelters.file is not None:
-        with about(key_of("shelters", shelters)):
+        with about_table("shelters", shelters):
             table = read_table(shelters, TOPIC, log)
             near = shapely.intersects(region, table.shapes)
             refuse_swapped(table.shapes, ~near, region)

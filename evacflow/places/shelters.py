@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ..errors import InputError, listing, suggestion
+from ..errors import error_at, listing, suggestion
 from ..geodesy import Floats, Shape
 from ..roads.segments import Segments
 from ..run_log import RunLog
@@ -41,9 +41,10 @@ def place_shelters(
     roads, candidates = _put_on_roads(sites, settings, safety, hazard, roads, geography)
     kept = [candidate for candidate in candidates if candidate.is_kept]
     if len(kept) > MAX_SHELTERS:
-        raise InputError(
-            f"shelters: there are {len(kept):,}, and the limit is {MAX_SHELTERS:,}. "
-            "Choose among them with `where`, or use a smaller area."
+        raise error_at(
+            "shelters",
+            f"there are {len(kept):,}, and the limit is {MAX_SHELTERS:,}. "
+            "Choose among them with `where`, or use a smaller area.",
         )
     kept = _with_distinct_names(kept, roads, geography.log)
     # Those who need a shelter, or come by bus, also have use for one in the safe area.
@@ -107,9 +108,9 @@ def _put_on_roads(
             remark = IN_SAFE_AREA
         elif node < 0:
             remark = f"more than {geography.limit_m:,.0f} m from a road"
-            if site.is_typed:
-                raise InputError(
-                    f"{site.key}: is {remark}. Check its position, or raise network.snap_limit_m."
+            if site.key and site.is_typed:
+                raise error_at(
+                    site.key, f"is {remark}. Check its position, or raise network.snap_limit_m."
                 )
         elif not math.isfinite(seconds[node]):
             remark = "cut off from the danger area"
@@ -178,8 +179,8 @@ def _check_priority(
     known = dict.fromkeys([*listed, *sorted(shelters_called)])
     for name in named:
         if name not in known:
-            raise InputError(
-                f"shelters.priority: no shelter is named {name!r}. {suggestion(name, known)}"
+            raise error_at(
+                "shelters.priority", f"no shelter is named {name!r}. {suggestion(name, known)}"
             )
     if shared := [name for name in named if len(shelters_called[name]) > 1]:
         choices = [choice for name in shared for choice in shelters_called[name]]

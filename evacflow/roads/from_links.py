@@ -9,7 +9,7 @@ import numpy as np
 import pandas
 import shapely
 
-from ..errors import InputError, about, listing
+from ..errors import InputError, about_data, listing
 from ..geodesy import Floats, Ints, distances_m
 from ..run_log import RunLog
 from .junction_columns import DrawnLink, JunctionCells, read_junction_cells, with_junctions
@@ -76,7 +76,7 @@ def _read_features(layer: geopandas.GeoDataFrame, reader: TagReader) -> list[_Fe
         row = {key: cell for key, cell in cells.items() if not pandas.isna(cell) and cell != ""}
         line = shapely.get_coordinates(shape).round(8)  # To about a millimetre.
         length_m = distances_m(line[:-1], line[1:]).sum()
-        with about(f"feature {number}"):
+        with about_data(f"feature {number}"):
             feature = _Feature(
                 number=number,
                 line=line,

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError, counted, listing
+from ..errors import InputError, SettingError, counted, listing
 from ..geodesy import Floats, distances_m
 from ..run_log import RunLog
 from ..scenario.sections import NetworkSettings
@@ -86,9 +86,10 @@ def _time_unit_s(drawn_m: Floats, times: Floats, given_s: float | None, log: Run
     median_kph = np.median(3.6 * drawn_m[times > 0] / (unit_s * times[times > 0]))
     slowest, fastest = _PLAUSIBLE_KPH
     if given_s is None and not slowest <= median_kph <= fastest:
-        raise InputError(
+        raise SettingError(
             f"has free-flow times that, as minutes, give a median of {median_kph:,.1f} km/h. "
-            "Set network.time_unit_s to the seconds in their unit, or correct network.crs."
+            "Set network.time_unit_s to the seconds in their unit, or correct network.crs.",
+            setting="time_unit_s",
         )
     log.note(
         "Roads",

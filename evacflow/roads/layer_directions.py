@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from ..errors import InputError, listing
+from ..errors import SettingError, listing
 
 _WORDS = {
     "forward": "ft fromto forward with along 1 yes y true oneway ja j oui sí si sim tak да",
@@ -27,11 +27,12 @@ def read_directions(column: str, values: set[str], given: Mapping[str, str]) -> 
     stated = {_code(value): way for value, way in given.items()}
     meaning = _usual_meaning(column, set(map(_code, values))) | stated
     if unknown := sorted(value for value in values if _code(value) not in meaning):
-        raise InputError(
+        raise SettingError(
             f"has {listing(unknown, 12)} in the column {column!r}, and which way that runs cannot "
             f'be told. Set network.directions, as in {{ "{unknown[0]}" = "both" }}, with '
             '"forward" (as drawn), "backward", "both" or "none" for each; or set '
-            "network.direction_column to another."
+            "network.direction_column to another.",
+            setting="directions",
         )
     return {value: meaning[_code(value)] for value in sorted(values)}
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas
 
-from ..errors import InputError, counted, listing, suggestion
+from ..errors import SettingError, counted, listing, suggestion
 from ..geodesy import Bools, Floats
 from ..run_log import RunLog
 from ..scenario.sections import NetworkSettings
@@ -129,7 +129,9 @@ class _Layer:
         allowed = [*DEFAULTS, *_NOT_FOR_CARS, _LEFT_OUT]
         for value, name in self._network.classes.items():
             if name not in allowed:
-                raise InputError(f"classes.{value}: is {name!r}. {suggestion(name, allowed)}")
+                raise SettingError(
+                    f"classes.{value}: is {name!r}. {suggestion(name, allowed)}", setting="classes"
+                )
         known = _CLASSES | {_word(value): name for value, name in self._network.classes.items()}
         meaning = {value: known.get(_word(value), "road") for value in sorted(set(column.texts))}
         self._set("highway", [meaning[text] for text in column.texts])
@@ -242,9 +244,10 @@ class _Layer:
             if "0" in lanes:
                 oneway = _ONEWAY_TAG["backward" if lanes[0] == "0" else "forward"]
                 if tags.get("oneway", "no") not in ("no", oneway):
-                    raise InputError(
+                    raise SettingError(
                         f"row {row}: is one-way in the direction that has 0 lanes. Check the "
-                        "order of network.lanes_column, and network.directions."
+                        "order of network.lanes_column, and network.directions.",
+                        setting="lanes_column",
                     )
                 tags["oneway"] = oneway
         self._log.note("Roads", f"Lanes are in {along!r} as drawn, and in {against!r} against it.")

@@ -7,10 +7,11 @@ import networkx
 import numpy as np
 import shapely
 
-from ..errors import DownloadError, InputError, about
+from ..errors import DownloadError, InputError
 from ..geodesy import Shape
 from ..osm.download import Downloader
 from ..osm.elements import Relation, Source
+from ..scenario.blame import about_table
 from ..scenario.model import RoadKeys
 from ..scenario.sections import NetworkSettings
 from ..tables.crs import in_degrees
@@ -45,8 +46,7 @@ def load_roads(keys: RoadKeys, around: Shape, downloader: Downloader) -> Roads:
     """`around` is the area to download if the scenario names no network."""
     log = downloader.log
     reader = WalkReader(keys.walking) if keys.mode == "walk" else TagReader(keys.roads)
-    source = keys.network.file
-    with about(f"network.file: {source}" if isinstance(source, Path) else "network"):
+    with about_table("network", keys.network):
         roads = _read(keys.network, around, reader, downloader)
         reader.report(log)
         segments = roads.segments

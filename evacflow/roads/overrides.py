@@ -6,8 +6,9 @@ from functools import partial
 
 from evacflow_solver.cases import LIKELY
 
-from ..errors import InputError, suggestion
+from ..errors import SettingError, suggestion
 from ..run_log import RunLog
+from ..scenario.blame import about_table
 from ..scenario.levers import Conditions
 from ..scenario.sections import Doubt, RoadOverride
 from .classes import ClassValues, capacity_vph, carriageway, multiply
@@ -28,7 +29,8 @@ def apply_overrides(
     streets = list(segments.streets)
     for number, override in enumerate(overrides, 1):
         key = f"roads.override[{number}]"
-        chosen = select_streets(streets, override.road, override.osm_way, key)
+        with about_table(key, override):
+            chosen = select_streets(streets, override.road, override.osm_way)
         ways = {streets[index].osm_way or -index for index in chosen}
         log.note("Roads", f"{key} changes {len(ways):,} ways.")
         for index in chosen:
@@ -69,24 +71,20 @@ def with_one_more_lane(segments: Segments, street: int) -> Segments:
     streets = list(segments.streets)
     name = streets[street].name
     osm_way = streets[street].osm_way
-    chosen = select_streets(streets, name or None, osm_way, name) if name or osm_way else [street]
+    chosen = select_streets(streets, name or None, osm_way) if name or osm_way else [street]
     for index in chosen:
         streets[index] = streets[index].in_each_direction(_widened)
     return replace(segments, streets=streets)
 
 
-def select_streets(
-    streets: Sequence[Street], road: str | None, osm_way: int | None, key: str
-) -> list[int]:
-    """The indices of the streets with this name or number or, if there is none, with this way id.
-
-    `key` is the scenario's table that asks, which the error names if no street matches.
-    """
+def select_streets(streets: Sequence[Street], road: str | None, osm_way: int | None) -> list[int]:
+    """The indices of the streets with this name or number or, without one, with this way id."""
     if road is None:
         chosen = [index for index, street in enumerate(streets) if street.osm_way == osm_way]
         if not chosen or osm_way == 0:  # 0 marks a street whose way is not known.
-            raise InputError(
-                f"{key}: no usable road is the way {osm_way}. `evacflow roads` lists the ways."
+            raise SettingError(
+                f"no usable road is the way {osm_way}. `evacflow roads` lists the ways.",
+                setting="osm_way",
             )
         return chosen
 
@@ -94,7 +92,7 @@ def select_streets(
     chosen = [index for index, street in enumerate(streets) if _is_named(street, name)]
     if not chosen or not name:
         names = sorted({known for street in streets for known in _names_of(street)} - {""})
-        raise InputError(f"{key}: no road is named {road!r}. {suggestion(road, names)}")
+        raise SettingError(f"no road is named {road!r}. {suggestion(road, names)}", setting="road")
     return chosen
 
 

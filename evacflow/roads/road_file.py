@@ -12,7 +12,7 @@ from pathlib import Path
 
 import geopandas
 
-from ..errors import InputError, about
+from ..errors import InputError, about_data
 from ..files import MAX_FILE_MB, check_file, plain_lines, unicode_encoding
 from ..osm.elements import Source
 from ..osm.extract import Extract
@@ -77,7 +77,7 @@ class RoadFile:
         nodes = node_file_of(self.path)
         if nodes is None:
             return self.network.reading
-        with about(nodes.name):
+        with about_data(nodes.name):
             return self.network.reading, nodes.name, RoadFile(nodes).digest
 
     def segments(self, reader: TagReader, log: RunLog) -> Segments:
@@ -92,7 +92,9 @@ class RoadFile:
         if is_tntp(self.path, self._text[:5000]):
             self.network.refuse_keys_but("crs", "time_unit_s", source="TNTP")
             if reader.mode != "drive":
-                raise InputError('is TNTP, whose capacities count cars. Set mode to "drive".')
+                raise InputError(
+                    'is TNTP, whose capacities count cars. Set mode to "drive".', key="mode"
+                )
             text = self._text or plain_lines(self.data.decode("latin-1"))  # Only digits matter.
             return segments_from_tntp(self.path, text, self.network, log)
         if self.path.name.lower().endswith((".pbf", ".osm", ".gz", ".bz2", ".graphml", ".xml")):

@@ -9,7 +9,7 @@ import geopandas
 import numpy as np
 import shapely
 
-from ..errors import InputError, about
+from ..errors import InputError, SettingError, about_data
 from ..files import check_file
 from ..geodesy import Floats
 from ..run_log import RunLog
@@ -86,7 +86,7 @@ def read_nodes(net_path: Path, options: FromFile, log: RunLog) -> dict[int, Floa
             "Put the two in one folder, named like Town_net.tntp and Town_node.tntp."
         )
     log.note("Roads", f"The nodes are those of {path.name}.")
-    with about(path.name):
+    with about_data(path.name):
         check_file(path)
         read = _from_geojson if path.suffix.lower() == ".geojson" else _from_table
         numbers, lonlat = read(path, options, log)
@@ -114,11 +114,12 @@ def _from_table(path: Path, options: FromFile, log: RunLog) -> tuple[list[int], 
         raise InputError("has no nodes. Give a line of number, X and Y for each.")
     xy = np.array(rows)[:, 1:]
     if options.crs is None and not _look_like_degrees(xy):
-        raise InputError(
+        raise SettingError(
             f"has positions such as ({xy[0, 0]:.10g}, {xy[0, 1]:.10g}), which do not seem to be "
             'degrees. Set network.crs to their system, such as "EPSG:26771". If they are measured '
             'from a corner of the map, name that and the unit: "+proj=aeqd +lat_0=52.5 '
-            '+lon_0=13.4 +units=mi".'
+            '+lon_0=13.4 +units=mi".',
+            setting="crs",
         )
     layer = in_degrees(geopandas.GeoDataFrame(geometry=shapely.points(xy)), options, "Roads", log)
     return [int(row[0]) for row in rows], shapely.get_coordinates(layer.geometry)

@@ -4,7 +4,7 @@ import math
 
 from evacflow_solver.cases import LIKELY
 
-from ..errors import InputError, suggestion
+from ..errors import error_at, suggestion
 from ..osm.elements import Tags
 from ..scenario.fields import Corners
 from ..scenario.levers import Walking
@@ -42,8 +42,8 @@ class WalkReader(TagReader):
         super().__init__(RoadSettings())
         for name in settings.width_m:
             if name not in _WIDTHS_M:
-                raise InputError(
-                    f"walking.width_m: has no class {name!r}. {suggestion(name, _WIDTHS_M)}"
+                raise error_at(
+                    "walking.width_m", f"has no class {name!r}. {suggestion(name, _WIDTHS_M)}"
                 )
         widths_m = _WIDTHS_M | settings.width_m
         self.classes = {name: _class_values(name, widths_m[name], settings) for name in widths_m}

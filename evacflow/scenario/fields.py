@@ -20,7 +20,7 @@ from pydantic import (
 )
 
 from ..durations import parse_duration
-from ..errors import suggestion
+from ..errors import InputError, suggestion
 
 Corners = tuple[float, float, float]
 """Low, likely and high."""
@@ -50,7 +50,7 @@ class Section(BaseModel):
                 remedy = f"Give {in_metres}, in metres."
             else:
                 remedy = suggestion(str(key), known)
-            raise ValueError(f"has the unknown key {key!r}. {remedy}")
+            raise InputError(f"has the unknown key {key!r}. {remedy}", key=str(key))
         return given
 
     def _given(self, *keys: str) -> list[str]:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, error_at
 from ..files import check_file, read_unicode
 from .typing_slips import refuse_points_for_thousands, remedy_for
 
@@ -23,7 +23,7 @@ def read_keys(path: Path, overrides: Mapping[str, object]) -> dict[str, Any]:
         keys = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"is not valid TOML: {error}. {remedy_for(text, error)}") from None
-    refuse_points_for_thousands(text)
+    refuse_points_for_thousands(text, keys)
     return _resolve_table(with_overrides(keys, overrides), path.parent)
 
 
@@ -58,9 +58,7 @@ def _set(table: dict[str, Any], dotted: str, value: object) -> None:
         else:
             inner = None
     if not isinstance(inner, dict):
-        raise InputError(
-            f"{dotted}: cannot be set, as {'.'.join(parents)} is no table. Set it whole."
-        )
+        raise error_at(dotted, f"cannot be set, as {'.'.join(parents)} is no table. Set it whole.")
     inner[last] = value
 
 

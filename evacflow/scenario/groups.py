@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from ..errors import error_at
 from .fields import MAX_PEOPLE
 from .levers import Curve
 from .sections import Area, Occupancy, Population
@@ -48,6 +49,6 @@ def check_names(groups: tuple[Group, ...]) -> None:
     for number, group in enumerate(groups, 1):
         key = f"groups[{number}]"
         if (other := taken.setdefault(group.name.casefold(), key)) != key:
-            raise ValueError(
-                f"{key}.name: {group.name!r} is already the name of {other}. Choose another."
+            raise error_at(
+                f"{key}.name", f"{group.name!r} is already the name of {other}. Choose another."
             )

@@ -3,13 +3,21 @@
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from ..errors import InputError
 
-def explain(error: ValidationError) -> str:
+
+def explain(error: ValidationError) -> InputError:
     """The first thing that is wrong: its key, its value and the remedy."""
     first = error.errors()[0]
     path = [part for part in first["loc"] if not _is_type_name(part)]
     problem = _problem(first, path)
-    return f"{_dotted(path)}: {problem}" if path else problem
+    message = f"{_dotted(path)}: {problem}" if path else problem
+    parts = [str(part + 1) if isinstance(part, int) else part for part in path]
+    cause = first.get("ctx", {}).get("error")
+    if isinstance(cause, InputError) and cause.key:  # The check of a table blames one of its keys.
+        parts.append(cause.key)
+        problem = cause.problem
+    return InputError(message, key=".".join(parts) or None, problem=problem)
 
 
 def _is_type_name(part: str | int) -> bool:

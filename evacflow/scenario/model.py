@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, ValidationError, model_validator
 
-from ..errors import InputError, about
+from ..errors import about, error_at
 from .buses import Buses, Facilities
 from .fields import AutoDuration, Section, StartTime, number
 from .file import read_keys
@@ -206,7 +206,7 @@ class Scenario(RoadKeys):
         try:
             super().__init__(**keys)
         except ValidationError as error:
-            raise InputError(explain(error)) from None
+            raise explain(error) from None
 
     @classmethod
     def load(cls, path: str | PathLike[str], overrides: Mapping[str, object] | None = None) -> Self:
@@ -245,11 +245,11 @@ class Scenario(RoadKeys):
     @model_validator(mode="after")
     def _check_times(self) -> Self:
         if self.population.unlimited and self.horizon is None:
-            raise ValueError(
-                'horizon: an unlimited population never clears. Give one, such as "1h".'
+            raise error_at(
+                "horizon", 'an unlimited population never clears. Give one, such as "1h".'
             )
         if self.horizon and self.step and self.horizon < self.step:
-            raise ValueError("step: is longer than the horizon. Shorten it.")
+            raise error_at("step", "is longer than the horizon. Shorten it.")
         return self
 
     @model_validator(mode="after")
@@ -261,10 +261,10 @@ class Scenario(RoadKeys):
         }
         for key, is_set in needing_people.items():
             if is_set and self.population.unlimited:
-                raise ValueError(f"{key}: needs a number of people. Give population.total.")
+                raise error_at(key, "needs a number of people. Give population.total.")
         if self.mode == "walk" and self.has_contraflow:
-            raise ValueError(
-                "contraflow: people on foot already use a street both ways. Remove it."
+            raise error_at(
+                "contraflow", "people on foot already use a street both ways. Remove it."
             )
         return self
 
@@ -280,11 +280,12 @@ class Scenario(RoadKeys):
         }
         for key, is_set in counting_people.items():
             if is_set and self.population.unlimited:
-                raise ValueError(f"{key}: needs a number of people. Give population.total.")
+                raise error_at(key, "needs a number of people. Give population.total.")
             if is_set and self.method == "paper":
-                raise ValueError(
-                    f"{key}: needs the exact method, as the paper's puts no limit on people or on "
-                    'room. Remove it, or set method = "exact".'
+                raise error_at(
+                    key,
+                    "needs the exact method, as the paper's puts no limit on people or on "
+                    'room. Remove it, or set method = "exact".',
                 )
         usual = self.population.per_vehicle
         is_mixed = self.mode == "drive" and any(
@@ -292,14 +293,16 @@ class Scenario(RoadKeys):
         )
         if self.orders.enabled and self.orders.is_metered and (is_mixed or self.shelters.share):
             key = "groups with a per_vehicle of their own" if is_mixed else "shelters.share"
-            raise ValueError(
-                f"orders: metered ones treat all people alike, and so cannot go with {key}. "
-                'Set style = "phased", or enabled = false.'
+            raise error_at(
+                "orders",
+                f"metered ones treat all people alike, and so cannot go with {key}. "
+                'Set style = "phased", or enabled = false.',
             )
         if self.mode == "walk" and self.facilities:
-            raise ValueError(
-                'facilities: need buses, which run only with mode = "drive". If their people '
-                "walk, give them as [[groups]]."
+            raise error_at(
+                "facilities",
+                'need buses, which run only with mode = "drive". If their people '
+                "walk, give them as [[groups]].",
             )
         return self
 
@@ -308,7 +311,7 @@ class Scenario(RoadKeys):
         shelters = self.shelters
         has_shelters = shelters.osm or shelters.places or shelters.file is not None
         if self.safe and self.safe.none and not has_shelters:
-            raise ValueError("safe.none: leaves nowhere to go. Add [shelters], or a safe area.")
+            raise error_at("safe.none", "leaves nowhere to go. Add [shelters], or a safe area.")
         return self
 
 
@@ -317,4 +320,4 @@ def validated(kind: type[_S], keys: dict[str, Any]) -> _S:
     try:
         return kind(**keys)
     except ValidationError as error:
-        raise InputError(explain(error)) from None
+        raise explain(error) from None

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ..errors import InputError
+from ..errors import SettingError
 from .fields import (
     MAX_PEOPLE,
     Corners,
@@ -177,8 +177,9 @@ class NetworkSettings(Section):
     def refuse_keys_but(self, *allowed: str, source: str) -> None:
         """A key that the source has no use for must not seem to take effect."""
         if unused := [key for key in self.reading if key not in allowed]:
-            raise InputError(
-                f"is {source}, to which network.{unused[0]} does not apply. Remove it."
+            raise SettingError(
+                f"is {source}, to which network.{unused[0]} does not apply. Remove it.",
+                setting=unused[0],
             )
 
 

@@ -1,6 +1,8 @@
 """Slips in typing TOML, each with its own remedy."""
 
 import re
+from collections.abc import Iterator
+from typing import Any
 
 from ..errors import InputError
 
@@ -100,12 +102,28 @@ def _remedy_for_text(text: str) -> str:
     return "Correct it there."
 
 
-def refuse_points_for_thousands(text: str) -> None:
+def refuse_points_for_thousands(text: str, keys: dict[str, Any]) -> None:
     """TOML reads `beyond_m = 1.200` as 1.2 without a word."""
     for number, line in enumerate(text.split("\n"), 1):
         if found := _POINT_FOR_THOUSANDS.search(_TEXT_OR_COMMENT.sub("", line)):
             key, value = found.groups()
+            suspects = [
+                path for path, each in _leaves(keys) if path[-1] == key and each == float(value)
+            ]
             raise InputError(
                 f"line {number}: {key} is {value}, whose point could mark thousands or a fraction. "
-                f"Write {value.replace('.', '')} or {float(value):g}."
+                f"Write {value.replace('.', '')} or {float(value):g}.",
+                key=".".join(suspects[0]) if suspects else None,
             )
+
+
+def _leaves(value: object, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], object]]:
+    """Each plain value with the parts of its dotted key."""
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _leaves(inner, (*path, key))
+    elif isinstance(value, list):
+        for number, inner in enumerate(value, 1):
+            yield from _leaves(inner, (*path, str(number)))
+    else:
+        yield path, value

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import cache
-from ..errors import InputError, about
+from ..errors import InputError, about_data
 from ..files import check_file
 from ..osm.download import Downloader
 from ..places.locate import locate
@@ -96,7 +96,7 @@ class JobBundle:
         if file in self.files:
             return
         path = Path(file.path)
-        with about(path):
+        with about_data(path):
             check_file(path)
             self.files[file] = read_parts(path)
             if nodes := node_file_of(path):

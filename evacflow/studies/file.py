@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from ..errors import InputError, about
+from ..errors import InputError, about, about_data
 from ..scenario.fields import Section
 from ..scenario.file import read_keys, with_overrides
 from ..scenario.model import validated
@@ -68,7 +68,7 @@ def load_study(path: Path) -> Study:
     with about(path):
         keys = validated(_StudyKeys, read_keys(path, {}))
         base_path = path.parent / keys.base.replace("\\", "/")
-        with about(f"base: {base_path}"):
+        with about_data(f"base: {base_path}"):
             base = read_keys(base_path, {})
         study = Study(
             name=keys.name or path.stem,

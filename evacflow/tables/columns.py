@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from ..errors import InputError, listing, suggestion
+from ..errors import InputError, SettingError, listing, suggestion
 from .vocabulary import headings, joined, means, words_of
 
 Aliases = Sequence[str]
@@ -88,16 +88,23 @@ def find_column(
     """The one column that is meant, if any. `given` is the value of the scenario's `key`."""
     columns = list(columns)
     found = matching(columns, given, aliases)
+    setting = key.rpartition(".")[2]
     if len(found) > 1:
-        remedy = f"Set {key} to one of them" if len(set(found)) > 1 else "Rename all but one"
-        raise InputError(f"has the columns {listing(found)}, and each could be meant. {remedy}.")
+        problem = f"has the columns {listing(found)}, and each could be meant."
+        if len(set(found)) == 1:
+            raise InputError(f"{problem} Rename all but one.")
+        raise SettingError(f"{problem} Set {key} to one of them.", setting=setting)
     if found:
         return found[0]
     if given is not None:
-        raise InputError(f"has no column {given!r} for {key}. {suggestion(given, columns)}")
+        raise SettingError(
+            f"has no column {given!r} for {key}. {suggestion(given, columns)}", setting=setting
+        )
     if required:
         usual = aliases[0].split()[0]
-        raise InputError(f"has no column {usual!r}. Set {key} to one of {listing(columns, 25)}.")
+        raise SettingError(
+            f"has no column {usual!r}. Set {key} to one of {listing(columns, 25)}.", setting=setting
+        )
     return None
 
 

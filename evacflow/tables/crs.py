@@ -7,7 +7,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from ..errors import InputError, listing
+from ..errors import InputError, SettingError, listing
 from ..geodesy import Floats, Shape
 from ..run_log import RunLog, Weight
 from ..scenario.sections import FromFile
@@ -31,15 +31,18 @@ def in_degrees(layer: Any, options: FromFile, topic: str, log: RunLog) -> geopan
     try:
         return layer.to_crs(4326)
     except pyproj.exceptions.ProjError:
-        raise InputError(f"is in {crs.name}, which is not on Earth. Set crs.") from None
+        raise SettingError(
+            f"is in {crs.name}, which is not on Earth. Set crs.", setting="crs"
+        ) from None
 
 
 def parse_crs(name: object) -> pyproj.CRS:
     try:
         return pyproj.CRS.from_user_input(name)
     except pyproj.exceptions.CRSError:
-        raise InputError(
-            f'has the crs {name!r}, which is unknown. Set crs to a code such as "EPSG:25832".'
+        raise SettingError(
+            f'has the crs {name!r}, which is unknown. Set crs to a code such as "EPSG:25832".',
+            setting="crs",
         ) from None
 
 
@@ -74,8 +77,8 @@ def _check_degrees(points: Floats) -> None:
     if len(beyond) <= len(points) / 2:
         return
     x, y = beyond[0]
+    problem = f"has the position ({x:.10g}, {y:.10g}), which is not in degrees."
     if abs(x) <= 90 and abs(y) <= 180:
-        remedy = "Latitude and longitude seem to be swapped"
-    else:
-        remedy = 'Set crs to its coordinate system, such as "EPSG:25832"'
-    raise InputError(f"has the position ({x:.10g}, {y:.10g}), which is not in degrees. {remedy}.")
+        raise InputError(f"{problem} Latitude and longitude seem to be swapped.")
+    remedy = 'Set crs to its coordinate system, such as "EPSG:25832".'
+    raise SettingError(f"{problem} {remedy}", setting="crs")

@@ -2,7 +2,7 @@
 
 import re
 
-from ..errors import InputError, listing
+from ..errors import SettingError, listing
 from ..files import plain_lines, unicode_encoding
 from ..run_log import RunLog, Weight
 from ..scenario.sections import FromFile
@@ -21,8 +21,9 @@ def decode(data: bytes, options: FromFile, topic: str, log: RunLog) -> str:
     try:
         text = plain_lines(data.decode(encoding, "replace" if has_stray_bytes else "strict"))
     except (LookupError, ValueError):
-        raise InputError(
-            f"is not text in the encoding {encoding!r}. Save it as UTF-8, or set encoding."
+        raise SettingError(
+            f"is not text in the encoding {encoding!r}. Save it as UTF-8, or set encoding.",
+            setting="encoding",
         ) from None
     log.note(topic, f"The encoding is {encoding.removesuffix('-sig')}.")
     return text

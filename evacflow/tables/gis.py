@@ -15,7 +15,7 @@ import pandas
 import pyogrio
 import shapely
 
-from ..errors import InputError, counted, listing, suggestion
+from ..errors import InputError, SettingError, counted, listing, suggestion
 from ..files import MAX_FILE_MB, unicode_encoding
 from ..run_log import RunLog
 from ..scenario.sections import FromFile
@@ -123,7 +123,7 @@ def _choose_layers(
     layers = [layer for source in sources for layer in _layers_with_shapes(source)]
     names = [layer.name for layer in layers]
     if named and named not in names:
-        raise InputError(f"has no layer {named!r}. {suggestion(named, names)}")
+        raise SettingError(f"has no layer {named!r}. {suggestion(named, names)}", setting="layer")
     if not layers:
         raise InputError("has no layer with shapes. Save it again.")
 
@@ -133,7 +133,9 @@ def _choose_layers(
     elif len(chosen) == 1:
         log.note(topic, f"Read the layer {chosen[0].name!r}.")
     else:
-        raise InputError(f"has the layers {listing(names, 25)}. Set layer to one of them.")
+        raise SettingError(
+            f"has the layers {listing(names, 25)}. Set layer to one of them.", setting="layer"
+        )
     return chosen
 
 

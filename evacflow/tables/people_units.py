@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from ..errors import InputError
+from ..errors import SettingError
 from .columns import unit_of
 
 
@@ -65,9 +65,10 @@ def people_unit(heading: str, given: str | None) -> PeopleUnit:
         return _UNITS[given]
     text = _words(heading)
     if _RATE.search(text):
-        raise InputError(
+        raise SettingError(
             f"{heading!r} seems to be a share or a rate. Set column to a count of people, "
-            'or unit to "people" if this is one.'
+            'or unit to "people" if this is one.',
+            setting="column",
         )
     people = next((scale for pattern, scale in _SCALES if re.search(pattern, text)), 1)
     if _THOUSANDS_AS_UNIT.fullmatch(unit_of(heading)):
@@ -77,7 +78,9 @@ def people_unit(heading: str, given: str | None) -> PeopleUnit:
         if re.search(pattern, text):
             return PeopleUnit(f"{name} per {area}", people, area_m2)
     if names_density(heading):
-        raise InputError(f"{heading!r} is a density, but does not say per what area. {_REMEDY}.")
+        raise SettingError(
+            f"{heading!r} is a density, but does not say per what area. {_REMEDY}.", setting="unit"
+        )
     return PeopleUnit(name, people)
 
 

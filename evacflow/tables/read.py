@@ -9,7 +9,7 @@ import numpy as np
 import pandas
 import shapely
 
-from ..errors import InputError, listing, suggestion
+from ..errors import InputError, SettingError, listing, suggestion
 from ..files import check_file
 from ..geodesy import Bools, Floats, Shape
 from ..run_log import RunLog
@@ -136,10 +136,12 @@ def _selected(cells: pandas.DataFrame, options: FromFile) -> Bools:
         for value in values:
             if value not in present:
                 remedy = suggestion(value, texts)
-                raise InputError(f"has no row where {given} is {value!r}. {remedy}")
+                raise SettingError(
+                    f"has no row where {given} is {value!r}. {remedy}", setting="where"
+                )
         chosen &= texts.isin(values).to_numpy()
     if not chosen.any():
-        raise InputError("has no row with all the values in `where`. Loosen it.")
+        raise SettingError("has no row with all the values in `where`. Loosen it.", setting="where")
     return chosen
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas
 
-from ..errors import InputError, listing
+from ..errors import InputError, SettingError, listing
 from ..scenario.sections import FromFile
 from .sheets import HEADER_WITHIN, check_rows, header_row
 
@@ -66,7 +66,9 @@ def _records_in(document: dict[str, Any], options: FromFile) -> Any:
     }
     lists = placed or lists
     if len(lists) > 1:
-        raise InputError(f"has the lists {listing(lists)}. Set layer to one of them.")
+        raise SettingError(
+            f"has the lists {listing(lists)}. Set layer to one of them.", setting="layer"
+        )
     return next(iter(lists.values()), [document])
 
 

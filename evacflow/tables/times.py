@@ -9,7 +9,7 @@ import numpy as np
 import pandas
 
 from ..durations import MAX_DURATION_S, parse_duration
-from ..errors import InputError, about
+from ..errors import SettingError, about_data
 from ..geodesy import Floats
 from .columns import unit_of
 from .numbers import decimal_marks, read_numbers, text_of
@@ -35,9 +35,10 @@ def seconds_per_unit(heading: str, from_unit: str | None) -> int | None:
     """The unit of bare numbers, as the heading or the scenario says. They must agree."""
     stated = _unit_in(heading)
     if stated and from_unit and _UNIT_S[stated] != _UNIT_S[from_unit]:
-        raise InputError(
+        raise SettingError(
             f'{heading!r} gives its times in {stated!r}, but from_unit is "{from_unit}". '
-            "Correct the one that is wrong, or remove from_unit."
+            "Correct the one that is wrong, or remove from_unit.",
+            setting="from_unit",
         )
     return _UNIT_S.get(stated or from_unit or "")
 
@@ -56,7 +57,7 @@ def read_times_s(cells: pandas.Series, unit_s: int | None) -> Floats:
     numbers = []
     units_s = []
     for row, cell in cells.items():
-        with about(f"row {row}, {cells.name}"):
+        with about_data(f"row {row}, {cells.name}"):
             number, own_unit_s = _number_and_unit(cell, unit_s)
         numbers.append(number)
         units_s.append(own_unit_s)
@@ -78,7 +79,9 @@ def _number_and_unit(cell: object, unit_s: int | None) -> tuple[float | str, int
     if found["unit"]:
         return found["number"], _UNIT_S[found["unit"]]
     if unit_s is None and re.search("[1-9]", text):
-        raise InputError(f'{text} has no unit. Set from_unit to "s", "min" or "h".')
+        raise SettingError(
+            f'{text} has no unit. Set from_unit to "s", "min" or "h".', setting="from_unit"
+        )
     return text if isinstance(cell, str) else float(text), unit_s or 1
 
 

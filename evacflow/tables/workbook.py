@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import openpyxl
 import pandas
 
-from ..errors import InputError, listing, suggestion
+from ..errors import InputError, SettingError, listing, suggestion
 from ..run_log import RunLog
 from ..scenario.sections import FromFile
 from .sheets import MAX_ROWS, Grid, header_row, table_in
@@ -66,9 +66,15 @@ def _choose_sheet(grids: dict[str, Grid], options: FromFile) -> str:
     """The one that `layer` names, or the only one with a header, or else the longest."""
     if options.layer is not None:
         if options.layer not in grids:
-            raise InputError(f"has no sheet {options.layer!r}. {suggestion(options.layer, grids)}")
+            raise SettingError(
+                f"has no sheet {options.layer!r}. {suggestion(options.layer, grids)}",
+                setting="layer",
+            )
         return options.layer
     tables = [name for name, grid in grids.items() if header_row(grid, options) is not None]
     if len(tables) > 1:
-        raise InputError(f"has a table in each of the sheets {listing(tables)}. Set layer to one.")
+        raise SettingError(
+            f"has a table in each of the sheets {listing(tables)}. Set layer to one.",
+            setting="layer",
+        )
     return tables[0] if tables else max(grids, key=lambda name: len(grids[name]))

@@ -9,7 +9,7 @@ import numpy as np
 from evacflow_solver.cases import LIKELY
 from evacflow_solver.progress import Progress
 
-from ..errors import InputError
+from ..errors import InputError, error_at
 from ..geodesy import Floats, Ints
 from ..model.build import build_network
 from ..model.network import Network
@@ -39,15 +39,15 @@ def check_scenario(scenario: Scenario) -> None:
         ("orders.enabled", not scenario.orders.enabled, "Switch the orders on"),
     ):
         if applies:
-            raise InputError(f"{key}: cannot be simulated. {remedy}.")
+            raise error_at(key, f"cannot be simulated. {remedy}.")
 
 
 def simulate(planned: Replay, result: Result, progress: Progress, seed: int = 0) -> Simulation:
     """On the likely case's roads. Each vehicle sets out when told, and keeps to its route."""
     network = build_network(result.places, result.scenario)
     if network.windows:
-        raise InputError(
-            "closures: only those that hold throughout can be simulated. Remove the times."
+        raise error_at(
+            "closures", "only those that hold throughout can be simulated. Remove the times."
         )
     streams = planned.streams
     people = np.array([stream.people for stream in streams], float)

@@ -311,7 +311,7 @@ def test_a_road_answers_to_its_names_and_numbers(road):
         read("name=High St & ref=B27;L 5 & int_ref=E 45 & name:cy=Stryd Fawr & alt_name=The Strip"),
         read("name=Low St & ref=B270 & old_ref=B27 & destination:ref=E45 & old_name=High St"),
     ]
-    assert select_streets(streets, road, None, "key") == [0]
+    assert select_streets(streets, road, None) == [0]
 
 
 def varied_town():

@@ -7,7 +7,7 @@ import numpy as np
 
 from evacflow_solver.cases import LIKELY
 
-from ...errors import InputError
+from ...errors import error_at
 from ...geodesy import Bools, Ints
 from ...junctions.rules import JunctionRules
 from ...places.places import Places
@@ -64,9 +64,9 @@ class ReversibleLanes:
         inbound = self.links[(on_road[links.segment] & is_inbound)[self.links]]
         if not len(inbound):
             spare = " beside the one for responders" if self.scenario.contraflow.keep_lane else ""
-            raise InputError(
-                f"contraflow.roads: {name!r} has no inbound lane{spare} outside the safe area. "
-                "Remove it."
+            raise error_at(
+                "contraflow.roads",
+                f"{name!r} has no inbound lane{spare} outside the safe area. Remove it.",
             )
         return inbound
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from evacflow_solver.cases import CASE_NAMES, CASES, LIKELY, LOW, ByCase
 
-from ...errors import InputError, counted, listing
+from ...errors import counted, error_at, listing
 from ...geodesy import Ints
 from ...places.places import Places
 from ...places.shelter import IN_SAFE_AREA
@@ -36,7 +36,7 @@ def reserve_room(scenario: Scenario, places: Places, log: RunLog) -> Places:
     with log.stage("buses", "Choosing pick-up points"):
         layout = lay_out(scenario, places, places.bus_places)
         if excess := _excess(layout):
-            raise InputError(excess)
+            raise error_at("buses", excess)
         if not layout.drop_offs.room.any():
             return places
         room = room_to_keep(_on_empty_roads(layout))
@@ -63,7 +63,9 @@ def plan_buses(
         )
         _warn_of_places(scenario, layout, result.unreachable, log)
         if not scenario.buses.count and (excess := _excess(layout)):
-            log.warn(f"How many buses are needed was not worked out. {excess}", Weight.DETAIL)
+            log.warn(
+                f"How many buses are needed was not worked out. buses: {excess}", Weight.DETAIL
+            )
             return result
         journeys = journeys_in_traffic(scenario, layout, expected)
         in_time = len(journeys.likely.waiting.comes_s)
@@ -158,13 +160,13 @@ def _excess(layout: Layout) -> str | None:
     pick_ups = layout.boarding.pick_ups
     if len(pick_ups) > MOST_PICK_UPS:
         return (
-            f"buses: there would be {len(pick_ups):,} pick-ups, and the limit is "
+            f"there would be {len(pick_ups):,} pick-ups, and the limit is "
             f"{MOST_PICK_UPS:,}. Raise buses.walk_m, or use a smaller area."
         )
     loads = sum(each.people / n for each, n in zip(pick_ups, layout.boarding.seats, strict=True))
     if loads > MOST_BUSLOADS:
         return (
-            f"buses: there would be {loads:,.0f} busloads, and the limit is {MOST_BUSLOADS:,}. "
+            f"there would be {loads:,.0f} busloads, and the limit is {MOST_BUSLOADS:,}. "
             "Check buses.seats and population.without_car, or use a smaller area."
         )
     return None

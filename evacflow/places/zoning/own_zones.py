@@ -7,14 +7,15 @@ import numpy as np
 import pandas
 import shapely
 
-from ...errors import InputError, about, counted, listing
+from ...errors import InputError, counted, listing
 from ...geodesy import Ints, Shape
 from ...run_log import RunLog, Weight
+from ...scenario.blame import about_table
 from ...scenario.sections import MOST_ZONES, ZoneFile
 from ...tables.columns import ZONE_NAME, find_column
 from ...tables.numbers import text_of
 from ...tables.read import read_table
-from ..areas import key_of, one_area, polygons_and_rest, refuse_swapped, union
+from ..areas import one_area, polygons_and_rest, refuse_swapped, union
 from ..geography import Geography
 from ..origins import Origins
 from ..people import Homes
@@ -38,7 +39,7 @@ class OwnZones(NamedTuple):
 
 def read_own_zones(file: ZoneFile, homes: Homes, geography: Geography) -> tuple[OwnZones, Ints]:
     """The zones, of which some may have no name yet, and the zone of each home."""
-    with about(key_of("orders.zones", file)):
+    with about_table("orders.zones", file):
         drawn = _read(file, geography)
         zones = drawn._replace(shape=_without_overlaps(drawn, homes, geography))
         zone_of_home = Faces(zones.shape).holding(homes.points, homes.points)

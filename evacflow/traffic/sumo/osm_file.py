@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import shapely
 
-from ...errors import InputError
+from ...errors import error_at
 from ...geodesy import Shape
 from ...osm.download import Downloader
 from ...osm.elements import LonLat, Relation, Source, Tags, Way
@@ -39,10 +39,11 @@ def read_map_data(scenario: Scenario, downloader: Downloader) -> MapData:
         return MapData(*roads.download)
     if roads.osm and roads.osm.osm:
         return MapData(roads.osm.osm, roads.osm.osm.relations(RESTRICTIONS))
-    raise InputError(
-        "network.file: holds no OpenStreetMap data, which SUMO needs as it reads the map itself. "
+    raise error_at(
+        "network.file",
+        "holds no OpenStreetMap data, which SUMO needs as it reads the map itself. "
         "Give an .osm or .osm.pbf file or a saved Overpass reply, remove network.file to download "
-        "the roads, or use --engine uxsim."
+        "the roads, or use --engine uxsim.",
     )
 
 

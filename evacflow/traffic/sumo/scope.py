@@ -1,6 +1,6 @@
 """What SUMO can be told. Both sides of a comparison have to describe the same evacuation."""
 
-from ...errors import InputError, counted
+from ...errors import counted, error_at
 from ...places.places import Places
 from ...results import OrdersResult, SumoSimulation
 from ...roads.classes import DEFAULTS
@@ -42,9 +42,10 @@ def check_scenario(scenario: Scenario) -> None:
         ("junctions.override", junctions.override, _AS_MAPPED),
     ):
         if applies:
-            raise InputError(
-                f"{key}: cannot be simulated in SUMO. {reason}, and would drive another "
-                "evacuation than the plan's. Remove the key."
+            raise error_at(
+                key,
+                f"cannot be simulated in SUMO. {reason}, and would drive another "
+                "evacuation than the plan's. Remove the key.",
             )
 
 
