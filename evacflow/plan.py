@@ -22,6 +22,7 @@ from .output.saving import OPTIONAL_FILES, replacing, write_text
 from .output.spreadsheets import write_curves, write_orders, write_schedule
 from .output.summary import summarise
 from .pipeline import plan_evacuation
+from .reporting import ReportingLog, StageProgress
 from .results import Result
 from .run_log import RunLog
 from .scenario import Scenario
@@ -143,7 +144,11 @@ class Plan:
 
 
 def run(
-    scenario: str | PathLike[str] | Scenario, *, offline: bool = False, refresh: bool = False
+    scenario: str | PathLike[str] | Scenario,
+    *,
+    offline: bool = False,
+    refresh: bool = False,
+    progress: StageProgress | None = None,
 ) -> Plan:
     """Plan the evacuation that a scenario describes.
 
@@ -158,6 +163,11 @@ def run(
         Take downloads only from the cache, and ask no server.
     refresh
         Download again what the cache holds.
+    progress
+        A function of `(stage, share)`. It is given a stage's title with None when the stage
+        starts, with the share that is done (0 to 1) up to ten times a second, and with 1.0 when it
+        ends. Short stages tell no share in between, and a download is a stage within another.
+        Calls never overlap. If it raises, the run stops, and `run` raises the same exception.
 
     Returns
     -------
@@ -167,13 +177,27 @@ def run(
     Raises
     ------
     InputError
-        If the scenario, or a file that it names, cannot be used. The message names the key.
+        If the scenario, or a file that it names, cannot be used. The message names the key, which
+        is also the error's `key`.
     DownloadError
         If a server gives no complete answer.
     evacflow_solver.CheckError
         If the checker rejects a flow, which is a fault in evacflow.
     """
-    downloader = Downloader(RunLog(), offline, refresh)
+    if progress is None:
+        return _plan(scenario, Downloader(RunLog(), offline, refresh))
+    log = ReportingLog(progress)
+    try:
+        return _plan(scenario, Downloader(log, offline, refresh))
+    except Exception:
+        if log.cancelled_by is None:
+            raise
+    finally:
+        log.stop_reporting()
+    raise log.cancelled_by  # As it was raised, though a stage may have taken it for its own.
+
+
+def _plan(scenario: str | PathLike[str] | Scenario, downloader: Downloader) -> Plan:
     if isinstance(scenario, Scenario):
         return Plan(plan_evacuation(scenario, downloader))
     loaded = Scenario.load(scenario)

@@ -9,7 +9,7 @@ import evacflow
 import evacflow_solver
 
 LAYERS = [
-    "errors run_log files sidecars drafts cache geodesy durations rounding parallel",
+    "errors run_log reporting files sidecars drafts cache geodesy durations rounding parallel",
     "scenario",
     "osm tables",
     "roads",

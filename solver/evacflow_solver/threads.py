@@ -27,7 +27,8 @@ def in_parallel(
     """Run the jobs, each with a `Progress` of its own, and return their results in order.
 
     An error in one job, or Ctrl-C, is raised at once. The others stop when they next report
-    progress. `progress` hears their mean share, in the caller's thread.
+    progress. `progress` hears their mean share, in the caller's thread. If it raises, that is
+    passed on once all jobs have stopped, so that work which was cancelled leaves no thread behind.
     """
     shares = [0.0] * len(jobs)
     stop = threading.Event()
@@ -53,7 +54,12 @@ def in_parallel(
                 future.result()  # Raises the job's error, if it had one.
             if not running:
                 return [future.result() for future in futures]
-            progress(sum(shares) / len(jobs))
+            try:
+                progress(sum(shares) / len(jobs))
+            except BaseException:
+                stop.set()
+                pool.shutdown(cancel_futures=True)
+                raise
     finally:
         stop.set()
         pool.shutdown(wait=False, cancel_futures=True)
