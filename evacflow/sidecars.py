@@ -94,6 +94,20 @@ def layer_names(path: Path) -> list[str]:
         return []
 
 
+def table_names(path: Path) -> set[str] | None:
+    """The tables that hold an SQLite file's rows, and not its views. None if it is damaged."""
+    try:
+        with _connected(path, "immutable=1") as database:
+            if database.execute("PRAGMA quick_check").fetchall() != [("ok",)]:
+                return None
+            rows = database.execute(
+                "SELECT name FROM sqlite_master WHERE rootpage AND type = 'table'"
+            )
+            return {name for (name,) in rows}
+    except (sqlite3.Error, UnicodeError):
+        return None
+
+
 @contextlib.contextmanager
 def _connected(path: Path, options: str, wait_s: float = 5) -> Iterator[sqlite3.Connection]:
     # SQLite takes the server of a Windows share only as part of the path.

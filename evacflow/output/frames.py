@@ -40,5 +40,12 @@ def lines_along(places: Places, ways: list[Ints]) -> Shape:
     return shapely.linestrings(lonlat[is_new], indices=way_of_point[is_new], out=lines_of_ways)
 
 
+def unwrapped(shapes: Shape) -> Shape:
+    """With a polygon in place of each multipolygon of one part."""
+    is_multi = shapely.get_type_id(shapes) == shapely.GeometryType.MULTIPOLYGON
+    is_wrapped = is_multi & (shapely.get_num_geometries(shapes) == 1)
+    return np.where(is_wrapped, shapely.get_geometry(shapes, 0), shapes)
+
+
 def layer_of(table: Any, shapes: Shape) -> geopandas.GeoDataFrame:
     return geopandas.GeoDataFrame(table, geometry=list(shapes), crs=4326)

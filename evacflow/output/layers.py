@@ -16,12 +16,12 @@ from .buses import bus_layers
 from .counts import zone_columns, zone_people
 from .destinations import exit_rows, shelter_rows
 from .expected import queue_rows, worst_queues
-from .frames import layer_of, lines_along, point_layer
+from .frames import layer_of, lines_along, point_layer, unwrapped
 from .groups import group_zone_columns
 from .latest_order import latest_order_layers, latest_order_zone_columns
 from .names import destination_names
 from .order_summary import post_rows
-from .order_table import order_rows, zone_outlines, zone_rows
+from .order_table import ORDER_COLUMNS, order_rows, zone_outlines, zone_rows
 from .shelter_choice import shelter_choice_layers
 from .ways_out import ways_out_layers, ways_out_zone_columns
 
@@ -35,6 +35,20 @@ _QUEUE_COLUMNS = (
     "delay_s",
     "lost_person_s",
 )
+_SHELTER_COLUMNS = ("name", "priority", "travel_time_s", "unusable")
+_EXIT_COLUMNS = ("name", "room")
+_LOADS = tuple(f"load_{case}" for case in CASE_NAMES)
+
+EMPTY_COLUMNS = {
+    "shelters": (*_SHELTER_COLUMNS, *(f"capacity_{case}" for case in CASE_NAMES), *_LOADS),
+    "exits": (*_EXIT_COLUMNS, *_LOADS),
+    "routes": ("case", "zone", "kind", "destination", "people", *_ROUTE_TIMES, "mean_travel_s"),
+    "orders": ORDER_COLUMNS,
+    "queues": _QUEUE_COLUMNS,
+}
+"""For each of a plan's layers that may have no row."""
+LAST_LINK_COLUMN = "to_osm_node"
+"""In the roads, the geometry stands between this and the plan's own columns."""
 
 
 def write_layers(result: Result, path: Path) -> None:
@@ -76,16 +90,15 @@ def zones(result: Result) -> geopandas.GeoDataFrame:
             columns[f"{key}_{name}"] = values
     columns |= group_zone_columns(result)
     columns |= ways_out_zone_columns(result) | latest_order_zone_columns(result)
-    return layer_of(columns, places.projection.to_degrees(places.zones.shape))
+    return layer_of(columns, unwrapped(places.projection.to_degrees(places.zones.shape)))
 
 
 def shelters(result: Result) -> geopandas.GeoDataFrame:
-    plain = "name", "priority", "travel_time_s", "unusable"
-    return point_layer(shelter_rows(result), plain, per_case=("capacity", "load"))
+    return point_layer(shelter_rows(result), _SHELTER_COLUMNS, per_case=("capacity", "load"))
 
 
 def exits(result: Result) -> geopandas.GeoDataFrame:
-    return point_layer(exit_rows(result), ("name", "room"), per_case=("load",))
+    return point_layer(exit_rows(result), _EXIT_COLUMNS, per_case=("load",))
 
 
 def routes(result: Result) -> geopandas.GeoDataFrame:
@@ -106,14 +119,16 @@ def routes(result: Result) -> geopandas.GeoDataFrame:
 
 
 def orders(result: Result) -> geopandas.GeoDataFrame:
-    ways = [order.route.links for order in result.orders.orders] if result.orders else []
-    return _with_whole_phase(layer_of(order_rows(result), lines_along(result.places, ways)))
+    if not result.orders:
+        return empty_layer("orders")
+    ways = [order.route.links for order in result.orders.orders]
+    return with_whole_phase(layer_of(order_rows(result), lines_along(result.places, ways)))
 
 
 def order_zones(result: Result) -> geopandas.GeoDataFrame:
     outlines = zone_outlines(result.orders) if result.orders else np.empty(0, object)
     layer = layer_of(zone_rows(result), result.places.projection.to_degrees(outlines))
-    return _with_whole_phase(layer)
+    return with_whole_phase(layer)
 
 
 def posts(result: Result) -> geopandas.GeoDataFrame:
@@ -132,6 +147,10 @@ def areas(result: Result) -> geopandas.GeoDataFrame:
     return layer_of({"kind": list(drawn)}, map(places.projection.to_degrees, drawn.values()))
 
 
-def _with_whole_phase(layer: geopandas.GeoDataFrame) -> geopandas.GeoDataFrame:
+def empty_layer(name: str) -> geopandas.GeoDataFrame:
+    return layer_of({column: [] for column in EMPTY_COLUMNS[name]}, [])
+
+
+def with_whole_phase(layer: geopandas.GeoDataFrame) -> geopandas.GeoDataFrame:
     """The column holds whole numbers even where metered orders leave it empty."""
     return layer.astype({"phase": "Int64"}) if len(layer) else layer

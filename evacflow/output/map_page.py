@@ -62,20 +62,6 @@ class _Libraries(Element):
 def folium_map(data: dict[str, Any], title: str, *, heading: bool = True) -> folium.Map:
     """With a `heading` it fills the window. Without, it is part of a page."""
     a_corner_of_danger = data["danger"][0][0][0]  # The script then fits the view.
-    page = folium.Map(
-        a_corner_of_danger,
-        tiles=None,
-        control_scale=True,
-        font_size="13px",
-        zoom_snap=0.25,
-        maxZoom=_MAX_ZOOM,
-    )
-    page.default_js = []
-    page.default_css = []
-    page.glyphicons_css = ""
-    page._id = "evacflow"  # In place of a random one, so that one plan gives one page.
-    # As \u003c, a "<" cannot end the block, whatever follows it.
-    block = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
     script = "\n".join(asset(f"map/{name}.js") for name in _SCRIPTS)
     parts = {
         "title": title,
@@ -83,13 +69,30 @@ def folium_map(data: dict[str, Any], title: str, *, heading: bool = True) -> fol
         "answers": {scene["answer"] for scene in data["scenes"]},
         "is_paper": data.get("isPaper"),
     }
+    return offline_map(
+        a_corner_of_danger,
+        head=render("map/head.html", script=script, **parts),
+        body=render("map/frame.html", block=json_block(data), **parts),
+    )
+
+
+def json_block(data: dict[str, Any]) -> str:
+    # As \u003c, a "<" cannot end the block, whatever follows it.
+    return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def offline_map(latlon: list[float], *, head: str, body: str) -> folium.Map:
+    """A map that links to nothing. The `head` must bring Leaflet, and define `evacflow.show`."""
+    page = folium.Map(
+        latlon, tiles=None, control_scale=True, font_size="13px", zoom_snap=0.25, maxZoom=_MAX_ZOOM
+    )
+    page.default_js = []
+    page.default_css = []
+    page.glyphicons_css = ""
+    page._id = "evacflow"  # In place of a random one, so that one plan gives one page.
     figure: Any = page.get_root()
-    figure.header.add_child(
-        _Verbatim(render("map/head.html", script=script, **parts)), name="evacflow"
-    )
+    figure.header.add_child(_Verbatim(head), name="evacflow")
     figure.header.add_child(_Libraries(), name="libraries")
-    figure.html.add_child(
-        _Verbatim(render("map/frame.html", block=block, **parts)), name="evacflow"
-    )
+    figure.html.add_child(_Verbatim(body), name="evacflow")
     page.add_child(_Start())
     return page

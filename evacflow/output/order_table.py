@@ -14,6 +14,12 @@ from .names import destination_names
 _LEAST_NAMED_M = 40
 """A shorter piece of road, such as a roundabout or a crossing, is no step in the directions."""
 
+ORDER_COLUMNS = (
+    *("zone", "route", "homes", "people", "leave_from_s", "leave_until_s", "people_per_hour"),
+    *("kind", "destination", "streets", "last_arrival_s", "name", "phase"),
+)
+"""Those that the rows have in every scenario."""
+
 
 def order_rows(result: Result) -> list[dict[str, Any]]:
     if result.orders is None:

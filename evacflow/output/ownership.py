@@ -62,11 +62,13 @@ def origin_of(path: Path, manifest: dict[str, str]) -> Origin:
         return Origin.WRITTEN
     if path.name in manifest:
         return Origin.CHANGED
-    # Exported links may have any name.
-    for marks in _MARKS.get(path.name, _LINKS), _LINKS:
-        if all(mark in data for mark in marks):
-            return Origin.UNLISTED
-    return Origin.FOREIGN
+    is_links = all(mark in data for mark in _LINKS)  # Exported links may have any name.
+    return Origin.UNLISTED if is_links or has_marks(path.name, data) else Origin.FOREIGN
+
+
+def has_marks(name: str, data: bytes) -> bool:
+    """Whether these bytes look like the output of this name."""
+    return name in _MARKS and all(mark in data for mark in _MARKS[name])
 
 
 def digest_of(path: Path) -> str:
