@@ -79,6 +79,14 @@ REFUSED_IN_THE_RUN = [
     ({"shelters.places": [HALL, FAR]}, "shelters.places.2"),
     ({"shelters": {"file": "halls.csv", "capacity_column": "beds"}}, "shelters.capacity_column"),
     ({"shelters": {"places": [HALL], "priority": ["Gym"]}}, "shelters.priority"),
+    (
+        {
+            "danger": box(-10, -50, 1600, 50),
+            "safe": {"points": [at(1500, 0)], "allow_in_danger": True},
+            "shadow": {"within_m": 9, "share": 1},
+        },
+        "shadow",
+    ),
     ({"closures": [CLOSED, {"road": "Short Road"}]}, "closures.2.road"),
     ({"closures": [{"osm_way": 99}]}, "closures.1.osm_way"),
     ({"closures": [NOWHERE]}, "closures.1"),
@@ -147,6 +155,25 @@ def test_the_problem_names_the_place_in_a_data_file(scenario_file):
     error = error_of_run(scenario_file, {"closures": [{"file": "fire.csv"}]})
     assert error.key == "closures.1.from_unit"
     assert error.problem.startswith(f"{hazard}: row 2, from: 7 has no unit.")
+
+
+def test_a_download_that_the_cache_lacks(server):
+    keys = one_road()[1] | {"orders": {"enabled": False}}
+    assert error_of(evacflow.run, Scenario(**keys), offline=True).key == "network"
+    evacflow.run(Scenario(**keys))
+    with_shelters = Scenario(**keys, shelters={"osm": True})
+    assert error_of(evacflow.run, with_shelters, offline=True).key == "shelters.osm"
+
+
+def test_a_step_that_is_too_short(configs):
+    assert_blames(
+        error_of_run(configs / "helsinki.toml", {"step": "1s", "horizon": "700h"}), "step"
+    )
+
+
+def test_a_place_that_is_not_found(server):
+    scenario = Scenario(danger={"place": "Atlantis"}, population={"total": 5})
+    assert error_of(evacflow.run, scenario).key == "danger.place"
 
 
 def test_a_point_that_could_mark_thousands(scenario_file):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import shapely
 
-from ..errors import listing
+from ..errors import InputError, listing
 from ..geodesy import Bools, Shape
 from ..osm.elements import Tags
 from ..run_log import RunLog, Weight
@@ -104,7 +104,10 @@ def mapped_sites(features: Features, area: Shape) -> tuple[list[Site], Shape]:
     Those on the grounds of another are part of it.
     """
     log = features.downloader.log
-    found = features.within(area, "schools, halls and assembly points", _KINDS)
+    try:
+        found = features.within(area, "schools, halls and assembly points", _KINDS)
+    except InputError as error:
+        raise InputError(str(error), key="shelters.osm") from None
     is_gone = np.array([is_out_of_use(tags) for tags in found.tags], bool)
     if gone := [tags.get("name", _kind(tags)) for tags in found.where(is_gone).tags]:
         log.note(
