@@ -24,6 +24,7 @@ FILES = {
     "twice.csv": f"lat,lon,people,population\n{ROW},5,6\n",
     "words.csv": f"lat,lon,people\n{ROW},many\n",
     "metres.csv": "x,y,people\n571666,5539109,5\n",
+    "shapes.csv": "wkt,geometry,people\nPOINT (10 50),POINT (10 50),5\n",
     "halls.csv": f"name,lat,lon,capacity\nHall,{ROW},5\n",
 }
 
@@ -72,6 +73,7 @@ REFUSED_IN_THE_RUN = [
     ({"population": {"file": "people.csv", "lat_column": "up"}}, "population.lat_column"),
     ({"population": {"file": "people.csv", "where": {"people": 6}}}, "population.where"),
     ({"population": {"file": "people.csv", "crs": "EPSG:0"}}, "population.crs"),
+    ({"population": {"file": "shapes.csv"}}, "population.file"),
     ({"population": {"file": "metres.csv"}}, "population.crs"),
     ({"population": {"file": pandas.DataFrame()}}, "population.file"),
     ({"population.spread_over": "buildings"}, "population.spread_over"),
@@ -169,6 +171,13 @@ def test_a_step_that_is_too_short(configs):
     assert_blames(
         error_of_run(configs / "helsinki.toml", {"step": "1s", "horizon": "700h"}), "step"
     )
+
+
+def test_people_who_have_nowhere_to_live_blame_the_danger_area(tmp_path):
+    town, keys = one_road(highway="motorway")
+    error = error_of(town.run, tmp_path, **keys)
+    assert str(error).startswith("population: no street in the danger area")
+    assert error.key == "danger"
 
 
 def test_a_place_that_is_not_found(server):

@@ -179,6 +179,14 @@ def test_a_folder_that_is_replaced_while_it_is_read(second, folder, monkeypatch)
     assert_same(Plan.load(folder), second)
 
 
+def test_a_run_that_is_halfway_through_replacing_is_waited_for(first, folder, monkeypatch):
+    draft = folder / ".draft-0123abcd"
+    draft.mkdir()
+    waiting = (folder / "summary.json").rename(draft / "summary.json")
+    monkeypatch.setattr(snapshot.time, "sleep", lambda _: waiting.rename(folder / "summary.json"))
+    assert_same(Plan.load(folder), first[0])
+
+
 def test_saving_onto_its_own_folder_loses_nothing(folder):
     (folder / "notes.txt").write_text("Mine.")
     (folder / "buses.csv").write_text("My own list.\n")
