@@ -12,7 +12,7 @@ import evacflow
 from evacflow import InputError, Scenario
 from evacflow.model.build import build_network
 from evacflow.model.stepped import in_steps
-from evacflow.optimise import exact
+from evacflow.optimise import case_plan
 from evacflow.osm.download import Downloader
 from evacflow.places.locate import locate
 from evacflow.rounding import round_table, share_out
@@ -225,7 +225,7 @@ def test_the_papers_method_with_storage_at_every_junction(configs, tmp_path, bot
 
 
 def test_a_plan_that_fails_the_checker_is_an_error(tmp_path, monkeypatch):
-    trace = exact.trace_routes
+    trace = case_plan.trace_routes
 
     def tampered(places, stepped, case, flow, *rest, **options):
         flow.on_arcs[:] = 2 * flow.on_arcs
@@ -233,7 +233,7 @@ def test_a_plan_that_fails_the_checker_is_an_error(tmp_path, monkeypatch):
         flow.arrivals[:] = 2 * flow.arrivals
         return trace(places, stepped, case, flow, *rest, **options)
 
-    monkeypatch.setattr(exact, "trace_routes", tampered)
+    monkeypatch.setattr(case_plan, "trace_routes", tampered)
     town, keys = one_road()
     with pytest.raises(CheckError, match="more than its capacity"):
         town.run(tmp_path, **keys)
@@ -241,14 +241,14 @@ def test_a_plan_that_fails_the_checker_is_an_error(tmp_path, monkeypatch):
 
 def test_a_plan_that_tidying_has_made_worse_is_an_error(tmp_path, monkeypatch):
     """No flow at all is feasible, and agrees with its own journeys."""
-    trace = exact.trace_routes
+    trace = case_plan.trace_routes
 
     def emptied(places, stepped, case, flow, *rest, **options):
         for amounts in flow.on_arcs, flow.departures, flow.arrivals:
             amounts[:] = 0
         return trace(places, stepped, case, flow, *rest, **options)
 
-    monkeypatch.setattr(exact, "trace_routes", emptied)
+    monkeypatch.setattr(case_plan, "trace_routes", emptied)
     town, keys = one_road()
     with pytest.raises(CheckError, match="more could arrive"):
         town.run(tmp_path, **keys)
