@@ -25,12 +25,19 @@ _PART_ENDINGS = (".aux.xml", ".msk")
 
 def read_parts(path: Path) -> dict[str, bytes]:
     """By name, all that a reader of this file would see. The file itself comes first."""
-    parts = {path.name: read_current(path)}
-    with contextlib.suppress(PermissionError):  # A folder may be closed to listing.
-        for other in sorted(path.parent.iterdir(), key=lambda other: other.name):
-            if _is_part(other, path) and other.is_file():
-                parts[other.name] = other.read_bytes()
-    return parts
+    itself = {path.name: read_current(path)}
+    return itself | {part.name: part.read_bytes() for part in parts_of(path)}
+
+
+def parts_of(path: Path) -> list[Path]:
+    """The other files of a shapefile or a raster."""
+    try:
+        beside = sorted(path.parent.iterdir(), key=lambda other: other.name)
+    except PermissionError:  # A folder may be closed to listing.
+        return []
+    return [
+        other for other in beside if other != path and _is_part(other, path) and other.is_file()
+    ]
 
 
 def _is_part(other: Path, path: Path) -> bool:

@@ -10,6 +10,7 @@ import evacflow_solver
 
 LAYERS = [
     "errors run_log reporting files sidecars drafts cache geodesy durations rounding parallel",
+    "failures compile_notice",
     "scenario",
     "osm tables",
     "roads",
@@ -22,7 +23,7 @@ LAYERS = [
     "orders analysis",
     "pipeline",
     "plan",
-    "studies",
+    "studies app",
     "cli",
     "__init__ __main__",
 ]

@@ -1,6 +1,5 @@
 """The `evacflow` command. Each command imports what it needs only when it runs."""
 
-import errno
 import io
 import os
 import sys
@@ -10,7 +9,8 @@ from typing import Annotated
 
 import typer
 
-from ..errors import DownloadError, InputError
+from ..errors import InputError
+from ..failures import explain
 
 _INTERRUPTED = 130
 """The exit code after Ctrl-C."""
@@ -71,6 +71,29 @@ def _options(
     ] = False,
 ) -> None:
     pass
+
+
+@app.command()
+def serve(
+    scenario: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[SCENARIO]",
+            help="A TOML file, which may be new. By default a copy of the demo.",
+        ),
+    ] = None,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="0 is any free one.")
+    ] = 0,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the address.")
+    ] = False,
+    offline: Offline = False,
+) -> None:
+    """Draw a scenario on a map in your browser, run it and save it."""
+    from .serve import serve_scenario
+
+    serve_scenario(scenario, port, browser=not no_browser, offline=offline)
 
 
 @app.command()
@@ -211,25 +234,10 @@ def main() -> None:
             os._exit(_INTERRUPTED)
         raise
     except Exception as error:
-        message = _explain(error)
+        message = explain(error)
         if message is None:
             raise
         from .terminal import plain
 
         print(f"Error: {plain(message)}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
-
-
-def _explain(error: Exception) -> str | None:
-    """What to tell the user, or None for an unforeseen error, whose traceback should show."""
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        return f"The disk is full ({error}). Make room, also for temporary files and caches."
-    if isinstance(error, InputError | DownloadError | OSError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "The memory is full. Use a longer step or a smaller area."
-    from evacflow_solver import CheckError
-
-    if isinstance(error, CheckError):
-        return f"The checker rejected the plan, which is a fault in evacflow. {error}"
-    return None

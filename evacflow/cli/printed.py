@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from ..durations import spell_duration
 from ..output.answers import Answer
 from ..output.clock import StartTime
-from ..output.conclusions import Conclusions, conclude
-from ..output.finding import Finding, Summary
+from ..output.conclusions import conclude
+from ..output.finding import Summary
 from .terminal import plain
 
 
@@ -21,7 +21,7 @@ def print_summary(summary: Summary, start: StartTime = None) -> None:
         print(f"{answer.title} ({answer.worth})", *_lines(answer), sep="\n")
     if any(figure.range for answer in told.answers for figure in answer.figures):
         print("Ranges, in brackets, cover roads that carry less or more.")
-    for heading, findings in _findings(summary, told):
+    for heading, findings in told.under_headings(has_people=bool(summary["population"])).items():
         print(f"\n{heading}", *(f"  {plain(str(finding))}" for finding in findings), sep="\n")
     lanes = summary["guessed"]["lanes"]
     speeds = summary["guessed"]["speeds"]
@@ -31,18 +31,6 @@ def print_summary(summary: Summary, start: StartTime = None) -> None:
 
 def spell_time(seconds: int | None) -> str:
     return spell_duration(seconds) if seconds else "never"
-
-
-def _findings(summary: Summary, told: Conclusions) -> Iterator[tuple[str, list[Finding]]]:
-    if told.orders:
-        yield "What the orders gain", [told.orders]
-    if summary["population"]:
-        yield "Who is not safe", told.not_safe or [Finding("Nobody.")]
-    if told.obstacle:
-        yield "What holds people back", [told.obstacle]
-    if told.remedy:
-        yield "The one change that helps most", [told.remedy]
-    yield from told.others.items()
 
 
 def _lines(answer: Answer) -> Iterator[str]:

@@ -5,7 +5,6 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 from numba.core import event
 from rich.console import Console
@@ -13,6 +12,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
+from ..compile_notice import EVENT, CompileNotice
 from ..run_log import RunLog
 
 _UNLIMITED_WIDTH = 10**9
@@ -53,7 +53,7 @@ class TerminalLog(RunLog):
             transient=True,
             redirect_stdout=False,
         )
-        event.register("numba:compile", _CompileNotice(self))
+        event.register(EVENT, CompileNotice(self))
 
     def say(self, text: str) -> None:
         self._console.print(plain(text))
@@ -72,19 +72,3 @@ class TerminalLog(RunLog):
             self._bars.remove_task(task)
             if not self._bars.tasks:
                 self._bars.stop()
-
-
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Explains the wait when Numba first compiles. Loading from its cache sends no event."""
-
-    def __init__(self, log: RunLog) -> None:
-        self._log = log
-        self._said = False
-
-    def on_start(self, started: Any) -> None:
-        if not self._said and started.data["dispatcher"].__module__.startswith("evacflow"):
-            self._said = True
-            self._log.say("Compiling the solver. This takes about a minute, and only this once.")
-
-    def on_end(self, _ended: Any) -> None:
-        pass

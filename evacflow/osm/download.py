@@ -35,9 +35,13 @@ _Call = Callable[[Any], object]
 _PLACE_REMEDY = "Name a town with its country, or give a bbox."
 
 
-class _Match(NamedTuple):
+class Match(NamedTuple):
+    """A place that Nominatim knows by a name."""
+
     title: str
     shape: Shape
+    centre: Shape
+    """Its town centre, if it has one. The middle of its boundary may be far from any house."""
 
 
 @dataclass(frozen=True)
@@ -48,12 +52,16 @@ class Downloader:
     refresh: bool = False
     """Download again what the cache holds."""
 
-    def place(self, name: str) -> Shape:
-        """The boundary, in degrees, of the best match that has one."""
+    def matches(self, name: str) -> list[Match]:
+        """The most important first, in degrees."""
         (found,) = self._fetch(
             "Nominatim", f"the boundary of {name!r}", [name], [lambda ox: ox.geocode_to_gdf(name)]
         )
-        matches = _ranked(found)
+        return _ranked(found)
+
+    def place(self, name: str) -> Shape:
+        """The boundary, in degrees, of the best match that has one."""
+        matches = self.matches(name)
         if not matches:
             raise SettingError(f"{name!r} was not found. {_PLACE_REMEDY}", setting="place")
         best = matches[0]
@@ -232,13 +240,19 @@ def _unpacked(stored: bytes) -> list[Any]:
     return list(json.loads(gzip.decompress(stored)))
 
 
-def _ranked(reply: Any) -> list[_Match]:
+def _ranked(reply: Any) -> list[Match]:
     """Nominatim's matches, the most important first."""
     try:
         found = sorted(reply, key=lambda match: -float(match.get("importance") or 0))
-        return [
-            _Match(str(match["display_name"]), shapely.geometry.shape(match["geojson"]))
-            for match in found
-        ]
+        return list(map(_match, found))
     except (KeyError, TypeError, ValueError, AttributeError, shapely.errors.ShapelyError):
         raise DownloadError("Nominatim sent JSON of an unknown kind. Try --refresh.") from None
+
+
+def _match(found: Any) -> Match:
+    shape = shapely.geometry.shape(found["geojson"])
+    has_centre = "lat" in found and "lon" in found
+    centre = (
+        shapely.Point(float(found["lon"]), float(found["lat"])) if has_centre else shape.centroid
+    )
+    return Match(str(found["display_name"]), shape, centre)

@@ -23,7 +23,7 @@ from .destinations import is_listed
 from .expected import worst_queues
 from .latest_order import latest_order_overlays
 from .map_overlays import facilities_overlay, own_zones_overlay, ways_out_overlay
-from .map_packing import pack
+from .map_packing import PER_DEGREE, pack, pack_lines
 from .map_scenes import scenes
 from .map_shapes import TOLERANCE_M, latlon, rings
 from .names import bottleneck_name, destination_names, zone_names
@@ -31,42 +31,48 @@ from .order_table import is_for_some_homes, order_rows
 from .overlays import overlays_data
 from .riders import rider_load
 
-_PER_DEGREE = 200_000
-
 _Data = dict[str, Any]
 
 
 def _places_data(places: Places, ways_out: WaysOut, *, counted: bool) -> _Data:
-    """`counted` says whether the origins' people are real numbers."""
-    return {
-        "perDegree": _PER_DEGREE,
+    return marks_data(places, ways_out, counted=counted) | {
+        "perDegree": PER_DEGREE,
         "links": _links(places),
-        "danger": rings(places, places.danger),
-        "safe": rings(places, shapely.segmentize(places.safety.area, 500)),
         "water": rings(places, places.water),
-        "buildings": rings(places, places.buildings),
-        "zones": _zones(places, ways_out, counted=counted),
-        "destinations": _destinations(places),
-        "unreachable": _cut_off(places) if counted else [],
         "closures": _closures(places),
         "contraflow": [],
         "scenes": [],
     }
 
 
-def check_data(places: Places, ways_out: WaysOut, caveats: list[Caveat], *, counted: bool) -> _Data:
-    """The inputs, with the warnings in their order."""
-    warnings = [
+def marks_data(places: Places, ways_out: WaysOut, *, counted: bool) -> _Data:
+    """What needs no roads to be drawn. `counted` says whether the people are real numbers."""
+    return {
+        "danger": rings(places, places.danger),
+        "safe": rings(places, shapely.segmentize(places.safety.area, 500)),
+        "buildings": rings(places, places.buildings),
+        "zones": _zones(places, ways_out, counted=counted),
+        "destinations": _destinations(places),
+        "unreachable": _cut_off(places) if counted else [],
+    }
+
+
+def warnings_data(caveats: list[Caveat]) -> list[_Data]:
+    return [
         {"text": caveat.text, "at": [[round(lat, 6), round(lon, 6)] for lon, lat in caveat.where]}
         for caveat in caveats
     ]
+
+
+def check_data(places: Places, ways_out: WaysOut, caveats: list[Caveat], *, counted: bool) -> _Data:
+    """The inputs, with the warnings in their order."""
     overlays = [
         ways_out_overlay(places, ways_out, is_on=True),
         own_zones_overlay(places),
         facilities_overlay(places),
     ]
     data = _places_data(places, ways_out, counted=counted)
-    return data | {"warnings": warnings, "overlays": overlays_data(places, overlays)}
+    return data | {"warnings": warnings_data(caveats), "overlays": overlays_data(places, overlays)}
 
 
 def plan_data(result: Result) -> _Data:
@@ -179,7 +185,6 @@ def _bottleneck_mark(bottleneck: Bottleneck) -> _Data:
 def _links(places: Places) -> _Data:
     links = places.links
     lines = places.projection.to_degrees(shapely.simplify(links.line, TOLERANCE_M))
-    lonlat = (shapely.get_coordinates(lines) * _PER_DEGREE).round()
     names, name = np.unique([street_name(street) for street in links.street], return_inverse=True)
     # The base map draws one of a street's two directions, and main roads with twice the weight.
     ends = np.sort([links.tail, links.head], axis=0).T
@@ -188,9 +193,7 @@ def _links(places: Places) -> _Data:
     )
     weight = np.zeros(len(lines), int)
     weight[drawn] = [2 if links.street[link].highway in MAIN_CLASSES else 1 for link in drawn]
-    return {
-        "sizes": pack(shapely.get_num_points(lines)),
-        "steps": pack(np.diff(lonlat, axis=0, prepend=0).T),
+    return pack_lines(lines) | {
         "weight": pack(weight, "u1"),
         "name": pack(name),
         "names": names.tolist(),
@@ -262,7 +265,7 @@ def _queue(places: Places, rank: int, queue: Queue) -> _Data:
 
 
 def _cut_off(places: Places) -> list[list[Any]]:
-    has_way_out = np.isfinite(places.links.seconds_to(places.destination_nodes))
+    has_way_out = np.isfinite(places.links.seconds_to(places.destination_nodes, ~places.is_shut))
     spots = []
     for origins in places.origins, places.riders.origins:
         is_cut_off = (origins.node < 0) | ~has_way_out[origins.node]

@@ -4,7 +4,7 @@ from typing import Any
 
 import shapely
 
-from ..geodesy import Floats, Shape
+from ..geodesy import Floats, Projection, Shape
 from ..places.places import Places
 
 TOLERANCE_M = 1.5
@@ -15,8 +15,12 @@ def latlon(places: Places, point: Floats) -> list[float]:
 
 
 def rings(places: Places, area: Shape) -> list[Any]:
+    return rings_in(places.projection, area)
+
+
+def rings_in(projection: Projection, area: Shape) -> list[Any]:
     """The rings of each polygon."""
-    polygons = shapely.get_parts(places.projection.to_degrees(area.simplify(2 * TOLERANCE_M)))
+    polygons = shapely.get_parts(projection.to_degrees(area.simplify(2 * TOLERANCE_M)))
     return [list(map(_corners, shapely.get_rings(each))) for each in polygons if each.area > 0]
 
 

@@ -121,17 +121,22 @@ class Places:
         return nodes[nodes >= 0]
 
     @cached_property
-    def junctions(self) -> Junctions:
-        """They follow from the links, and so change with contraflow and in every trial."""
-        is_open = self.links.capacity_vph > 0
+    def is_shut(self) -> Bools:
+        """For each link: whether it is closed from start to end."""
+        is_shut = np.zeros(len(self.links.tail), bool)
         for restriction, covers in self.restrictions:
             if restriction.factor == 0 and not restriction.is_timed:
-                is_open &= ~covers[self.links.segment]
+                is_shut |= covers[self.links.segment]
+        return is_shut
+
+    @cached_property
+    def junctions(self) -> Junctions:
+        """They follow from the links, and so change with contraflow and in every trial."""
         needs = Needs(
             origins=self.origins.node[self.origins.node >= 0],
             exits=self.safety.exits,
             destinations=self.destination_nodes,
-            is_open=is_open,
+            is_open=(self.links.capacity_vph > 0) & ~self.is_shut,
         )
         return lay_out_junctions(
             self.links, self.roads, self.junction_rules, exits=self.safety.on_road, needs=needs

@@ -28,7 +28,7 @@ _AREA_FOR_EACH = re.compile(r"\d ?(m2|sq|平)")
 
 def read_names(cells: pandas.DataFrame, shelters: Shelters, log: RunLog) -> list[str]:
     """One for each row, which is empty where it has none."""
-    column = _name_column(cells, shelters)
+    column = name_column(cells, shelters)
     if column is None:
         choices = listing(cells, 25)
         log.note(TOPIC, f"No column of names was found. Set name_column to one of {choices}.")
@@ -41,7 +41,7 @@ def tidy_name(cell: object) -> str:
     return " ".join(text_of(cell).split())
 
 
-def _name_column(cells: pandas.DataFrame, shelters: Shelters) -> str | None:
+def name_column(cells: pandas.DataFrame, shelters: Shelters) -> str | None:
     if shelters.name_column is not None:
         return find_column(cells, "name_column", shelters.name_column, NAME)
     worded = [

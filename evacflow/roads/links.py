@@ -103,9 +103,11 @@ class Links:
         tail, head = self.tail[onward], self.head[onward]
         return shortest(tail, head, self.travel_time_s[onward], nodes, len(self.points))
 
-    def seconds_to(self, nodes: Ints) -> Floats:
+    def seconds_to(self, nodes: Ints, is_open: Bools | None = None) -> Floats:
         """The shortest travel time from each node to the nearest of these."""
-        return shortest(self.head, self.tail, self.travel_time_s, nodes, len(self.points))
+        used = slice(None) if is_open is None else is_open
+        seconds = self.travel_time_s[used]
+        return shortest(self.head[used], self.tail[used], seconds, nodes, len(self.points))
 
 
 class _Parts(NamedTuple):

@@ -11,20 +11,26 @@ from ..errors import InputError, error_at
 from ..files import check_file, read_unicode
 from .typing_slips import refuse_points_for_thousands, remedy_for
 
+MAX_SCENARIO_MB = 10
+
 _AS_SLASHES = str.maketrans({"\\": "/", "\b": "/b", "\f": "/f", "\n": "/n", "\r": "/r", "\t": "/t"})
 """In a Windows path between double quotes, TOML has made a control character of each such pair."""
 
 
 def read_keys(path: Path, overrides: Mapping[str, object]) -> dict[str, Any]:
     """The file's tables as dictionaries. Their keys are not checked yet."""
-    check_file(path, most_mb=10)
-    text = read_unicode(path)
+    check_file(path, most_mb=MAX_SCENARIO_MB)
+    keys = parse_keys(read_unicode(path))
+    return with_paths_from(path.parent, with_overrides(keys, overrides))
+
+
+def parse_keys(text: str) -> dict[str, Any]:
     try:
         keys = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"is not valid TOML: {error}. {remedy_for(text, error)}") from None
     refuse_points_for_thousands(text, keys)
-    return _resolve_table(with_overrides(keys, overrides), path.parent)
+    return keys
 
 
 def with_overrides(keys: dict[str, Any], overrides: Mapping[str, object]) -> dict[str, Any]:
@@ -62,7 +68,7 @@ def _set(table: dict[str, Any], dotted: str, value: object) -> None:
     inner[last] = value
 
 
-def _resolve_table(table: dict[str, Any], folder: Path) -> dict[str, Any]:
+def with_paths_from(folder: Path, table: dict[str, Any]) -> dict[str, Any]:
     """With each `file`, at any depth, taken relative to a folder."""
     return {key: _resolve(key, value, folder) for key, value in table.items()}
 
@@ -71,7 +77,7 @@ def _resolve(key: str, value: object, folder: Path) -> object:
     if key == "where":  # Its keys are a table's columns, and one may be called "file".
         return value
     if isinstance(value, dict):
-        return _resolve_table(value, folder)
+        return with_paths_from(folder, value)
     if isinstance(value, list):
         return [_resolve(key, item, folder) for item in value]
     is_file = key == "file" or key.endswith(".file")  # A study's keys are dotted.

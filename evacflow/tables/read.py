@@ -60,7 +60,7 @@ def read_table(
     options: FromFile, topic: str, log: RunLog, *, warn_of_unplaced: bool = True
 ) -> Table:
     """Rows that `where` does not select, or that have no position, are counted and left out."""
-    frame = _read_source(options, topic, log)
+    frame = read_source(options, topic, log)
     if not len(frame):
         raise InputError("has no rows. Check what was saved.")
     frame = frame.rename(columns=str)
@@ -83,7 +83,8 @@ def read_table(
     return Table(cells[kept], _repaired(shapes[kept], topic, log), unplaced)
 
 
-def _read_source(options: FromFile, topic: str, log: RunLog) -> pandas.DataFrame:
+def read_source(options: FromFile, topic: str, log: RunLog) -> pandas.DataFrame:
+    """All the rows, whether or not their positions can be found."""
     source = options.file
     if isinstance(source, Path):
         log.note(topic, f"Read from {source.name}.")

@@ -4,6 +4,7 @@ All follows from the summary, and is about the likely case unless it says otherw
 docs/outputs.md states the rules.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..alarms import gridlock_sentences, no_bus_sentence
@@ -39,6 +40,17 @@ class Conclusions:
     remedy: Finding | None
     others: dict[str, list[Finding]]
     """By their heading: what only some scenarios ask."""
+
+    def under_headings(self, *, has_people: bool) -> dict[str, list[Finding]]:
+        """All the findings. With no limit on people, nobody is counted as not safe."""
+        findings: dict[str, Sequence[Finding | None]] = {
+            "What the orders gain": [self.orders],
+            "Who is not safe": (self.not_safe or [Finding("Nobody.")]) if has_people else [],
+            "What holds people back": [self.obstacle],
+            "The one change that helps most": [self.remedy],
+        }
+        given = {heading: list(filter(None, each)) for heading, each in findings.items()}
+        return {heading: each for heading, each in given.items() if each} | self.others
 
 
 def conclude(summary: Summary, start: StartTime = None) -> Conclusions:

@@ -244,11 +244,11 @@ function drawRoutes(pen, routes) {
 }
 
 // Names the first streets among these links, each once.
-function drawStreetNames(pen, chosen) {
+function drawStreetNames(pen, chosen, most = 14) {
   const { name, names } = pen.links, done = new Set();
   for (const link of chosen) {
-    if (done.size >= 14) return;
-    if (done.has(name[link]) || !pen.sees(link) || names[name[link]].startsWith("unnamed ")) continue;
+    if (done.size >= most) return;
+    if (done.has(name[link]) || !pen.sees(link) || /^(unnamed |$)/.test(names[name[link]])) continue;
     const spot = pen.middle(link);
     if (spot.length > 22 && pen.label(names[name[link]], spot, "#1d2733", { above: 11 })) done.add(name[link]);
   }

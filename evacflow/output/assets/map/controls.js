@@ -4,11 +4,14 @@ const FRAME_MS = 250;
 
 function wireControls(view) {
   const slider = byId("ef-time"), button = byId("ef-play"), { links, bottlenecks, queues, scenes, phased } = view.data;
-  let timer = null;
+  const secondsShown = () => (view.frame === null ? Infinity : (view.frame + 1) * view.scene.intervalS);
+  let timer = null, isFollowing = false;
   function goTo(position) {
     Object.assign(slider, { max: view.scene.frames, value: Math.min(position, view.scene.frames) });
     view.frame = position < view.scene.frames ? position : null;
     view.update();
+    const { answer, roads } = view.scene;
+    if (!isFollowing) dispatchEvent(new CustomEvent("ef-moved", { detail: { answer, roads, seconds: secondsShown() } }));
   }
   function play(isOn) {
     clearTimeout(timer);
@@ -23,8 +26,7 @@ function wireControls(view) {
   button.onclick = () => play(timer === null);
 
   // The time stays, so that two answers can be compared at the same moment.
-  function switchTo(answer, roads = LIKELY) {
-    const seconds = view.frame === null ? Infinity : (view.frame + 1) * view.scene.intervalS;
+  function switchTo(answer, roads = LIKELY, seconds = secondsShown()) {
     view.setScene(scenes.find((scene) => scene.answer === answer && scene.roads === roads));
     document.querySelector(`[name=ef-answer][value=${answer}]`).checked = true;
     document.getElementsByName("ef-case")[roads].checked = true;
@@ -35,6 +37,15 @@ function wireControls(view) {
   for (const radio of document.getElementsByName("ef-answer")) radio.onchange = () => switchTo(radio.value);
   document.getElementsByName("ef-case").forEach((radio, roads) => (radio.onchange = () => switchTo("best", roads)));
   switchTo(view.scene.answer);
+  // A page that holds two maps passes on each one's "ef-moved" to the other as "ef-follow".
+  addEventListener("ef-follow", ({ detail: { answer, roads, seconds } }) => {
+    play(false);
+    isFollowing = true;
+    const isShown = view.scene.answer === answer && view.scene.roads === roads;
+    if (!isShown && scenes.some((scene) => scene.answer === answer && scene.roads === roads)) switchTo(answer, roads, seconds);
+    else goTo(Math.max(Math.round(seconds / view.scene.intervalS), 1) - 1);
+    isFollowing = false;
+  });
   byId("show-orders")?.addEventListener("click", () => switchTo("orders"));
 
   function leadToMap(kind, answer, placesOf) {

@@ -9,11 +9,15 @@ const NOT_CLEAR = "#7a3b2e";
 // From the first phase to the last: ColorBrewer's YlGnBu, which leaves red to the queues.
 const PHASES = ["#f7f3a0", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494"];
 
+function makePanes(map) {
+  const heights = { ground: 210, zones: 220, outline: 420, exits: 440 };
+  for (const [name, height] of Object.entries(heights)) map.createPane(name).style.zIndex = height;
+}
+
+// Those that the data has, on a map or in a group of layers.
 function drawAreas(map, data) {
-  map.createPane("ground").style.zIndex = 210;
-  map.createPane("outline").style.zIndex = 420;
   const quiet = { interactive: false, pane: "ground", stroke: false };
-  const add = (rings, style) => rings.length && L.polygon(rings, { ...quiet, ...style }).addTo(map);
+  const add = (rings, style) => rings?.length && L.polygon(rings, { ...quiet, ...style }).addTo(map);
   add(data.safe, { stroke: true, color: "#00795a", weight: 1, fillOpacity: 0.09 });
   add(data.water, { fillColor: "#c5dcea", fillOpacity: 1 });
   add(data.buildings, { fillColor: "#e4e1da", fillOpacity: 1 });
@@ -129,7 +133,6 @@ const isClosed = (place) => place.unusable === "not opened";
 
 // Returns, for each destination, a function that shows a load in a case.
 function addDestinations(map, data, choose) {
-  map.createPane("exits").style.zIndex = 440;
   const mostRoom = Math.max(...data.destinations.map((place) => place.room?.[2] ?? 1));
   const crowded = data.destinations.filter((place) => place.rank && !place.hidden).length > 25;
   return data.destinations.map((place, index) => {
@@ -182,17 +185,19 @@ function postMarks(data, choose) {
     textMarker(post.at, "ef-post", `P${index + 1}`, [24, 14], post.name).on("click", () => choose({ kind: "post", index }))));
 }
 
-// Lists the warnings above the legend, and marks the places of each with its number.
-function showWarnings(map, warnings) {
-  if (!warnings?.length) return;
-  const items = warnings.map(({ text, at }, n) => {
+// Marks the places of each warning with its number.
+function markWarnings(map, warnings) {
+  warnings.forEach(({ at }, n) => {
     for (const place of at) textMarker(place, "ef-warning", String(n + 1), [16, 16], `Warning ${n + 1}`).addTo(map);
+  });
+}
+
+function warningList(map, warnings) {
+  const items = warnings.map(({ text, at }) => {
     if (!at.length) return element("li", text);
     const button = element("button", "Show");
     button.onclick = () => map.fitBounds(at, { maxZoom: 17, padding: [40, 40], animate: false });
     return element("li", text, " ", button);
   });
-  const list = element("section", element("h2", "Warnings"), element("ol", ...items));
-  list.id = "ef-warnings";
-  byId("ef-legend").before(list);
+  return Object.assign(element("section", element("h2", "Warnings"), element("ol", ...items)), { id: "ef-warnings" });
 }

@@ -17,7 +17,10 @@ async function show(map) {
   const view = new View(map, data);
   view.fit();
   view.update();
-  showWarnings(map, data.warnings);
+  if (data.warnings?.length) {
+    markWarnings(map, data.warnings);
+    byId("ef-legend").before(warningList(map, data.warnings));
+  }
   if (data.scenes.length) wireControls(view);
   wireTiles(map, data.tiles);
   wireWindow(view, askedView);
@@ -65,8 +68,8 @@ class View {
     for (const scene of data.scenes) {
       scene.busiestFirst = Int32Array.from(scene.used.keys()).sort((a, b) => scene.people[b] - scene.people[a]);
     }
+    makePanes(map);
     drawAreas(map, data);
-    map.createPane("zones").style.zIndex = 220;
     this.overlays = new Overlays(this);
     this.setScene(data.scenes.find((scene) => scene.roads === LIKELY));
     this.destinations = addDestinations(map, data, this.choose);

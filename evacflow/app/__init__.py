@@ -1,0 +1,1 @@
+"""`evacflow serve`: a page on which to write a scenario and run it. It holds no planning logic."""

@@ -1,0 +1,1 @@
+"""What the workers do. Each function takes a `Downloader`, whose log reaches the page."""

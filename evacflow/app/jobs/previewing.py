@@ -1,0 +1,129 @@
+"""A first look at an uploaded file: its first rows, and the columns that would be read."""
+
+import contextlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import geopandas
+import pandas
+
+from ...errors import InputError, counted
+from ...osm.download import Downloader
+from ...places.shelter_columns import capacity_column, name_column
+from ...roads.load import load_roads
+from ...run_log import RunLog
+from ...scenario.fields import Section
+from ...scenario.levers import Closure
+from ...scenario.model import RoadKeys, validated
+from ...scenario.sections import Area, FromRaster, Population
+from ...scenario.shelters import Shelters
+from ...tables.columns import LATITUDE, LONGITUDE, PEOPLE, Aliases, find_column, matching
+from ...tables.numbers import text_of
+from ...tables.raster import is_raster, read_grid
+from ...tables.read import read_source, read_table
+
+_SECTIONS: dict[str, type[Section]] = {
+    "people": Population,
+    "shelters": Shelters,
+    "danger": Area,
+    "hazard": Closure,
+}
+_FIRST_ROWS = 4
+_LONGEST_CELL = 40
+_MOST_COLUMNS = 300
+
+_Preview = dict[str, Any]
+
+
+def preview(downloader: Downloader, path: Path, holds: str, options: dict[str, Any]) -> _Preview:
+    """As far as the file can be read. `options` are the keys that the user has chosen so far."""
+    seen: _Preview = {"name": path.name, "columns": [], "rows": [], "guesses": {}, "problem": None}
+    keys = options | {"file": path}
+    try:
+        if holds == "roads":
+            _look_at_roads(seen, keys, downloader)
+        elif holds not in _SECTIONS:
+            raise InputError(f"Choose what it holds, from {', '.join(_SECTIONS)} and roads.")
+        elif is_raster(path):
+            _look_at_raster(seen, validated(_SECTIONS[holds], keys), downloader.log)
+        else:
+            _look_at_table(seen, validated(_SECTIONS[holds], keys), downloader.log)
+    except InputError as error:
+        text = error.problem.replace(f"{path}: ", "").replace(str(path), path.name)
+        seen["problem"] = text
+    return seen | {"warnings": downloader.log.warnings}
+
+
+def _look_at_roads(seen: _Preview, keys: dict[str, Any], downloader: Downloader) -> None:
+    """OpenStreetMap data has no columns. A town's own layer has."""
+    road_keys = validated(RoadKeys, {"network": keys})
+    if keys["file"].suffix.lower() not in (".pbf", ".osm", ".gz", ".bz2", ".tntp", ".graphml"):
+        with contextlib.suppress(InputError):
+            options = road_keys.network.file_options
+            _show_rows(seen, read_source(options, "Roads", RunLog(quiet=True)))
+    roads = load_roads(road_keys, None, downloader).segments
+    seen["summary"] = f"It has {roads.length_m[~roads.is_private].sum() / 1000:,.1f} km of road."
+
+
+def _look_at_raster(seen: _Preview, section: Any, log: RunLog) -> None:
+    seen["isRaster"] = True
+    if not isinstance(section, FromRaster):
+        raise InputError("is a raster. Shelters come from a table or a layer.")
+    if isinstance(section, Population):  # It may cover a country, of which a run reads little.
+        seen["summary"] = "It is a raster, whose cells count people."
+        return
+    values = read_grid(section, "Raster", log).values
+    seen["summary"] = f"It is a raster, with values from {values.min():g} to {values.max():g}."
+    if type(section) is Area and section.threshold is None:
+        raise InputError("needs a threshold. The danger area is where its values are above that.")
+
+
+def _look_at_table(seen: _Preview, section: Any, log: RunLog) -> None:
+    frame = read_source(section, "File", log).rename(columns=str)
+    cells = _show_rows(seen, frame)
+    guessers = _guessers(section, cells)
+    if not isinstance(frame, geopandas.GeoDataFrame):
+        guessers["lat_column"] = lambda: _only(cells, LATITUDE)
+        guessers["lon_column"] = lambda: _only(cells, LONGITUDE)
+    for key, guess in guessers.items():
+        seen["guesses"][key] = None
+        with contextlib.suppress(InputError):
+            seen["guesses"][key] = getattr(section, key) or guess()
+
+    table = read_table(section, "File", log)
+    seen["summary"] = f"It has {counted(len(table.cells), 'row')} with a position."
+    if isinstance(section, Population):
+        find_column(table.cells, "column", section.column, PEOPLE, required=True)
+
+
+def _guessers(section: Section, cells: pandas.DataFrame) -> dict[str, Callable[[], str | None]]:
+    """For each key that names a column: how a run would find it."""
+    if isinstance(section, Population):
+        return {"column": lambda: _only(cells, PEOPLE)}
+    if isinstance(section, Shelters):
+        return {
+            "name_column": lambda: name_column(cells, section),
+            "capacity_column": lambda: capacity_column(cells, section, RunLog(quiet=True)),
+        }
+    if isinstance(section, Closure):
+        return {
+            "from_column": lambda: _only(cells, ("from",)),
+            "until_column": lambda: _only(cells, ("until",)),
+        }
+    return {}
+
+
+def _only(cells: pandas.DataFrame, aliases: Aliases) -> str | None:
+    found = matching(cells.columns, None, aliases)
+    return found[0] if len(found) == 1 else None
+
+
+def _show_rows(seen: _Preview, frame: pandas.DataFrame) -> pandas.DataFrame:
+    """Returns the cells, without the shapes."""
+    is_layer = isinstance(frame, geopandas.GeoDataFrame)
+    cells = pandas.DataFrame(frame.drop(columns=frame.geometry.name) if is_layer else frame)
+    shown = cells.iloc[:_FIRST_ROWS, :_MOST_COLUMNS]
+    seen["columns"] = list(map(str, shown.columns))
+    seen["rows"] = [[text_of(cell)[:_LONGEST_CELL] for cell in row] for row in shown.to_numpy()]
+    return cells
