@@ -4,7 +4,6 @@ import itertools
 import json
 import random
 import re
-import shutil
 from dataclasses import replace
 from datetime import datetime, time
 
@@ -13,16 +12,16 @@ import numpy as np
 import pandas
 import pytest
 import shapely
-from playwright.sync_api import sync_playwright
 
 import evacflow
+from browser import chromium
 from evacflow.output import layers
 from evacflow.output.cards.drawing import Drawing
 from evacflow.output.cards.page import cards_html
 from evacflow.output.order_geojson import write_order_geojson
 from evacflow.output.ownership import Origin, origin_of
 from evacflow.results import Post, Times
-from test_pages import FLAGS, NAMES
+from test_pages import NAMES
 from towns import Town, at, box, crooked_town, metres, one_road
 
 PIXELS_PER_MM = 96 / 25.4
@@ -99,17 +98,12 @@ def saved(result, tmp_path_factory):
 @pytest.fixture(scope="module")
 def browser_page():
     """It fails a page that asks for anything."""
-    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
-    if path is None:
-        pytest.skip("Chromium is not on PATH")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
+    with chromium() as browser:
         page = browser.new_page()
         asked = []
         page.route("**/*", lambda route: (asked.append(route.request.url), route.abort()))
         page.emulate_media(media="print")
         yield page
-        browser.close()
     assert asked == []
 
 

@@ -1,25 +1,18 @@
 """The pages in Chromium, opened from disk."""
 
 import re
-import shutil
 from contextlib import contextmanager
 from dataclasses import replace
 
 import pandas
 import pytest
-from playwright.sync_api import sync_playwright
 
 import evacflow
+from browser import chromium
 from evacflow.durations import parse_duration
 from evacflow.results import Post
 from towns import Town, at, box, jammed_plan, one_road
 
-FLAGS = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
 NAMES = [
     "{{7*7}}",
     "{{ {% raw",
@@ -33,11 +26,6 @@ NAMES = [
 @pytest.fixture(scope="module")
 def visit():
     """Opens a page, and fails if it makes a request, logs anything or opens a dialog."""
-    path = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    if path is None:
-        pytest.skip("Chromium is not on PATH")
 
     @contextmanager
     def open_page(file, width=1280):
@@ -59,10 +47,8 @@ def visit():
         page.close()
         assert noise == []
 
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
+    with chromium() as browser:
         yield open_page
-        browser.close()
 
 
 @pytest.fixture(scope="module")
