@@ -12,7 +12,7 @@ from .measuring import print_table
 
 PARTS = (
     *("solver", "whole_run", "growth", "methods", "steps", "orders", "study"),
-    *("everyone", "buses", "shelters", "ways_out", "validation"),
+    *("everyone", "buses", "shelters", "ways_out", "app", "validation"),
 )
 
 
