@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -38,8 +39,11 @@ class Turns:
 
     def between(self, from_link: Ints, to_link: Ints) -> Ints:
         """The turn for each of these pairs of links, which must join."""
-        links = len(self.first)
-        return np.searchsorted(self.from_link * links + self.to_link, from_link * links + to_link)
+        return np.searchsorted(self._numbers, from_link * len(self.first) + to_link)
+
+    @cached_property
+    def _numbers(self) -> Ints:
+        return self.from_link * len(self.first) + self.to_link
 
 
 class Needs(NamedTuple):

@@ -20,7 +20,9 @@ _PATIENCE = 100
 """Steps."""
 
 
-def best_curve(stepped: SteppedNetwork, case: int, progress: Progress) -> proved.Curve:
+def best_curve(
+    stepped: SteppedNetwork, case: int, progress: Progress, *, with_flow: bool = True
+) -> proved.Curve:
     """In units, up to the clearance time. An unlimited population's ends at the horizon.
 
     Where some need a shelter, the safe area counts for no more than the rest. The most by any step
@@ -31,12 +33,13 @@ def best_curve(stepped: SteppedNetwork, case: int, progress: Progress) -> proved
     if network.people is None:
         return proved.horizon_curve(stepped.instance, case, progress)
     need = _need(stepped, case)
-    if not network.needs_shelter.any() and not (
+    has_own_room = network.needs_shelter.any() or (
         network.has_mixed_cars and network.is_shelter.any()
-    ):
+    )
+    if with_flow and not has_own_room:
         return proved.clearance_curve(stepped.instance, case, progress)
 
-    # The plan has room of its own, so it cannot use this flow, and the sources can be merged.
+    # No plan will use this flow, so the sources can be merged.
     merged = with_sources_merged(stepped.instance)
     free = proved.clearance_curve(merged, case, portion(progress, 0, 0.8 if need else 1))
     if not need:

@@ -4,8 +4,6 @@ import itertools
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from evacflow_solver import proved
 from evacflow_solver.checker import check_feasible, check_total
 from evacflow_solver.instance import Flow
@@ -147,20 +145,10 @@ def best_flow(
     if flow is None or spare_steps < 0 or (problem == "fmdfis" and _uses_shelters(flow)):
         return proved.best_flow(stepped.instance, case, problem, progress)
     if spare_steps:
-        flow = _with_idle_steps(flow, spare_steps)
+        flow = flow.with_idle_steps(spare_steps)
         proved.check_best(stepped.instance, case, problem, flow)
     return flow
 
 
 def _uses_shelters(flow: Flow) -> bool:
     return bool(flow.loads.sum() > flow.loads[SINK])
-
-
-def _with_idle_steps(flow: Flow, steps: int) -> Flow:
-    unchanged = (0, 0)
-    longer = (0, steps)
-    return Flow(
-        on_arcs=np.pad(flow.on_arcs, (longer, unchanged)),
-        departures=np.pad(flow.departures, (unchanged, longer)),
-        arrivals=np.pad(flow.arrivals, (unchanged, longer)),
-    )

@@ -5,18 +5,17 @@ import shapely
 
 from ..geodesy import Floats, Shape
 from .areas import bounding_box, union
-from .features import Features
+from .features import FEW, Features
 from .zoning.place_names import NO_PLACE_NAMES, PLACE_TAGS, PlaceNames, find_place_names
 
 _WANTED = {"natural": ("water", "coastline"), "waterway": ("riverbank", "river", "canal")}
 _RIVER_WIDTH_M = 16
-_MOST_BUILDINGS = 3000
 
 
 def known_buildings(features: Features) -> Shape:
     """The buildings that were read to place people, if there are few enough to draw."""
     buildings = features.seen.get("buildings")
-    if buildings is None or not 0 < len(buildings.shapes) <= _MOST_BUILDINGS:
+    if buildings is None or not 0 < len(buildings.shapes) <= FEW:
         return shapely.Polygon()
     return union(buildings.shapes)
 

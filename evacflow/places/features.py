@@ -1,29 +1,21 @@
 """What OpenStreetMap shows beside the roads: buildings, possible shelters, water and places."""
 
-import json
-import zlib
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from .. import cache
 from ..errors import DownloadError, InputError
-from ..geodesy import Bools, Projection, Shape
+from ..geodesy import Projection, Shape
 from ..osm.download import Downloader
-from ..osm.elements import Elements, Tags, Wanted, matches
+from ..osm.elements import Wanted, matches
 from ..roads.road_file import RoadFile
+from .stored_features import StoredFeatures, TaggedShapes
 
 BUILDINGS: Wanted = {"building": None}
-
-
-class TaggedShapes(NamedTuple):
-    tags: list[Tags]
-    shapes: Shape
-
-    def where(self, keep: Bools) -> "TaggedShapes":
-        return TaggedShapes([self.tags[n] for n in np.flatnonzero(keep)], self.shapes[keep])
+FEW = 3000
+"""A file with no more features of a kind has them all read, and its buildings drawn."""
+_MARGIN_M = 100
 
 
 @dataclass(frozen=True)
@@ -34,7 +26,7 @@ class Features:
     downloader: Downloader
     projection: Projection
     seen: dict[str, TaggedShapes] = field(default_factory=dict)
-    """All that was read so far, under the name by which it was asked for."""
+    """All that was downloaded or read whole so far, under the name by which it was asked for."""
     missed: set[str] = field(default_factory=set)
     """The names of the optional features that could not be had."""
 
@@ -72,14 +64,22 @@ class Features:
         if not self.file:
             extent = self.projection.to_degrees(area.convex_hull.buffer(50).simplify(25))
             elements = self.downloader.features(what, extent, wanted, also=also, optional=optional)
-            self.seen[what] = self._in_metres(_shapes_of(elements))
-        elif what not in self.seen:
-            self.seen[what] = self._in_metres(_read_cached(self.file, {**wanted, **also}))
-        features = self.seen[what]
+            self.seen[what] = self._in_metres(TaggedShapes.of(elements))
+        features = self.seen.get(what) or self._from_file(area, what, wanted, also)
         if also:
             features = features.where(np.array([matches(t, wanted) for t in features.tags], bool))
         shapely.prepare(area)
         return features.where(shapely.intersects(area, features.shapes))
+
+    def _from_file(self, area: Shape, what: str, wanted: Wanted, also: Wanted) -> TaggedShapes:
+        """Of a city's many buildings, only those around the area."""
+        assert self.file is not None
+        stored = StoredFeatures(self.file, {**wanted, **also})
+        if also or len(stored) <= FEW:
+            self.seen[what] = self._in_metres(stored.all())
+            return self.seen[what]
+        around = shapely.segmentize(area.envelope.buffer(_MARGIN_M), 10 * _MARGIN_M)
+        return self._in_metres(stored.in_box(*self.projection.to_degrees(around).bounds))
 
     def _in_metres(self, in_degrees: TaggedShapes) -> TaggedShapes:
         """Projected and made valid, without those that are too far away to be projected."""
@@ -88,21 +88,3 @@ class Features:
         broken = ~shapely.is_valid(shapes)
         shapes[broken] = shapely.make_valid(shapes[broken], method="structure")
         return TaggedShapes(tags, shapes)
-
-
-def _shapes_of(elements: Elements) -> TaggedShapes:
-    found = list(elements.shapes())
-    return TaggedShapes(
-        tags=[tags for tags, _ in found], shapes=np.array([shape for _, shape in found], object)
-    )
-
-
-def _read_cached(file: RoadFile, wanted: Wanted) -> TaggedShapes:
-    entry = cache.entry("features", file.digest, cache.code_digest(), wanted)
-    if stored := cache.load(entry):
-        tags, outlines = json.loads(zlib.decompress(stored))
-        return TaggedShapes(tags, shapely.from_wkb(np.array(outlines, object)))
-    features = _shapes_of(file.osm.read(wanted) if file.osm else Elements())
-    text = json.dumps([features.tags, shapely.to_wkb(features.shapes, hex=True).tolist()])
-    cache.store(entry, zlib.compress(text.encode(), 1))
-    return features

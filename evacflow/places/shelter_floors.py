@@ -18,11 +18,12 @@ from ..scenario.fields import MAX_PEOPLE
 from ..scenario.shelters import Shelters
 from ..tables.vocabulary import joined
 from .buildings import UNOCCUPIED, storeys
-from .features import BUILDINGS, TaggedShapes
+from .features import BUILDINGS
 from .geography import Geography
 from .shelter import Candidate
 from .shelter_columns import TOPIC
 from .sites import MOST_MARKED, Site
+from .stored_features import TaggedShapes
 
 USABLE_SHARE = (0.25, 0.35, 0.5)
 """What walls, corridors, stairs, offices and furniture leave of a floor."""
@@ -115,7 +116,7 @@ def _buildings_at(shapes: list[Shape], settings: Shelters, geography: Geography)
     if not shapes or not (geography.is_mapped or settings.osm):
         return TaggedShapes([], np.array([], object))
     features = geography.features
-    # A file is read whole, and once. A download would take the place of the one for the homes.
+    # A download would take the place of the one for the homes.
     what = "buildings" if features.file else "buildings at the shelters"
     found = features.within(
         shapely.union_all(shapely.buffer(shapes, _BESIDE_M)),

@@ -9,7 +9,7 @@ All turns share one residual network, so the whole order costs about as much as 
 Nothing here is checked: `proved` does that.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -81,11 +81,12 @@ def best_totals(
     *,
     until_amount: int | None = None,
     patience: int = FOREVER,
+    before_step: Callable[[Expansion, list[int]], None] | None = None,
 ) -> tuple[Ints, Expansion]:
     """For each step, the most that all terminals could hold by then; and the state at the last.
 
     The steps end at the horizon, or else with the first that reaches `until_amount`, or after
-    `patience` steps that brought nothing.
+    `patience` steps that brought nothing. `before_step` is shown the state and the totals so far.
     """
     expansion = Expansion(instance.until(0), case)
     expansion.open(np.arange(len(instance.terminals.node)))
@@ -97,6 +98,8 @@ def best_totals(
         step = len(totals)
         share = done / max(goal, 1)
         report = portion(progress, share, share)
+        if before_step and step:
+            before_step(expansion, totals)
         expansion.extend(step)
         with_room_first = np.argsort(expansion.room == 0, kind="stable")
         expansion.serve(with_room_first, step, exchange=True, progress=report)

@@ -106,3 +106,13 @@ class Flow:
     def loads(self) -> Ints:
         """What each terminal holds at the horizon."""
         return np.asarray(self.arrivals.sum(axis=1, dtype=np.int64))
+
+    def with_idle_steps(self, steps: int) -> "Flow":
+        """A copy with so many more steps, in which nothing moves."""
+        unchanged = (0, 0)
+        longer = (0, steps)
+        return Flow(
+            on_arcs=np.pad(self.on_arcs, (longer, unchanged)),
+            departures=np.pad(self.departures, (unchanged, longer)),
+            arrivals=np.pad(self.arrivals, (unchanged, longer)),
+        )

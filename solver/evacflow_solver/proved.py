@@ -14,6 +14,9 @@ from .expansion import Expansion
 from .instance import FOREVER, UNLIMITED, Flow, Instance, Ints
 from .progress import Progress, no_progress, portion
 
+_LARGEST_JUMP = 1.5
+"""A step is not expected to bring more than so many times the most that any has brought."""
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -54,9 +57,7 @@ def clearance_curve(
 
     It ends early at the first total that is `enough`.
     """
-    has_limits = (instance.terminals.capacity[case] < UNLIMITED).any()
-    split = 0.6 if has_limits else 1
-    totals, expansion = _until_most(instance, case, enough, portion(progress, 0, split))
+    totals, expansion, step_before = _until_most(instance, case, enough, progress)
     flow = expansion.flow()
     cut = expansion.cut()
     del expansion  # Its tables are large, and the proofs need as much again.
@@ -70,34 +71,85 @@ def clearance_curve(
             check_earliest(until, case, flow)
             return Curve(totals, flow, cut)
         except CheckError:
-            if not has_limits:  # A full terminal spoils this proof, and leaves the one below.
+            # A full terminal spoils this proof, and leaves the one below.
+            if not _has_limits(instance, case):
                 raise
     if len(totals) > 1:
-        _check_step_before(instance, case, totals, portion(progress, split, 1))
+        del flow
+        _check_step_before(instance, case, totals, step_before, portion(progress, 1, 1))
     return Curve(totals, None, cut)
 
 
-def _check_step_before(instance: Instance, case: int, totals: Ints, progress: Progress) -> None:
-    """A second solve proves the total of the last step but one, so the last step is needed."""
-    before = best_flow(instance.until(len(totals) - 2), case, "feafis", progress)
+class _StepBefore:
+    """Keeps a copy of the flow ahead of any step that looks as if it may be the last.
+
+    To prove that flow the best for its horizon takes far less time than to find one anew.
+    """
+
+    def __init__(self, instance: Instance, case: int, goal: int) -> None:
+        self._goal = goal
+        self._opens = instance.sources.opens
+        self._supply = instance.sources.supply[case]
+        self._flow: Flow | None = None
+        self._total = -1
+
+    def __call__(self, expansion: Expansion, totals: list[int]) -> None:
+        is_enough_ready = self._supply[self._opens <= len(totals)].sum() >= self._goal
+        if totals[-1] == self._total or not is_enough_ready:
+            return
+        most_in_a_step = np.diff(totals, prepend=0).max()
+        if self._goal - totals[-1] <= _LARGEST_JUMP * most_in_a_step:
+            self._flow = None  # So that two copies are never held at once.
+            self._flow = expansion.flow().with_idle_steps(0)
+            self._total = totals[-1]
+
+    def flow(self, totals: Ints) -> Flow | None:
+        """Up to the last step but one. None if the last step came as a surprise."""
+        flow = self._flow
+        self._flow = None
+        if flow is None or self._total != totals[-2]:
+            return None
+        idle_steps = len(totals) - 1 - len(flow.on_arcs)
+        return flow.with_idle_steps(idle_steps) if idle_steps else flow
+
+
+def _check_step_before(
+    instance: Instance, case: int, totals: Ints, kept: _StepBefore, progress: Progress
+) -> None:
+    """Proves the total of the last step but one, and so that the last step is needed."""
+    until = instance.until(len(totals) - 2)
+    before = kept.flow(totals) or earliest_arrival_flow(until, case, progress)
+    cancel_cycles(until, before)
+    check_feasible(until, case, before)
+    check_total(until, case, before)
     if before.loads.sum() != totals[-2]:
-        raise CheckError(f"In the {CASE_NAMES[case]} case, two methods disagree on the clearance.")
+        raise CheckError(f"In the {CASE_NAMES[case]} case, the flow and its curve disagree.")
 
 
 def _until_most(
     instance: Instance, case: int, enough: int, progress: Progress
-) -> tuple[Ints, Expansion]:
+) -> tuple[Ints, Expansion, _StepBefore]:
     """A total that meets an upper bound is the most ever. If it stalls, the bound is tightened."""
     settled = last_change(instance)
     while True:
         goal = min(most_ever(instance, case, settled, progress), enough)
-        patience = FOREVER if settled == 0 else 2 * settled + 100
+        step_before = _StepBefore(instance, case, goal)
         totals, expansion = best_totals(
-            instance, case, progress, until_amount=goal, patience=patience
+            instance,
+            case,
+            progress,
+            until_amount=goal,
+            patience=FOREVER if settled == 0 else 2 * settled + 100,
+            before_step=step_before if _has_limits(instance, case) else None,
         )
         if totals[-1] == goal or totals[-1] > enough:
-            return totals, expansion
+            return totals, expansion, step_before
         settled = len(totals)
+
+
+def _has_limits(instance: Instance, case: int) -> bool:
+    """Whether any terminal can fill."""
+    return bool((instance.terminals.capacity[case] < UNLIMITED).any())
 
 
 def horizon_curve(instance: Instance, case: int, progress: Progress = no_progress) -> Curve:

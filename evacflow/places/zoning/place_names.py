@@ -7,7 +7,7 @@ import shapely
 
 from ...geodesy import Floats, Ints, Shape
 from ...osm.elements import Wanted
-from ..features import TaggedShapes
+from ..stored_features import TaggedShapes
 
 NO_PLACE = -1
 _REACH_M = {
