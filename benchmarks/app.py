@@ -43,7 +43,7 @@ def _app(name):
                 chromium = shutil.which("chromium")
                 browser = playwright.chromium.launch(executable_path=chromium, args=_FLAGS)
                 page = browser.new_page(viewport={"width": 1366, "height": 660})
-                page.set_default_timeout(600_000)
+                page.set_default_timeout(180_000)
                 page.goto(server.stdout.readline().strip())
                 _wait_for_check(page)
                 yield page, scenario
@@ -55,20 +55,25 @@ def _wait_for_check(page):
     page.locator("#findings:not([data-checked='']) #counts").wait_for()
 
 
-def _run(page, maps):
+def _wait_for_results(page, maps):
     """Until the answers and all maps are on the screen."""
-    page.click("#run")
-    page.locator("#results").wait_for()
+    page.wait_for_function("() => !byId('results').hidden")
     for number in range(maps):
         page.frame_locator("iframe").nth(number).locator("[data-ready]").wait_for()
 
 
 def _closing_a_road():
-    yield "road closed in Kampen", "the app", "a second `evacflow run`", "ratio"
+    yield (
+        "road closed in Kampen",
+        "a second `evacflow run`",
+        "the app: first answers",
+        "all, with maps",
+    )
     with _app("kampen") as (page, scenario):
-        _run(page, maps=1)
+        page.click("#run")
+        _wait_for_results(page, maps=1)
+        page.click("#show-scenario")
         for road in _ROADS:
-            page.click("#show-scenario")
             page.fill("#find-name", road)
             page.press("#find-name", "Enter")
             page.locator("#found button").first.click()
@@ -76,14 +81,18 @@ def _closing_a_road():
             page.click("#map")
             start = time.perf_counter()
             page.locator(".road-choice button").last.click()
-            _run(page, maps=2)
+            page.click("#run")
+            page.wait_for_function("() => state.run.isBusy && state.run.answers.length === 2")
+            first = time.perf_counter() - start
+            _wait_for_results(page, maps=2)
             ours = time.perf_counter() - start
 
             page.click("#save")
             page.locator("#saved a").first.wait_for()
             command = "-m", "evacflow", "run", scenario, "--out", scenario.parent / "again"
             theirs = min(in_process(*command)[1] for _ in range(2))
-            yield road, f"{ours:.1f} s", f"{theirs:.1f} s", f"{ours / theirs:.2f}"
+            yield road, f"{theirs:.1f} s", *(f"{s:.1f} s, {s / theirs:.2f}" for s in (first, ours))
+            page.click("#show-scenario")
             page.click("#undo")
             page.locator("#closure-list li").wait_for(state="detached")
             _wait_for_check(page)

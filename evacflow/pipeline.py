@@ -20,6 +20,7 @@ from .optimise.shelters.choice import choose_shelters
 from .orders.buses.issue import plan_buses, reserve_room
 from .orders.issue import issue_orders
 from .osm.download import Downloader
+from .output.first_answers import first_answer
 from .parallel import both_in_parallel
 from .places.locate import locate
 from .results import Result
@@ -55,9 +56,14 @@ def _run_stages(scenario: Scenario, downloader: Downloader) -> Result:
 
     solve = solve_by_paper if scenario.method == "paper" else solve_exactly
     solved = solve(scenario, places, stepped, log)
+    likely = solved.cases.likely
+    if solved.verified and not scenario.population.unlimited:
+        log.answer(first_answer("At best", likely.best_times, likely, places))
 
     traffic = traffic_model(scenario, places, stepped, real_shelters)
     unplanned = without_a_plan(traffic, solved.cases, log)
+    if unplanned.expected:
+        log.answer(first_answer("With no plan", unplanned.expected.likely.times, likely, places))
 
     bottlenecks = find_bottlenecks(places, solved)
     find_orders = partial(issue_orders, scenario, solved, traffic, unplanned.expected, log)

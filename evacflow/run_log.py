@@ -92,6 +92,10 @@ class RunLog:
         if not self._quiet:
             _logger.warning(text)
 
+    def answer(self, text: str) -> None:
+        """Show a result that is known before the run ends. It is not recorded."""
+        _logger.info(text)
+
     @contextmanager
     def stage(self, key: str, title: str) -> Iterator[Callable[[float], None]]:
         """Time a piece of work, which may report the share of it that is done."""

@@ -67,6 +67,7 @@ def _job(job: Job, workspace: Workspace) -> _Json:
         "seconds": round(time.monotonic() - job.asked_at) if is_busy else None,
         "stages": list(job.stages.items()),
         "messages": [text for text in job.messages if not text.startswith("Warning: ")],
+        "answers": list(job.answers),
         "problem": None if problem is CANCELLED else problem_json(problem, workspace),
     }
 

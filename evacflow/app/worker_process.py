@@ -21,6 +21,9 @@ class _PipedLog(ReportingLog):
     def say(self, text: str) -> None:
         self._send("message", text)
 
+    def answer(self, text: str) -> None:
+        self._send("answer", text)
+
 
 class _JobIsWaitingError(Exception):
     pass

@@ -33,6 +33,8 @@ class Job:
     stages: dict[str, float | None] = field(default_factory=dict)
     """By title, the share of each that is done."""
     messages: list[str] = field(default_factory=list)
+    answers: list[str] = field(default_factory=list)
+    """Those that are known before it ends."""
     outcome: Future[Any] = field(default_factory=Future)
     """What the function returned, or a `Problem`."""
 
@@ -135,6 +137,8 @@ class Worker:
                         job.stages = job.stages | {title: share}
                     case "message", text:
                         job.messages.append(text)
+                    case "answer", text:
+                        job.answers.append(text)
                     case "outcome", outcome:
                         return outcome
         except (EOFError, OSError):

@@ -58,6 +58,9 @@ class TerminalLog(RunLog):
     def say(self, text: str) -> None:
         self._console.print(plain(text))
 
+    def answer(self, text: str) -> None:
+        self.say(text)
+
     @contextmanager
     def progress(self, title: str) -> Iterator[Callable[[float], None]]:
         if not sys.stderr.isatty():

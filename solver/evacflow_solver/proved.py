@@ -123,7 +123,7 @@ def _check_step_before(
     check_feasible(until, case, before)
     check_total(until, case, before)
     if before.loads.sum() != totals[-2]:
-        raise CheckError(f"In the {CASE_NAMES[case]} case, the flow and its curve disagree.")
+        raise CheckError(f"In the {CASE_NAMES[case]} case, two methods disagree on the clearance.")
 
 
 def _until_most(

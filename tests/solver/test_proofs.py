@@ -92,7 +92,14 @@ def test_a_clearance_that_is_too_late_is_rejected(kernel_sees, room):
         proved.clearance_curve(instance, LIKELY)
 
 
-def test_a_late_clearance_is_rejected_when_a_proved_flow_beats_it(monkeypatch):
+@pytest.mark.parametrize(
+    ("largest_jump", "message"),
+    [(0, "disagree on the clearance"), (1.5, "more could arrive by the horizon")],
+    ids=["solved again", "kept"],
+)
+def test_a_late_clearance_is_rejected_when_a_proved_flow_beats_it(
+    monkeypatch, largest_jump, message
+):
     """Only the curve is too slow: it has 3 by step 3, when all 4 can have filled the terminal."""
     true_totals = proved.best_totals
 
@@ -100,8 +107,19 @@ def test_a_late_clearance_is_rejected_when_a_proved_flow_beats_it(monkeypatch):
         return true_totals(with_capacity(instance, 1), *arguments, **options)
 
     monkeypatch.setattr(proved, "best_totals", best_totals)
-    with pytest.raises(CheckError, match="disagree on the clearance"):
+    monkeypatch.setattr(proved, "_LARGEST_JUMP", largest_jump)
+    with pytest.raises(CheckError, match=message):
         proved.clearance_curve(parse_instance(road(supply=4, room=4)), LIKELY)
+
+
+def test_a_full_terminal_costs_no_second_solve(monkeypatch):
+    def spoilt(*_):
+        raise CheckError("A full terminal spoils this proof.")
+
+    monkeypatch.setattr(proved, "check_earliest", spoilt)
+    monkeypatch.delattr(proved, "earliest_arrival_flow")
+    instance = parse_instance(road(supply=6, room=6))
+    assert proved.clearance_curve(instance, LIKELY).totals.tolist() == [0, 2, 4, 6]
 
 
 def test_a_clearance_that_leaves_too_many_behind_is_rejected(kernel_sees):

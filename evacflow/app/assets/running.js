@@ -28,6 +28,7 @@ function showProgress() {
   byId("progress-title").textContent = job === state.run ? "Running" : "Writing the report, cards and layers";
   byId("progress-time").textContent = job.seconds ? spell(job.seconds) : "";
   byId("progress-note").textContent = job.messages.at(-1) ?? "";
+  redraw(byId("first-answers"), job.answers, () => job.answers.map((text) => classed("next-step", element("p", text))));
   const stages = job.stages.length ? job.stages : [[job === state.run ? "Starting the solver" : "Writing", null]];
   redraw(byId("stages"), stages.map(([title, share]) => [title, share === 1]), () => stages.map(([title, share]) =>
     (share === 1 ? classed("is-done", element("li", title)) : element("li", title, element("progress")))));
