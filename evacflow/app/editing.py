@@ -183,12 +183,15 @@ def _as_value(value: object) -> Any:
 
 
 def _spaced(old: str, new: str) -> str:
-    """With an empty line above a heading that is new."""
+    """With an empty line above a heading that is new, and above the one after it."""
     start = _first_changed_line(old, new)
     lines = new.split("\n")
-    is_longer = len(lines) > old.count("\n") + 1
-    if is_longer and 0 < start < len(lines) and _HEADING.fullmatch(lines[start]):
-        lines[start:start] = [""] if lines[start - 1].strip() else []
+    added = len(lines) - old.count("\n") - 1
+    if added > 0:
+        for at in range(min(start + added + 1, len(lines) - 1), max(start, 1) - 1, -1):
+            above = lines[at - 1].strip()
+            if _HEADING.fullmatch(lines[at]) and above and not above.startswith("#"):
+                lines.insert(at, "")
     return "\n".join(lines)
 
 

@@ -1,6 +1,8 @@
 """A scenario while it is edited: its text, what Undo brings back, and the file on disk."""
 
+import os
 import shutil
+import stat
 from collections import deque
 from pathlib import Path
 
@@ -11,6 +13,8 @@ from ..scenario.file import MAX_SCENARIO_MB, parse_keys
 from .problems import ConflictError
 
 _MOST_UNDONE = 200
+_UNREADABLE = b"\0"
+"""It stands for the bytes of a file that is locked, say. No scenario has them."""
 
 
 class WorkingCopy:
@@ -27,7 +31,7 @@ class WorkingCopy:
 
     @property
     def is_saved(self) -> bool:
-        return self.text == self._saved_text
+        return self.text == self._saved_text and self._read_bytes() is not None
 
     @property
     def can_undo(self) -> bool:
@@ -60,9 +64,7 @@ class WorkingCopy:
 
     def follow_disk(self) -> None:
         """Load a file that another program has changed, unless there are unsaved changes here."""
-        if self._read_bytes() is None:
-            self._saved_text = None
-        elif self.is_saved and self.has_changed_on_disk:
+        if self.is_saved and self.has_changed_on_disk:
             try:
                 self.load()
             except InputError:  # It is half written, or no TOML. The page says that it has changed.
@@ -76,6 +78,8 @@ class WorkingCopy:
             return
         data = _encoded_like(self._on_disk or b"", self.text)
         target = self.path.resolve()
+        if _is_read_only(target):
+            raise InputError(f"{self.path.name} is read-only. Choose File… and Save as.")
         with draft_in(target.parent) as draft:
             new = draft.new / target.name
             new.write_bytes(data)
@@ -91,6 +95,8 @@ class WorkingCopy:
                 return file.read(MAX_SCENARIO_MB * 10**6 + 1)
         except FileNotFoundError:
             return None
+        except OSError:
+            return _UNREADABLE
 
     def _read_text(self) -> str:
         with about_data(self.path.name):
@@ -99,6 +105,11 @@ class WorkingCopy:
             text = read_unicode(self.path)
             parse_keys(text)
         return text
+
+
+def _is_read_only(path: Path) -> bool:
+    """To replace a file takes only the right to write to its folder, so this has to be asked."""
+    return path.exists() and not (path.stat().st_mode & stat.S_IWUSR and os.access(path, os.W_OK))
 
 
 def _encoded_like(sample: bytes, text: str) -> bytes:

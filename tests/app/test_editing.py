@@ -175,3 +175,37 @@ def test_a_file_that_is_no_toml_or_has_appeared_is_not_overwritten(tmp_path):
     with pytest.raises(InputError, match=r"a\.toml: is not valid TOML"):
         working.load()
     assert (working.text, path.read_text()) == ("a = 1", "a = ")
+
+
+def test_a_file_that_is_gone_or_unreadable_for_a_while_costs_no_work(tmp_path):
+    path = tmp_path / "a.toml"
+    path.write_text("a = 1")
+    working = WorkingCopy(path)
+    path.unlink()
+    working.follow_disk()
+    assert not working.is_saved
+    path.mkdir()
+    working.follow_disk()
+    assert (working.text, working.has_changed_on_disk) == ("a = 1", True)
+    path.rmdir()
+    path.write_text("a = 2")
+    working.follow_disk()
+    assert (working.text, working.is_saved) == ("a = 2", True)
+
+
+def test_a_read_only_file_is_not_replaced(tmp_path):
+    path = tmp_path / "a.toml"
+    path.write_text("a = 1")
+    path.chmod(0o444)
+    working = WorkingCopy(path)
+    working.set_text("a = 2")
+    with pytest.raises(InputError, match="is read-only"):
+        working.save(overwrite=True)
+    assert path.read_text() == "a = 1"
+
+
+def test_an_entry_between_two_tables_has_an_empty_line_on_each_side():
+    text = "[[closures]]\nosm_way = 1\n\n[safe]\nnone = true\n"
+    assert edited(text, [Change("closures.+", {"osm_way": 2})]) == text.replace(
+        "[safe]", "[[closures]]\nosm_way = 2\n\n[safe]"
+    )
