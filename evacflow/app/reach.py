@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..sidecars import parts_of
 
 _LONGEST_NAME_BYTES = 200
 _NOT_IN_NAMES = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f\ud800-\udfff]')
@@ -24,6 +25,17 @@ class Reach:
         """A link counts as the file that it leads to."""
         real = _real(path)
         return real.is_relative_to(self.folder) or real in self._named
+
+    def has_with_parts(self, path: Path) -> bool:
+        """A reader also opens a shapefile's other parts, any of which may be a link."""
+        if _real(path) in self._named:
+            return True
+        if not self.has(path):
+            return False
+        try:
+            return all(map(self.has, [*parts_of(path), *parts_of(_real(path))]))
+        except OSError:  # Its folder is not there, which the reader will say.
+            return True
 
     def check(self, path: Path) -> Path:
         if not self.has(path):

@@ -39,7 +39,7 @@ def read(text: str, path: Path, reach: Reach) -> Reading:
     """As `Scenario.load` would read a file with this text."""
     keys = {"name": path.stem} | with_paths_from(path.parent, parse_keys(text))
     for key, file in named_files(keys):
-        if not reach.has(file):
+        if not reach.has_with_parts(file):
             outside = (
                 f"{file.name} lies outside the scenario's folder. Choose it with the button, which "
                 "copies it in. Or save, and start `evacflow serve` again."

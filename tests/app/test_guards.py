@@ -112,6 +112,13 @@ def test_no_other_file_outside_the_folder_is_read(app, root, key, name):
     assert (state["roads"], state["check"], state["run"]) == (None, None, None)
 
 
+def test_nor_is_a_part_of_a_shapefile(app, root):
+    (root / "town/halls.shp").write_bytes(b"1")
+    (root / "town/halls.dbf").symlink_to(root / "secret.csv")
+    state = app.edit({"shelters.file": "halls.shp"})
+    assert (state["problem"]["key"], state["check"]) == ("shelters.file", None)
+
+
 def test_nor_is_one_that_the_text_or_a_list_names(app):
     text = SCENARIO + '[[closures]]\nfile = "../secret.csv"\n'
     state = app.post("rewrite", revision=app.get("state")["revision"], text=text)
