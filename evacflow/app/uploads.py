@@ -14,6 +14,7 @@ from .reach import checked_name
 
 MOST_FILES = 12
 """At a time. A shapefile has up to that many parts."""
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf")
 _RIDE_ALONG = (".sbn", ".sbx", ".qix", ".qmd", ".qpj", ".shp.xml")
 """Files that a GIS writes beside a shapefile, and that nothing here reads."""
 
@@ -60,6 +61,7 @@ class Uploads:
                 "Choose one file at a time. For a shapefile, choose all its parts together: "
                 ".shp, .shx, .dbf and .prj."
             )
+        _require_parts(mains[0])
         return mains[0]
 
     def keep(self) -> str:
@@ -87,6 +89,18 @@ class Uploads:
             remove_stale_drafts(self._folder)
             self._waiting_in = self._cleaning.enter_context(draft_in(self._folder)).new
         return self._waiting_in / name
+
+
+def _require_parts(file: Path) -> None:
+    """Without its .dbf, a shapefile would be read with no columns."""
+    if file.suffix.lower() not in _SHAPEFILE_PARTS:
+        return
+    chosen = {part.suffix.lower() for part in (file, *parts_of(file))}
+    if lacking := [suffix for suffix in _SHAPEFILE_PARTS if suffix not in chosen]:
+        raise InputError(
+            f"This shapefile lacks its {' and '.join(lacking)}. "
+            "Choose all its parts together: .shp, .shx, .dbf and .prj."
+        )
 
 
 def _nodes(file: Path) -> list[Path]:

@@ -9,7 +9,7 @@ import pytest
 
 from evacflow.app.problems import problem_of
 from served import SCENARIO, served, small_town
-from towns import at
+from towns import at, box
 
 
 @pytest.fixture(scope="module")
@@ -137,6 +137,45 @@ def test_a_data_file_that_changes_is_checked_again(app, scenario):
         homes.write_text(json.dumps([at(200, 200, people=people)]))
         app.ended("check")
         assert app.get("check")["people"] == people
+
+
+def layer(**properties):
+    ring = box(0, 0, 100, 100)["polygon"]
+    area = {"type": "Polygon", "coordinates": [[*ring, ring[0]]]}
+    return json.dumps({"type": "Feature", "geometry": area, "properties": properties})
+
+
+def preview(app, holds, name, text, **options):
+    app.post("discard")
+    app.upload(name, text.encode())
+    return app.post("preview", holds=holds, options=options)
+
+
+@pytest.mark.parametrize(
+    ("holds", "text", "options", "said"),
+    [
+        ("people", "lat;lon;people\n50,1;10,1;1.200\n50,2;10,1;35", {}, "count 1,235 people"),
+        ("people", layer(people=2), {"unit": "thousands"}, "count 2,000 people"),
+        ("people", layer(people=2), {"unit": "per_ha"}, "are people per hectare"),
+        ("shelters", "lat,lon,capacity\n50,10,80\n51,10,", {}, "1 with a capacity hold 80"),
+        ("shelters", "lat,lon\n50,10", {}, "None says how many"),
+        ("hazard", layer(**{"from": 90}), {"from_unit": "min"}, "close after 1 h 30 min"),
+    ],
+)
+def test_a_preview_says_what_the_columns_come_to(app, holds, text, options, said):
+    assert said in preview(app, holds, "file.txt", text, **options)["summary"]
+
+
+def test_a_preview_refuses_what_the_check_would(app):
+    assert preview(app, "hazard", "a.geojson", layer(**{"from": 90}))["setting"] == "from_unit"
+    assert "has no area" in preview(app, "danger", "a.csv", "lat,lon\n50,10")["problem"]
+    grid = "ncols 2\nnrows 1\nxllcorner 10\nyllcorner 50\ncellsize 0.001\n0 3\n"
+    for options, said in ({}, "needs a threshold"), ({"threshold": 5}, "no value above 5"):
+        assert said in preview(app, "hazard", "a.asc", grid, crs="EPSG:4326", **options)["problem"]
+    app.post("discard")
+    app.upload("a.shp", b"1")
+    refusal = app.post("preview", status=400, holds="people", options={})
+    assert "lacks its .shx and .dbf" in refusal["problem"]["text"]
 
 
 def test_an_edit_from_an_outdated_page_is_refused(app):

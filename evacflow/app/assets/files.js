@@ -21,6 +21,8 @@ const FILE_USES = {
 // The keys that the planner has chosen in the dialog, and the server's look at the file with them.
 let fileOptions = {};
 let filePreview = null;
+// It ends the sending of files whose dialog was closed, lest they land among the next ones.
+let sending = null;
 
 function wireFiles() {
   const chooser = byId("chosen-files");
@@ -46,7 +48,11 @@ function wireFiles() {
     if (!document.querySelector("dialog[open]")) takeFiles(files, event.target.closest?.("[data-holds]")?.dataset.holds ?? guessContents(files));
   });
   byId("holds").onchange = () => previewFile({});
-  byId("file-dialog").onclose = ({ target }) => (target.returnValue === "use" ? useFile() : command("discard")).catch(showRefusal);
+  byId("file-dialog").onclose = ({ target }) => {
+    if (target.open) return; // The next file has come already.
+    sending.abort();
+    (target.returnValue === "use" ? useFile() : command("discard")).catch(showRefusal);
+  };
 }
 
 function guessContents([{ name } = { name: "" }]) {
@@ -66,13 +72,18 @@ async function takeFiles(files, holds) {
   showPreview({ columns: [], rows: [], guesses: {}, warnings: [], isWaiting: true });
   dialog.returnValue = "";
   dialog.showModal();
+  sending?.abort();
+  const { signal } = (sending = new AbortController());
+  byId("holds").disabled = true; // Half a file must not be looked at.
   try {
     if (files.some((file) => file.size > state.uploadLimitMb * 1e6)) throw new Error(`${limit} Cut it to the area that you need.`);
     await command("discard");
-    for (const file of files) await request(`upload?name=${encodeURIComponent(file.name)}`, { method: "POST", body: file });
+    for (const file of files) await request(`upload?name=${encodeURIComponent(file.name)}`, { method: "POST", body: file, signal });
   } catch (error) {
-    return showPreview({ ...filePreview, isWaiting: false, problem: error.message });
+    return signal.aborted || showPreview({ ...filePreview, isWaiting: false, problem: error.message });
   }
+  byId("holds").disabled = false;
+  byId("holds").focus();
   await previewFile({});
 }
 
@@ -80,7 +91,7 @@ async function previewFile(options) {
   fileOptions = options;
   byId("use-file").disabled = true;
   byId("file-verdict").replaceChildren(classed("source", element("p", "Reading…")));
-  const failed = (error) => ({ ...filePreview, isWaiting: false, problem: error.message });
+  const failed = (error) => ({ ...filePreview, isWaiting: false, problem: error.message, setting: null });
   const preview = await post("preview", { holds: byId("holds").value, options }).catch(failed);
   if (options === fileOptions) showPreview(preview);
 }
@@ -106,6 +117,11 @@ function showPreview(preview) {
   if (/\b(crs|layer|encoding)\b/.test(problem ?? "")) byId("reading").open = true;
 
   const verdict = isWaiting ? ["source", "Reading…"] : problem ? ["problem", asSentence(problem)] : ["success", summary];
+  const control = problem && byId("file-dialog").querySelector(`[data-option="${preview.setting}"]`);
+  if (control) {
+    control.ariaInvalid = "true";
+    verdict[1] += ` Here that is “${control.labels[0].firstChild.textContent}”.`;
+  }
   const notes = [verdict, ...warnings.map((text) => ["caution", text])];
   byId("file-verdict").replaceChildren(...notes.map(([className, text]) => classed(className, element("p", text))));
   byId("use-file").disabled = Boolean(problem || isWaiting);

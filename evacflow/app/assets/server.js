@@ -21,7 +21,8 @@ async function request(path, options) {
   let response;
   try {
     response = await fetch(path, options);
-  } catch {
+  } catch (error) {
+    if (options?.signal?.aborted) throw error;
     response = null;
   }
   // Another server on the same port knows another token.

@@ -6,11 +6,14 @@ from pathlib import Path
 from typing import Any
 
 import geopandas
+import numpy as np
 import pandas
 
-from ...errors import InputError, counted
+from ...durations import spell_duration
+from ...errors import InputError, SettingError, counted
 from ...osm.download import Downloader
-from ...places.shelter_columns import capacity_column, name_column
+from ...places.areas import cells_above, one_area, polygons_and_rest
+from ...places.shelter_columns import capacity_column, name_column, read_capacities
 from ...roads.load import load_roads
 from ...run_log import RunLog
 from ...scenario.fields import Section
@@ -20,8 +23,10 @@ from ...scenario.sections import Area, FromRaster, Population
 from ...scenario.shelters import Shelters
 from ...tables.columns import LATITUDE, LONGITUDE, PEOPLE, Aliases, find_column, matching
 from ...tables.numbers import text_of
+from ...tables.people_units import people_unit
 from ...tables.raster import is_raster, read_grid
-from ...tables.read import read_source, read_table
+from ...tables.read import Table, read_source, read_table
+from ...tables.times import read_times_s, seconds_per_unit
 
 _SECTIONS: dict[str, type[Section]] = {
     "people": Population,
@@ -52,6 +57,7 @@ def preview(downloader: Downloader, path: Path, holds: str, options: dict[str, A
     except InputError as error:
         text = error.problem.replace(f"{path}: ", "").replace(str(path), path.name)
         seen["problem"] = text
+        seen["setting"] = error.setting if isinstance(error, SettingError) else None
     return seen | {"warnings": downloader.log.warnings}
 
 
@@ -60,8 +66,9 @@ def _look_at_roads(seen: _Preview, keys: dict[str, Any], downloader: Downloader)
     road_keys = validated(RoadKeys, {"network": keys})
     if keys["file"].suffix.lower() not in (".pbf", ".osm", ".gz", ".bz2", ".tntp", ".graphml"):
         with contextlib.suppress(InputError):
-            options = road_keys.network.file_options
-            _show_rows(seen, read_source(options, "Roads", RunLog(quiet=True)))
+            frame = read_source(road_keys.network.file_options, "Roads", RunLog(quiet=True))
+            if isinstance(frame, geopandas.GeoDataFrame) or keys["file"].suffix.lower() != ".json":
+                _show_rows(seen, frame)
     roads = load_roads(road_keys, None, downloader).segments
     seen["summary"] = f"It has {roads.length_m[~roads.is_private].sum() / 1000:,.1f} km of road."
 
@@ -73,10 +80,16 @@ def _look_at_raster(seen: _Preview, section: Any, log: RunLog) -> None:
     if isinstance(section, Population):  # It may cover a country, of which a run reads little.
         seen["summary"] = "It is a raster, whose cells count people."
         return
-    values = read_grid(section, "Raster", log).values
+    grid = read_grid(section, "Raster", log)
+    values = grid.values
     seen["summary"] = f"It is a raster, with values from {values.min():g} to {values.max():g}."
-    if type(section) is Area and section.threshold is None:
-        raise InputError("needs a threshold. The danger area is where its values are above that.")
+    if isinstance(section, Area) and not (isinstance(section, Closure) and section.from_unit):
+        if section.threshold is None:
+            raise InputError(
+                f"has values from {values.min():g} to {values.max():g}, and needs a threshold. "
+                "The area is where they are above that."
+            )
+        cells_above(grid, section.threshold, "Raster", log)
 
 
 def _look_at_table(seen: _Preview, section: Any, log: RunLog) -> None:
@@ -92,9 +105,59 @@ def _look_at_table(seen: _Preview, section: Any, log: RunLog) -> None:
             seen["guesses"][key] = getattr(section, key) or guess()
 
     table = read_table(section, "File", log)
-    seen["summary"] = f"It has {counted(len(table.cells), 'row')} with a position."
+    sentences = [f"It has {counted(len(table.cells), 'row')} with a position."]
     if isinstance(section, Population):
-        find_column(table.cells, "column", section.column, PEOPLE, required=True)
+        sentences += _people_in(table, section)
+    elif isinstance(section, Shelters):
+        sentences += _room_in(table, section)
+    elif isinstance(section, Closure):
+        sentences += _times_in(table, section)
+    else:
+        one_area(polygons_and_rest(table.shapes)[0])
+    seen["summary"] = " ".join(sentences)
+
+
+def _people_in(table: Table, population: Population) -> list[str]:
+    """A run reads only the rows in the danger area, so a cell that is no number is let pass."""
+    column = str(find_column(table.cells, "column", population.column, PEOPLE, required=True))
+    unit = people_unit(column, population.unit)
+    if unit.per_m2 is not None:
+        return [f"Their numbers are {unit.name}."]
+    try:
+        people = np.nansum(table.numbers(column, np.ones(len(table.cells), bool))) * unit.people
+    except InputError:
+        return []
+    return [f"They count {people:,.0f} people, of whom those in the danger area have to leave."]
+
+
+def _room_in(table: Table, shelters: Shelters) -> list[str]:
+    """A run reads only the rows near the town, so a cell that is no number is let pass."""
+    log = RunLog(quiet=True)
+    column = capacity_column(table.cells, shelters, log)
+    if column is None:
+        return ["None says how many people it holds."]
+    try:
+        room = read_capacities(table, column, np.ones(len(table.cells), bool), log)
+    except InputError:
+        return []
+    known = int(np.isfinite(room).sum())
+    if not known:
+        return ["None says how many people it holds."]
+    which = "They" if known == len(room) else f"The {known:,} with a capacity"
+    return [f"{which} hold {np.nansum(room):,.0f} people."]
+
+
+def _times_in(table: Table, closure: Closure) -> list[str]:
+    sentences = []
+    for verb, key, usual in ("close", "from_column", "from"), ("open", "until_column", "until"):
+        column = find_column(table.cells.columns, key, getattr(closure, key), (usual,))
+        if column is None:
+            continue
+        times_s = read_times_s(table.cells[column], seconds_per_unit(column, closure.from_unit))
+        if not np.isnan(times_s).all():
+            ends = (spell_duration(int(end(times_s))) for end in (np.nanmin, np.nanmax))
+            sentences.append(f"Roads {verb} after {' to '.join(dict.fromkeys(ends))}.")
+    return sentences
 
 
 def _guessers(section: Section, cells: pandas.DataFrame) -> dict[str, Callable[[], str | None]]:
