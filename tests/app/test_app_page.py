@@ -302,6 +302,61 @@ def test_with_the_keyboard_alone(visit, tmp_path):
     assert scenario.read_text().strip() == changed + '\n[[closures]]\nosm_way = 4\nfrom = "5min"'
 
 
+def test_slips_cost_no_work(visit, tmp_path):
+    scenario = small_town(tmp_path)
+    closures = "".join(f'\n[[closures]]\nroad = "Column {x}"\nuntil = "1min"\n' for x in (0, 200))
+    scenario.write_text(SCENARIO + closures)
+    with visit(scenario) as page:
+        checked(page)
+        page.locator("#closure-list button").first.dblclick(delay=150)
+        assert [closure["road"] for closure in checked(page)["closures"]] == ["Column 200"]
+
+        # Undo takes back the slip alone, and a slip goes with its field.
+        type_in(page, "population.total", "many")
+        press(page, "Undo")
+        expect(page.locator("#total")).to_have_value("900")
+        assert len(checked(page)["closures"]) == 1
+        type_in(page, "population.per_vehicle", "two")
+        page.select_option("#mode", "walk")
+        checked(page)
+
+        # Typed text outlives Escape, and a change from elsewhere.
+        press(page, "Edit the scenario as text…")
+        page.fill("#text", SCENARIO + "\n[shelters]\nplaces = [{ lat = 50, lon = 10.01 }]\n")
+        page.keyboard.press("Escape")
+        expect(page.locator("#text-problem")).to_contain_text("You have changed the text")
+        page.app.edit({"name": "From another tab"})
+        press(page, "Use this text")
+        expect(page.locator("#text-problem")).to_contain_text("changed elsewhere")
+        press(page, "Use this text")
+        type_in(page, "shelters.default_capacity", "70")
+        assert checked(page)["name"] == "Gridtown"
+        expect(page.locator("#understood")).to_contain_text("room for 70")
+
+
+def test_results_say_whether_they_are_of_the_scenario_as_it_stands(visit, tmp_path):
+    with visit(small_town(tmp_path)) as page:
+        checked(page)
+        press(page, "Run")
+        maps_of_runs(page, 1)
+        press(page, "Scenario")
+        type_in(page, "population.total", "400")
+        press(page, "Run")
+        maps_of_runs(page, 2)
+        assert page.locator(".leaving strong").all_inner_texts() == ["900", "400"]
+        expect(page.locator("#outdated")).to_be_hidden()
+        page.select_option("#second-run", label="Run 1")
+        expect(page.locator("#outdated")).to_be_visible()
+        expect(page.locator("#outdated")).to_contain_text("Run 2 is")
+        press(page, "Undo")
+        expect(page.locator("#outdated")).to_be_hidden()
+
+        # An error finds its field while the fields are out of sight.
+        (tmp_path / "town.osm").unlink()
+        expect(page.locator("#steps .problem")).to_contain_text("does not exist")
+        expect(page.locator("#outdated")).to_be_visible()
+
+
 def test_files_and_names_from_a_user_stay_text(visit, tmp_path):
     town = Town().road((0, 0), (400, 0), (2000, 0), name=MARKUP, highway="primary")
     town.road((400, 0), (400, 300), name="Side")

@@ -29,7 +29,21 @@ function wireFields() {
   document.addEventListener("input", ({ target }) => (target.isBeingTyped = true));
   document.addEventListener("change", ({ target }) => target.dataset.key && sendField(target));
   document.addEventListener("focusout", ({ target }) => (target.isBeingTyped &&= typingSlips.has(target.dataset.key)));
-  onState(fillFields);
+  onState((before) => {
+    dropOvertakenSlips(before);
+    fillFields();
+  });
+}
+
+// A slip in a field that is gone could never be mended, and would bar Run and Save for good.
+function dropOvertakenSlips(before) {
+  for (const key of typingSlips.keys()) {
+    const input = document.querySelector(`input[data-key="${key}"]`);
+    const isSetOtherwise = JSON.stringify(valueAt(key, before.keys)) !== JSON.stringify(valueAt(key));
+    if (input && !input.closest("#steps [hidden]") && !isSetOtherwise) continue;
+    typingSlips.delete(key);
+    if (input) input.isBeingTyped = false;
+  }
 }
 
 async function sendField(input) {

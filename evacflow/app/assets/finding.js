@@ -60,7 +60,7 @@ async function goToTown({ title, bbox, centre, isWhole }) {
 async function useRoads(title, network, mayStay = false) {
   const choices = { anew: "Start a new scenario", ...(mayStay && { here: "Use them in this scenario" }) };
   const text = `A new scenario gets a file of its own in the same folder. ${state.file} stays as ${state.isSaved ? "it is" : "it was last saved"}.`;
-  const choice = state.keys.danger ? await askUser(`The roads of ${title}`, text, choices) : "here";
+  const choice = state.keys.danger ? await askUser(`New roads: ${title}`, text, choices) : "here";
   if (!choice || (choice === "anew" && !(await mayLeave()))) return false;
   const keys = typeof network === "function" ? await network() : network;
   if (choice === "anew") await command("new", { name: title, changes: [["network", keys]] }).catch(showRefusal);

@@ -1,5 +1,8 @@
 // What the check finds: on the map, and in the right panel.
 
+// More would hide the map, so they are drawn only when the planner asks to see them.
+const MOST_WARNING_MARKS = 20;
+
 // The last check that ended well, unless a later one has failed.
 let checked = null;
 
@@ -18,7 +21,7 @@ function wireFindings() {
   function showStatus() {
     const job = state.check, isCurrent = job?.number === shownJob;
     const stage = job?.stages.findLast(([, share]) => share !== 1)?.[0] ?? "Checking";
-    const idle = state.problem?.isMissing ? "Once there is a danger area, this shows who is in it and where they can go." : "Mend the error on the left, and this shows what was understood.";
+    const idle = state.problem?.isMissing && !state.keys.danger ? "Once there is a danger area, this shows who is in it and where they can go." : "Mend the error on the left, and this shows what was understood.";
     byId("checking").textContent = isCurrent ? "As it was understood:" : job && !job.problem ? `${stage}…` : idle;
     byId("understood").classList.toggle("is-outdated", !isCurrent);
     byId("findings").dataset.checked = isCurrent ? state.revision : "";
@@ -57,7 +60,12 @@ function drawFindings(marks, data) {
     line(closure.lines, { color: "#000", weight: 5, dashArray: "1 6" });
   }
   data.officers.forEach((at, n) => textMarker(at, "ef-post", `J${n + 1}`, [22, 14], junctionTitle(listAt("junctions.override")[n] ?? {})).addTo(marks));
-  markWarnings(marks, data.warnings);
+  markWarnings(marks, data.warnings.map(({ at }) => ({ at: at.length > MOST_WARNING_MARKS ? [] : at })));
+  const asked = L.layerGroup().addTo(marks);
+  byId("understood").querySelectorAll("#ef-warnings li").forEach((item, n) => {
+    const only = data.warnings.map(({ at }, other) => ({ at: other === n && at.length > MOST_WARNING_MARKS ? at : [] }));
+    item.querySelector("button")?.addEventListener("click", () => markWarnings(asked.clearLayers(), only));
+  });
 }
 
 function destinationTip({ name, room, unusable }) {
@@ -74,6 +82,7 @@ function fillLegend(data) {
     closure: data?.closures,
     reversed: data?.reversed,
     officer: data?.officers,
+    warning: data?.warnings.filter(({ at }) => at.length),
   };
   for (const [key, things] of Object.entries(shown)) byId(`key-${key}`).hidden = !things?.length;
 }

@@ -7,7 +7,7 @@ const LISTS = {
     mark: "S",
     fields: (key) => [
       classed("wide", field("Name", `${key}.name`)),
-      field("People it holds", `${key}.capacity`, { kind: "triangle", placeholder: "a guess" }),
+      field("People it holds", `${key}.capacity`, { kind: "triangle", placeholder: "not known" }),
     ],
   },
   closures: {
@@ -32,7 +32,7 @@ function fillLists() {
     // A shelter's name is a field of its row, which must not be made anew while one tabs through it.
     redraw(byId(id), mark === "S" ? entries.length : titles, () => entries.map((entry, n) => {
       const key = `${list}.${n + 1}`, label = mark === "S" ? `S${n + 1}` : [mark && `${mark}${n + 1}.`, titles[n]].filter(Boolean).join(" ");
-      const remove = button("Remove", () => removeEntry(key, id), `Remove ${label}`);
+      const remove = button("Remove", (event) => isSecondClick(event) || removeEntry(key, id), `Remove ${label}`);
       const item = element("li", classed("row", element("div", element("strong", label), remove)));
       if (fields) item.append(classed("row", element("div", ...fields(key, entry))));
       item.dataset.for = key;
@@ -42,8 +42,12 @@ function fillLists() {
   fillFields();
 }
 
+// By then the next entry's button has moved under the pointer.
+const isSecondClick = (event) => event.detail > 1;
+
 async function removeEntry(key, id) {
-  await change([key, null]);
+  byId(id).inert = true; // Its buttons stand for numbers that are about to change.
+  await change([key, null]).finally(() => (byId(id).inert = false));
   forgetTyping();
   byId(id).closest("section").querySelector("button").focus();
 }

@@ -15,12 +15,18 @@ function currentProblems() {
   const run = state.run?.subject === state.fingerprint ? state.run : null;
   const checked = state.roads?.problem ?? state.check?.problem;
   const found = [state.problem, checked && { ...checked, canPass: true }, !checked && run?.problem];
-  return [...slips, ...found.filter(Boolean)];
+  return [...slips, ...found.filter(Boolean).map(inPageWords)];
+}
+
+// This one names keys of the file, where the page has a choice.
+function inPageWords(problem) {
+  if (problem.key !== "safe" || !problem.text.startsWith("is left out")) return problem;
+  return { ...problem, text: "No main road leaves the map outside the danger area. Choose another way in which people are safe, or use wider road data." };
 }
 
 // The key's own field, or else that of the nearest table around it. Returns it with its key.
 function fieldFor(key) {
-  const owners = [...document.querySelectorAll("#steps [data-key], #steps [data-for]")].filter((node) => !node.closest("[hidden]"));
+  const owners = [...document.querySelectorAll("#steps [data-key], #steps [data-for]")].filter((node) => !node.closest("#steps [hidden]"));
   for (let parts = key?.split(".") ?? []; ; parts.pop()) {
     const prefix = parts.join(".");
     const node = owners.find(({ dataset }) => dataset.key === prefix || dataset.for?.split(" ").includes(prefix));

@@ -4,6 +4,7 @@ const KEY_NAMES = {
   name: "The title", mode: "The way of travel", start_time: "The time of day", "population.total": "The number of people",
   "population.per_vehicle": "The people in a car", "population.file": "The file of people", "departures.curve": "The departure curve",
   "safe.beyond_m": "The safe distance in metres", "shelters.file": "The file of shelters", "shelters.osm": "The use of schools and halls",
+  "shelters.default_capacity": "The room in a shelter that states none",
 };
 
 function wireResults() {
@@ -44,7 +45,11 @@ function showResults() {
   const jobs = new Set([byId("first-run").value, byId("second-run").value].map(Number));
   const runs = [...jobs].map((job) => state.runs.find((run) => run.job === job)).filter(Boolean);
   const last = runs.at(-1);
-  byId("outdated").hidden = state.runs.at(-1).fingerprint === state.fingerprint;
+  const current = state.runs.findLast((run) => run.fingerprint === state.fingerprint);
+  byId("outdated").hidden = last.fingerprint === state.fingerprint;
+  byId("outdated").textContent = current
+    ? `Run ${last.number} is not of the scenario as it now stands. Run ${current.number} is, and Save writes that one.`
+    : "The scenario has changed since. Run it again.";
   redraw(byId("answers"), [...jobs], () => [
     ...runs.flatMap((run) => run.told.alarms.map((text) => classed("alarm", element("p", runs.length > 1 ? `Run ${run.number}: ` : "", text)))),
     ...(runs.length > 1 ? differences(...runs) : [element("h3", last.told.people ? `${count(last.told.people)} people have to leave` : "")]),
@@ -61,6 +66,10 @@ function showResults() {
 function answerTable(runs) {
   const table = element("table"), row = (label, cells) => element("tr", element("th", label), ...cells);
   if (runs.length > 1) table.append(element("thead", row("", runs.map((run) => element("th", `Run ${run.number}`)))));
+  if (new Set(runs.map((run) => run.told.people)).size > 1) {
+    const counts = row("People", runs.map((run) => element("td", element("strong", run.told.people ? count(run.told.people) : "–"))));
+    table.append(answerRows("leaving", "Who has to leave", "not the same in both runs", [counts]));
+  }
   // To cut people off can shorten every time, so their number comes first.
   if (runs.some((run) => run.told.unreachable)) {
     const counts = row("People", runs.map((run) => element("td", element("strong", count(run.told.unreachable ?? 0)))));

@@ -7,7 +7,7 @@ let savedNotice = null;
 
 function wireSaving() {
   byId("save").onclick = save;
-  byId("undo").onclick = () => command("undo").then(forgetTyping, showRefusal);
+  byId("undo").onclick = undo;
   byId("load").onclick = () => command("load").then(forgetTyping, showRefusal);
   byId("refusal").querySelector("button").onclick = () => (byId("refusal").hidden = true);
   byId("saved").querySelector("button").onclick = () => showSaved(null);
@@ -22,6 +22,11 @@ function wireSaving() {
     if (before && before.file !== state.file) forgetTyping();
     showSaved(savedNotice === state.revision ? savedNotice : null);
   });
+}
+
+// What was mistyped is the last thing that was done, though the server never heard of it.
+function undo() {
+  if (typingSlips.size) forgetTyping(); else command("undo").then(forgetTyping, showRefusal);
 }
 
 // Resolves with whether the file was written.
@@ -59,7 +64,7 @@ function showSaved(revision) {
 // Before another scenario takes this one's place.
 async function mayLeave() {
   if (state.isSaved) return true;
-  const choice = await askUser(`${state.file} is not saved`, "", { save: "Save it first", drop: "Drop the changes" });
+  const choice = await askUser(`${state.file} is not saved`, "Its changes are lost unless you save them.", { save: "Save it first", drop: "Drop the changes" });
   return choice === "drop" || (choice === "save" && (await save()));
 }
 
@@ -69,17 +74,28 @@ function showIn(id, error) {
 }
 
 function wireText() {
-  let revision = null;
+  const dialog = byId("text-dialog");
+  let held = null;
   byId("edit-text").onclick = async () => {
     await lastInLine.catch(() => {});
-    const held = await (await request("text")).json();
-    revision = held.revision;
+    held = await (await request("text")).json();
     byId("text").value = held.text;
     showIn("text-problem", null);
-    byId("text-dialog").showModal();
+    dialog.showModal();
   };
-  byId("use-text").onclick = () => command("rewrite", { revision, text: byId("text").value })
-    .then(() => (byId("text-dialog").close(), forgetTyping()), (error) => showIn("text-problem", error));
+  dialog.onkeydown = (event) => {
+    if (event.key !== "Escape" || byId("text").value === held.text) return;
+    event.preventDefault();
+    showIn("text-problem", new Error("You have changed the text. Choose “Use this text”, or “Cancel” to drop your changes."));
+  };
+  async function refused(error) {
+    if (error.status !== 409) return showIn("text-problem", error);
+    await poll();
+    held.revision = state.revision;
+    showIn("text-problem", new Error("The scenario was changed elsewhere meanwhile. Choose “Use this text” again to replace those changes with yours."));
+  }
+  byId("use-text").onclick = () => command("rewrite", { revision: held.revision, text: byId("text").value })
+    .then(() => (dialog.close(), forgetTyping()), refused);
 }
 
 function wireOtherFiles() {
@@ -99,6 +115,10 @@ function wireOtherFiles() {
   };
   byId("open").onsubmit = async (event) => {
     event.preventDefault();
-    if (await mayLeave()) command("open", { name: byId("other-files").value }).then(() => dialog.close(), failed);
+    if (await mayLeave()) command("open", { name: byId("other-files").value }).then(opened, failed);
   };
+  function opened() {
+    dialog.close();
+    if (town) showScenarioArea(); // Its roads may be the same, and then nothing else moves the map.
+  }
 }

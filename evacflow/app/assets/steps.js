@@ -11,7 +11,7 @@ const FIRST_DISTANCE_M = 500;
 const SHOWN_KEYS = {
   name: [], mode: [], start_time: [], danger: AREA_KEYS, closures: [], network: ["file", "place", "bbox"], safe: ["beyond_m", "none"],
   population: [...POPULATION_FILE_KEYS, "total", "per_vehicle"], departures: ["curve"],
-  shelters: [...SHELTER_FILE_KEYS, "osm", "places"], contraflow: ["roads"], junctions: ["override"],
+  shelters: [...SHELTER_FILE_KEYS, "osm", "places", "default_capacity"], contraflow: ["roads"], junctions: ["override"],
 };
 
 function wireSteps() {
@@ -35,6 +35,7 @@ function fillSteps() {
   byId("per-vehicle").hidden = keys.mode === "walk";
   byId("clock-note").hidden = !keys.start_time;
   byId("circle").hidden = !keys.danger?.circle;
+  byId("default-room").hidden = !keys.shelters;
   byId("osm-shelters").checked = keys.shelters?.osm === true;
   byId("name").placeholder = state.file.replace(/\.toml$/, "");
   byId("total").placeholder = keys.population?.file ? "from the file" : keys.population?.unlimited ? "no limit" : "";

@@ -104,7 +104,7 @@ function offerClosures(latLng) {
   if (!name && !way) return hint("This road has neither a name nor a way's number. Close an area around it, in the scenario's text.");
   const offer = (text, lines, closure) => {
     const choice = button(`${text} (${distance(sum(lines.map((each) => streets.lengthM[each])))})`, () => addEntry("closures", closure, "from"));
-    choice.onfocus = choice.onmouseenter = () => highlight(lines);
+    choice.onfocus = choice.onmouseenter = () => tool && highlight(lines); // The popup fades after the tool has ended.
     return choice;
   };
   const choices = [];

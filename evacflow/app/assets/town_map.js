@@ -48,11 +48,13 @@ function wireMap() {
     const job = state.roads;
     if (before?.file !== state.file && before?.roads?.subject !== job?.subject && town) setTown(null);
     showMapMessage();
-    if (!job?.isDone || job.number === shownJob) return job?.problem && town && setTown(null);
+    const hasNoRoads = job?.problem || (state.problem?.isMissing && state.problem.key === "network");
+    if (!job?.isDone || job.number === shownJob) return hasNoRoads && town && setTown(null);
     shownJob = job.number;
     const data = await drawingOf("roads", job);
     if (!data) return;
     await Promise.all([data, data.links].map(unpack));
+    if (state.roads && state.roads.number !== job.number) return;
     placeLinks(data.links, data.perDegree);
     const isElsewhere = !town || !map.getBounds().intersects(data.bounds);
     setTown(data);
