@@ -1,28 +1,51 @@
-"""Remakes the README's picture from a report: `python scripts/make_pictures.py REPORT.html`."""
+"""Remakes the README's pictures: `python scripts/make_pictures.py REPORT.html`."""
 
 import shutil
+import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Browser, sync_playwright
 
-TARGET = Path(__file__).parents[1] / "maps" / "report.png"
+FOLDER = Path(__file__).parents[1] / "maps"
+
+
+def of_the_report(browser: Browser, report: str) -> None:
+    page = browser.new_page(viewport={"width": 1220, "height": 860})
+    page.goto(Path(report).resolve().as_uri())
+    page.wait_for_selector("[data-ready]")
+    page.add_style_tag(content="#cautions, #map > h2 { display: none } #map { margin-top: 12px }")
+    page.click("#ef-answers >> text=Orders")
+    frame = page.locator("#ef-frame").bounding_box()
+    clip = {"x": 0, "y": 0, "width": 1220, "height": frame["y"] + frame["height"] + 20}
+    page.screenshot(path=FOLDER / "report.png", clip=clip, full_page=True)
+
+
+def of_the_app(browser: Browser) -> None:
+    """On the demo, with one road closed."""
+    command = [sys.executable, "-m", "evacflow", "serve", "--no-browser", "--offline"]
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server,
+    ):
+        try:
+            page = browser.new_page(viewport={"width": 1300, "height": 820})
+            page.goto(server.stdout.readline().strip())
+            page.wait_for_selector("#counts", timeout=120_000)
+            page.evaluate("change(['closures.+', { road: 'Kaivokatu', from: '20min' }])")
+            page.wait_for_selector("#key-closure")
+            page.screenshot(path=FOLDER / "app.png")
+        finally:
+            server.terminate()
 
 
 def main(report: str) -> None:
     with sync_playwright() as playwright:
         flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
-        page = browser.new_page(viewport={"width": 1220, "height": 860})
-        page.goto(Path(report).resolve().as_uri())
-        page.wait_for_selector("[data-ready]")
-        page.add_style_tag(
-            content="#cautions, #map > h2 { display: none } #map { margin-top: 12px }"
-        )
-        page.click("#ef-answers >> text=Orders")
-        frame = page.locator("#ef-frame").bounding_box()
-        clip = {"x": 0, "y": 0, "width": 1220, "height": frame["y"] + frame["height"] + 20}
-        page.screenshot(path=TARGET, clip=clip, full_page=True)
+        of_the_report(browser, report)
+        of_the_app(browser)
 
 
 if __name__ == "__main__":
