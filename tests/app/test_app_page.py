@@ -322,16 +322,23 @@ def test_slips_cost_no_work(visit, tmp_path):
 
         # Typed text outlives Escape, and a change from elsewhere.
         press(page, "Edit the scenario as text…")
-        page.fill("#text", SCENARIO + "\n[shelters]\nplaces = [{ lat = 50, lon = 10.01 }]\n")
+        places = ", ".join(f"{{ lat = 50, lon = {10.008 + n / 4000} }}" for n in range(21))
+        page.fill("#text", f"{SCENARIO}\n[shelters]\nplaces = [{places}]\n")
         page.keyboard.press("Escape")
         expect(page.locator("#text-problem")).to_contain_text("You have changed the text")
         page.app.edit({"name": "From another tab"})
         press(page, "Use this text")
         expect(page.locator("#text-problem")).to_contain_text("changed elsewhere")
         press(page, "Use this text")
-        type_in(page, "shelters.default_capacity", "70")
+        expect(page.locator("#text-dialog")).to_be_hidden()
         assert checked(page)["name"] == "Gridtown"
-        expect(page.locator("#understood")).to_contain_text("room for 70")
+
+        # So many marks are drawn only when asked for, and then beside the shelters' ranks.
+        expect(page.locator("#map .ef-warning")).to_have_count(0)
+        page.locator("#ef-warnings li", has_text="default_capacity").get_by_text("Show").click()
+        expect(page.locator("#map .ef-warning.is-beside")).to_have_count(21)
+        type_in(page, "shelters.default_capacity", "10")
+        expect(page.locator("#understood")).to_contain_text("room for 210")
 
 
 def test_results_say_whether_they_are_of_the_scenario_as_it_stands(visit, tmp_path):

@@ -106,7 +106,7 @@ function showPreview(preview) {
 
   const keys = holds === "roads" && columns.length ? ROAD_COLUMNS : Object.keys(guesses);
   const choices = keys.map((key) => {
-    const none = guesses[key] ? [] : [["", holds === "roads" ? "found by its name" : "none"]];
+    const none = guesses[key] ? [] : [["", holds === "roads" ? "any that fits, or none" : "none"]];
     return optionChoice(COLUMN_LABELS[key], key, [...none, ...columns.map((column) => [column, column])], guesses[key]);
   });
   if (holds === "people" && !isWaiting) choices.push(optionChoice("The numbers are", "unit", Object.entries(PEOPLE_UNITS)));

@@ -60,12 +60,18 @@ function drawFindings(marks, data) {
     line(closure.lines, { color: "#000", weight: 5, dashArray: "1 6" });
   }
   data.officers.forEach((at, n) => textMarker(at, "ef-post", `J${n + 1}`, [22, 14], junctionTitle(listAt("junctions.override")[n] ?? {})).addTo(marks));
-  markWarnings(marks, data.warnings.map(({ at }) => ({ at: at.length > MOST_WARNING_MARKS ? [] : at })));
-  const asked = L.layerGroup().addTo(marks);
-  byId("understood").querySelectorAll("#ef-warnings li").forEach((item, n) => {
-    const only = data.warnings.map(({ at }, other) => ({ at: other === n && at.length > MOST_WARNING_MARKS ? at : [] }));
-    item.querySelector("button")?.addEventListener("click", () => markWarnings(asked.clearLayers(), only));
-  });
+  drawWarnings(marks, data);
+}
+
+function drawWarnings(marks, { warnings, destinations }) {
+  const group = L.layerGroup().addTo(marks), shelters = destinations.filter((place) => place.rank);
+  function draw(asked) {
+    markWarnings(group.clearLayers(), warnings.map(({ at }, n) => ({ at: n === asked || at.length <= MOST_WARNING_MARKS ? at : [] })));
+    // On top of a shelter, a warning's number would pass for its rank.
+    group.eachLayer((mark) => mark.getElement().classList.toggle("is-beside", shelters.some(({ at }) => mark.getLatLng().distanceTo(at) < 1)));
+  }
+  draw(null);
+  byId("understood").querySelectorAll("#ef-warnings li").forEach((item, n) => item.querySelector("button")?.addEventListener("click", () => draw(n)));
 }
 
 function destinationTip({ name, room, unusable }) {

@@ -55,7 +55,7 @@ function showProblem({ key, text, isMissing, canPass }, number) {
     owner.setAttribute("aria-describedby", note.id);
   }
   if (owner.matches("li")) owner.append(note); else (owner.closest(".row") ?? owner).after(note);
-  note.scrollIntoView({ block: "nearest" });
+  for (const node of [owner.closest(".row") ?? owner, note]) node.scrollIntoView({ block: "nearest" });
 }
 
 function goToFirstProblem() {
