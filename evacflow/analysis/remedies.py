@@ -11,9 +11,11 @@ from evacflow_solver.cases import LIKELY
 from evacflow_solver.progress import Progress, portion
 from evacflow_solver.threads import in_parallel
 
+from ..model.build import build_network
+from ..model.stepped import in_steps
+from ..optimise.best import best_steps
 from ..optimise.contraflow.choice import score_with_contraflow
 from ..optimise.solved import SolvedCases
-from ..optimise.trials import score_roads
 from ..places.places import Places
 from ..results import Bottleneck
 from ..roads.overrides import with_one_more_lane
@@ -64,8 +66,10 @@ def _saving_s(
 ) -> int:
     """The changed places have no lane reversed."""
     step_s = solved.stepped.step_s
+    steps = len(solved.cases.likely.best)
     if scenario.has_contraflow:
-        score = score_with_contraflow(scenario, changed, step_s, progress)
+        new_steps = score_with_contraflow(scenario, changed, step_s, progress).steps
     else:
-        score = score_roads(changed, LIKELY, progress, scenario=scenario, step_s=step_s)
-    return (len(solved.cases.likely.best) - score.steps) * step_s
+        stepped = in_steps(build_network(changed, scenario), step_s)
+        new_steps = best_steps(stepped, LIKELY, steps, progress)
+    return (steps - new_steps) * step_s

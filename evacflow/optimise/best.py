@@ -20,9 +20,7 @@ _PATIENCE = 100
 """Steps."""
 
 
-def best_curve(
-    stepped: SteppedNetwork, case: int, progress: Progress, *, with_flow: bool = True
-) -> proved.Curve:
+def best_curve(stepped: SteppedNetwork, case: int, progress: Progress) -> proved.Curve:
     """In units, up to the clearance time. An unlimited population's ends at the horizon.
 
     Where some need a shelter, the safe area counts for no more than the rest. The most by any step
@@ -36,10 +34,10 @@ def best_curve(
     has_own_room = network.needs_shelter.any() or (
         network.has_mixed_cars and network.is_shelter.any()
     )
-    if with_flow and not has_own_room:
+    if not has_own_room:
         return proved.clearance_curve(stepped.instance, case, progress)
 
-    # No plan will use this flow, so the sources can be merged.
+    # The plan has room of its own, so it cannot use this flow, and the sources can be merged.
     merged = with_sources_merged(stepped.instance)
     free = proved.clearance_curve(merged, case, portion(progress, 0, 0.8 if need else 1))
     if not need:
@@ -51,6 +49,13 @@ def best_curve(
     return proved.Curve(
         totals, None, free.cut if len(totals) == len(free.totals) else sheltered.cut
     )
+
+
+def best_steps(stepped: SteppedNetwork, case: int, about: int, progress: Progress) -> int:
+    """The length of that curve, which is thought to be `about` so many steps."""
+    if _need(stepped, case) or stepped.network.people is None:
+        return len(best_curve(stepped, case, progress).totals)
+    return proved.clearance_steps(with_sources_merged(stepped.instance), case, about, progress)
 
 
 def unproved_totals(stepped: SteppedNetwork, case: int, most: int, progress: Progress) -> Ints:

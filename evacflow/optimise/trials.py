@@ -62,6 +62,6 @@ def score_roads(
     network = build_network(places, scenario, with_dead_ends=with_dead_ends)
     network = replace(network, needs_shelter=network.needs_shelter & with_share)
     stepped = in_steps(network, step_s, phases)
-    totals = best_curve(stepped, case, progress, with_flow=False).totals
+    totals = best_curve(stepped, case, progress).totals
     clearance_s = stepped.times_of(totals, case).clearance_s
     return Score(totals, clearance_s, stepped.phases, units_to_shelter(network, case))

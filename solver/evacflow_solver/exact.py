@@ -23,6 +23,10 @@ def maximum_flow(instance: Instance, case: int, progress: Progress = no_progress
 
     A sink that does not fill also holds the most at every earlier step.
     """
+    return _terminal_by_terminal(instance, case, progress).flow()
+
+
+def _terminal_by_terminal(instance: Instance, case: int, progress: Progress) -> Expansion:
     expansion = Expansion(instance, case)
     steps = np.arange(instance.horizon + 1)
     count = len(instance.terminals.node)
@@ -32,7 +36,7 @@ def maximum_flow(instance: Instance, case: int, progress: Progress = no_progress
         expansion.open([terminal])
         share = portion(progress, shares[terminal], shares[terminal + 1])
         expansion.serve(terminal, steps, exchange=True, progress=share)
-    return expansion.flow()
+    return expansion
 
 
 def flow_by_quotas(
@@ -81,19 +85,27 @@ def best_totals(
     *,
     until_amount: int | None = None,
     patience: int = FOREVER,
+    first_step: int = 0,
     before_step: Callable[[Expansion, list[int]], None] | None = None,
 ) -> tuple[Ints, Expansion]:
     """For each step, the most that all terminals could hold by then; and the state at the last.
 
     The steps end at the horizon, or else with the first that reaches `until_amount`, or after
     `patience` steps that brought nothing. `before_step` is shown the state and the totals so far.
+
+    The totals before `first_step` are given as 0. To pass over them is quicker where terminals
+    fill, as step by step their room goes to other people again and again.
     """
-    expansion = Expansion(instance.until(0), case)
-    expansion.open(np.arange(len(instance.terminals.node)))
     totals: list[int] = []
+    if first_step:
+        expansion = _terminal_by_terminal(instance.until(first_step), case, portion(progress, 0, 0))
+        totals = [*[0] * first_step, expansion.sent]
+    else:
+        expansion = Expansion(instance.until(0), case)
+        expansion.open(np.arange(len(instance.terminals.node)))
     # `done` and `goal` are in steps, or else in amounts if `until_amount` is given.
     goal = instance.horizon + 1 if until_amount is None else until_amount
-    done = 0
+    done = expansion.sent if until_amount is not None else len(totals)
     while done < goal or not totals:
         step = len(totals)
         share = done / max(goal, 1)

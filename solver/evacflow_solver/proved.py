@@ -13,9 +13,10 @@ from .exact import best_totals, earliest_arrival_flow, maximum_flow
 from .expansion import Expansion
 from .instance import FOREVER, UNLIMITED, Flow, Instance, Ints
 from .progress import Progress, no_progress, portion
+from .step_before import StepBefore
 
-_LARGEST_JUMP = 1.5
-"""A step is not expected to bring more than so many times the most that any has brought."""
+_SHARES_OF_A_GUESS = (0.9, 0.6)
+"""Of a guessed clearance: where the search for the true one starts, if all are not safe by then."""
 
 
 @dataclass(frozen=True)
@@ -61,14 +62,10 @@ def clearance_curve(
     flow = expansion.flow()
     cut = expansion.cut()
     del expansion  # Its tables are large, and the proofs need as much again.
-    until = instance.until(len(totals) - 1)
-    cancel_cycles(until, flow)
-    check_feasible(until, case, flow)
-    if flow.arrived[-1] != totals[-1]:
-        raise CheckError(f"In the {CASE_NAMES[case]} case, the flow and its curve disagree.")
+    _check_last_step(instance, case, totals, flow)
     if np.array_equal(flow.arrived, totals):
         try:
-            check_earliest(until, case, flow)
+            check_earliest(instance.until(len(totals) - 1), case, flow)
             return Curve(totals, flow, cut)
         except CheckError:
             # A full terminal spoils this proof, and leaves the one below.
@@ -80,41 +77,34 @@ def clearance_curve(
     return Curve(totals, None, cut)
 
 
-class _StepBefore:
-    """Keeps a copy of the flow ahead of any step that looks as if it may be the last.
+def clearance_steps(
+    instance: Instance, case: int, about: int, progress: Progress = no_progress
+) -> int:
+    """The length of `clearance_curve`, with the same proof. A good guess makes it quicker."""
+    for share in _SHARES_OF_A_GUESS if _has_limits(instance, case) else ():
+        first_step = int(share * about)
+        totals, expansion, step_before = _until_most(
+            instance, case, UNLIMITED, progress, first_step
+        )
+        if len(totals) > first_step + 1:
+            _check_last_step(instance, case, totals, expansion.flow())
+            del expansion
+            _check_step_before(instance, case, totals, step_before, portion(progress, 1, 1))
+            return len(totals)
+    return len(clearance_curve(instance, case, progress).totals)
 
-    To prove that flow the best for its horizon takes far less time than to find one anew.
-    """
 
-    def __init__(self, instance: Instance, case: int, goal: int) -> None:
-        self._goal = goal
-        self._opens = instance.sources.opens
-        self._supply = instance.sources.supply[case]
-        self._flow: Flow | None = None
-        self._total = -1
-
-    def __call__(self, expansion: Expansion, totals: list[int]) -> None:
-        is_enough_ready = self._supply[self._opens <= len(totals)].sum() >= self._goal
-        if totals[-1] == self._total or not is_enough_ready:
-            return
-        most_in_a_step = np.diff(totals, prepend=0).max()
-        if self._goal - totals[-1] <= _LARGEST_JUMP * most_in_a_step:
-            self._flow = None  # So that two copies are never held at once.
-            self._flow = expansion.flow().with_idle_steps(0)
-            self._total = totals[-1]
-
-    def flow(self, totals: Ints) -> Flow | None:
-        """Up to the last step but one. None if the last step came as a surprise."""
-        flow = self._flow
-        self._flow = None
-        if flow is None or self._total != totals[-2]:
-            return None
-        idle_steps = len(totals) - 1 - len(flow.on_arcs)
-        return flow.with_idle_steps(idle_steps) if idle_steps else flow
+def _check_last_step(instance: Instance, case: int, totals: Ints, flow: Flow) -> None:
+    """That the flow is feasible, and brings the last total by the last step."""
+    until = instance.until(len(totals) - 1)
+    cancel_cycles(until, flow)
+    check_feasible(until, case, flow)
+    if flow.arrived[-1] != totals[-1]:
+        raise CheckError(f"In the {CASE_NAMES[case]} case, the flow and its curve disagree.")
 
 
 def _check_step_before(
-    instance: Instance, case: int, totals: Ints, kept: _StepBefore, progress: Progress
+    instance: Instance, case: int, totals: Ints, kept: StepBefore, progress: Progress
 ) -> None:
     """Proves the total of the last step but one, and so that the last step is needed."""
     until = instance.until(len(totals) - 2)
@@ -127,19 +117,20 @@ def _check_step_before(
 
 
 def _until_most(
-    instance: Instance, case: int, enough: int, progress: Progress
-) -> tuple[Ints, Expansion, _StepBefore]:
+    instance: Instance, case: int, enough: int, progress: Progress, first_step: int = 0
+) -> tuple[Ints, Expansion, StepBefore]:
     """A total that meets an upper bound is the most ever. If it stalls, the bound is tightened."""
     settled = last_change(instance)
     while True:
         goal = min(most_ever(instance, case, settled, progress), enough)
-        step_before = _StepBefore(instance, case, goal)
+        step_before = StepBefore(instance, case, goal)
         totals, expansion = best_totals(
             instance,
             case,
             progress,
             until_amount=goal,
             patience=FOREVER if settled == 0 else 2 * settled + 100,
+            first_step=first_step,
             before_step=step_before if _has_limits(instance, case) else None,
         )
         if totals[-1] == goal or totals[-1] > enough:

@@ -107,7 +107,7 @@ def test_a_late_clearance_is_rejected_when_a_proved_flow_beats_it(
         return true_totals(with_capacity(instance, 1), *arguments, **options)
 
     monkeypatch.setattr(proved, "best_totals", best_totals)
-    monkeypatch.setattr(proved, "_LARGEST_JUMP", largest_jump)
+    monkeypatch.setattr("evacflow_solver.step_before._LARGEST_JUMP", largest_jump)
     with pytest.raises(CheckError, match=message):
         proved.clearance_curve(parse_instance(road(supply=4, room=4)), LIKELY)
 

@@ -12,7 +12,7 @@ from evacflow_solver.checker import check_earliest, check_feasible, check_priori
 from evacflow_solver.cycles import cancel_cycles
 from evacflow_solver.instance import UNLIMITED, Flow
 from evacflow_solver.instance_file import parse_instance
-from evacflow_solver.proved import best_flow, clearance_curve
+from evacflow_solver.proved import best_flow, clearance_curve, clearance_steps
 from random_instances import random_instance_with_queues
 
 QUEUE = 1
@@ -132,3 +132,15 @@ def test_clearance_with_queues_equals_the_oracles():
         assert totals == oracle.best_totals(data | {"horizon": len(totals) - 1}, LIKELY), seed
         assert totals[-1] == oracle.most(data, LIKELY, horizon=300), seed
         assert totals.count(totals[-1]) == 1, seed
+
+
+def test_the_clearance_from_any_guess_is_the_oracles():
+    for seed in range(150):
+        data = random_instance_with_queues(seed)
+        for source in data["sources"]:
+            source.setdefault("supply", 25)
+        most = oracle.most(data, LIKELY, horizon=300)
+        instance = parse_instance(data)
+        (steps,) = {clearance_steps(instance, LIKELY, about) for about in (0, 3, 8, 20, 60)}
+        assert oracle.most(data, LIKELY, horizon=steps - 1) == most, seed
+        assert steps == 1 or oracle.most(data, LIKELY, horizon=steps - 2) < most, seed
