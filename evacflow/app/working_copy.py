@@ -89,6 +89,13 @@ class WorkingCopy:
         self._on_disk = data
         self._saved_text = self.text
 
+    def saved_as(self, path: Path) -> "WorkingCopy":
+        """A copy in a new file, in which the same changes can be undone."""
+        copy = WorkingCopy(path, self.text)
+        copy.save()
+        copy._earlier = self._earlier
+        return copy
+
     def _read_bytes(self) -> bytes | None:
         try:
             with self.path.open("rb") as file:

@@ -141,9 +141,7 @@ class Workspace:
         path = self.reach.file_called(name if name.endswith(".toml") else f"{name}.toml")
         if path.exists() or path.is_symlink():
             raise InputError(f"{path.name} is there already. Choose another name.")
-        copy = WorkingCopy(path, self.copy.text)
-        copy.save()
-        self.copy = copy
+        self.copy = self.copy.saved_as(path)
         self.catch_up()
         self.save(overwrite=False)
 

@@ -93,7 +93,7 @@ class Scenario(RoadKeys):
     paper: Paper = Paper()
     report: Report = Report()
 
-    def __init__(self, **keys: Any) -> None:
+    def __init__(self, /, **keys: Any) -> None:
         """Check the keys of a scenario, given as in its file with a dictionary for each table.
 
         Only `danger` and `population` are required. A duration may also be a `timedelta`, and a

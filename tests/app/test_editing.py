@@ -147,6 +147,15 @@ def test_a_file_is_saved_as_it_was_written(tmp_path, encoding, end):
     assert list(tmp_path.iterdir()) == [path]
 
 
+def test_a_copy_under_a_new_name_can_be_undone(tmp_path):
+    working = WorkingCopy(tmp_path / "a.toml", "a = 1")
+    working.set_text("a = 2")
+    copied = working.saved_as(tmp_path / "b.toml")
+    copied.undo()
+    assert (copied.text, copied.path.read_text()) == ("a = 1", "a = 2")
+    assert not working.path.exists()
+
+
 def test_a_change_on_disk_is_followed_or_else_kept(tmp_path):
     path = tmp_path / "a.toml"
     path.write_text("a = 1")

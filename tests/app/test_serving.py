@@ -46,6 +46,7 @@ def people_of_a_run(app):
     ("changes", "job", "key"),
     [
         ({"population.total": 0}, None, "population.total"),
+        ({"self": 1}, None, "self"),
         ({"closures.+": {"road": "Row 0", "from": "soon"}}, None, "closures.1.from"),
         ({"danger.circle.lat": 51.0}, "check", "danger"),
         ({"contraflow.roads.+": "Nowhere"}, "check", "contraflow.roads"),
