@@ -66,6 +66,26 @@ def test_the_tutorial(checkout, cli, server):
     )
 
 
+def test_the_guide(cli, tmp_path):
+    """Each TOML example is a whole file, which its first line names."""
+    guide = text_of("guide")
+    (tmp_path / "town").mkdir()
+    for example in blocks(guide, "toml"):
+        name = example.splitlines()[0].removeprefix("# ")
+        (tmp_path / name).write_text(example, "utf-8")
+    run_commands(guide, cli)
+
+    drawn, calibrated = (
+        evacflow.Plan.load(tmp_path / "maps" / name) for name in ("drawn", "calibrated")
+    )
+    assert drawn.summary()["expected"]["queues"][0]["name"] == "Unioninkatu"
+    bridge = calibrated.roads.query("name == 'Pitkäsilta' and people_likely > 0")
+    assert set(bridge.capacity_likely) == {1400}
+    assert len(list(tmp_path.glob("maps/study/variants/*/cards.html"))) == 4
+    (blocked,) = tmp_path.glob("maps/study/variants/fabianinkatu-*/summary.json")
+    assert json.loads(blocked.read_bytes())["cases"]["likely"]["unreachable"] > 0
+
+
 @pytest.mark.parametrize("code", blocks(text_of("python"), "python"))
 def test_python_examples(checkout, code):
     assert "assert " in code
