@@ -17,6 +17,9 @@ _FLAGS = ["--disable-background-networking", "--disable-component-update", "--di
 _ROADS = "Europa-allee", "Flevoweg", "Oranjesingel"
 """Main roads of Kampen, which are closed one at a time."""
 
+_POLL_MS = 50
+"""By default Playwright asks at every frame, and so has the browser draw them all."""
+_HAS_FIRST_ANSWERS = "() => state.run.isBusy && state.run.answers.length === 2"
 _TIME_OF = """async (turn) => {
   const start = performance.now();
   MOVE;
@@ -57,7 +60,7 @@ def _wait_for_check(page):
 
 def _wait_for_results(page, maps):
     """Until the answers and all maps are on the screen."""
-    page.wait_for_function("() => !byId('results').hidden")
+    page.wait_for_function("() => !byId('results').hidden", polling=_POLL_MS)
     for number in range(maps):
         page.frame_locator("iframe").nth(number).locator("[data-ready]").wait_for()
 
@@ -82,7 +85,7 @@ def _closing_a_road():
             start = time.perf_counter()
             page.locator(".road-choice button").last.click()
             page.click("#run")
-            page.wait_for_function("() => state.run.isBusy && state.run.answers.length === 2")
+            page.wait_for_function(_HAS_FIRST_ANSWERS, polling=_POLL_MS)
             first = time.perf_counter() - start
             _wait_for_results(page, maps=2)
             ours = time.perf_counter() - start

@@ -1,6 +1,7 @@
 """What runs inside a worker: it takes jobs from a pipe, and reports on them there."""
 
 import contextlib
+import gc
 import multiprocessing
 import os
 import signal
@@ -58,6 +59,18 @@ def work(pipe: Any, offline: bool, warms_up: bool) -> None:
             except Exception as error:
                 outcome = problem_of(error)
             send("outcome", outcome)
+            del outcome
+            _spare_the_collector()
+
+
+def _spare_the_collector() -> None:
+    """Between jobs, free all garbage. During the next, what is left need not be looked at again.
+
+    The libraries alone have very many objects, and each full look at them would hold a run up.
+    """
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()
 
 
 def _function(task: str) -> Any:

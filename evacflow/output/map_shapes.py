@@ -1,5 +1,7 @@
 """Points and areas in metres, as Leaflet takes them in degrees."""
 
+from collections import defaultdict
+from itertools import pairwise
 from typing import Any
 
 import shapely
@@ -19,11 +21,12 @@ def rings(places: Places, area: Shape) -> list[Any]:
 
 
 def rings_in(projection: Projection, area: Shape) -> list[Any]:
-    """The rings of each polygon."""
+    """The rings of each polygon, in latitude and longitude."""
     polygons = shapely.get_parts(projection.to_degrees(area.simplify(2 * TOLERANCE_M)))
-    return [list(map(_corners, shapely.get_rings(each))) for each in polygons if each.area > 0]
-
-
-def _corners(ring: Shape) -> Any:
-    """As latitude and longitude, without the last, which repeats the first."""
-    return shapely.get_coordinates(ring)[:-1, ::-1].round(5).tolist()
+    outlines, owners = shapely.get_rings(polygons[shapely.area(polygons) > 0], return_index=True)
+    corners = shapely.get_coordinates(outlines)[:, ::-1].round(5).tolist()
+    ends = shapely.get_num_points(outlines).cumsum().tolist()
+    by_polygon = defaultdict(list)
+    for owner, (start, end) in zip(owners.tolist(), pairwise([0, *ends]), strict=True):
+        by_polygon[owner].append(corners[start : end - 1])  # The last repeats the first.
+    return list(by_polygon.values())

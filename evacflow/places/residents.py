@@ -99,16 +99,18 @@ def _own_roads(
     )
     is_street = has_doors & roads.frontage
 
-    def nearest(among: Bools) -> _Nearest:
-        return _nearest(homes.points, roads, among, geography)
+    def nearest(among: Bools, of: Bools | None = None) -> _Nearest:
+        points = homes.points if of is None else np.where(of[:, None], homes.points, np.nan)
+        return _nearest(points, roads, among, geography)
 
     own = nearest(is_street & ways.public.any(axis=1))
     private = nearest(is_street & (is_open & ways.private).any(axis=1))
     own = _moved(own, private, private.distance_m + _CORNER_M < own.distance_m)
-    other = nearest(has_doors & (is_open & ~ways.public).any(axis=1))
-    own = _moved(own, other, (own.distance_m > _DRIVE_M) & (other.distance_m < own.distance_m))
+    other = nearest(has_doors & (is_open & ~ways.public).any(axis=1), of=own.distance_m > _DRIVE_M)
+    own = _moved(own, other, other.distance_m < own.distance_m)
 
-    enclosed = nearest(has_doors & roads.is_private & ~is_open.any(axis=1))
+    is_enclosed = has_doors & roads.is_private & ~is_open.any(axis=1)
+    enclosed = nearest(is_enclosed, of=own.distance_m > _DRIVE_M)
     is_moved = np.isfinite(own.distance_m) & (enclosed.distance_m + _DRIVE_M < own.distance_m)
     _report_enclosed(homes, is_moved, geography)
     return own

@@ -222,6 +222,7 @@ def test_from_a_name_to_a_saved_plan_with_the_mouse(visit, server, cli, tmp_path
         first, second = maps_of_runs(page, 2)
         expect(page.locator("#answers")).to_contain_text("Way Out is closed from 2min until 3h")
         assert page.locator(".answers thead th").all_inner_texts() == ["", "Run 1", "Run 2"]
+        expect(first.locator("#ef-clock")).to_have_text("In the end:")
         first.locator("#ef-answers >> text=Best possible").click()
         expect(second.locator("[name=ef-answer][value=best]")).to_be_checked()
         shown = page.locator(".answers tbody tr td:last-child strong").all_inner_texts()

@@ -59,7 +59,7 @@ function showResults() {
     ...(runs.length > 1 ? [element("h3", `Run ${last.number}`)] : []),
     ...findingsOf(last.told),
   ]);
-  redraw(byId("run-maps"), [...jobs], () => runMaps(runs));
+  showRunMaps(runs);
 }
 
 // A row for each figure, and a column for each run.
@@ -138,36 +138,61 @@ function changedEntries(was, now, list) {
   return [...only(now, was).map((entry) => `${told(entry)}.`), ...only(was, now).map((entry) => `No longer: ${told(entry)}.`)];
 }
 
-function runMaps(runs) {
-  const frames = runs.map((run) => Object.assign(element("iframe"), { src: `runs/${run.job}`, title: `The map of run ${run.number}` }));
-  const loaded = frames.map((frame) => new Promise((resolve) => (frame.onload = () => whenDrawn(frame.contentDocument, runs.length > 1, resolve))));
-  if (frames.length > 1) Promise.all(loaded).then(() => keepInStep(frames.map((frame) => frame.contentWindow)));
-  return frames.map((frame, n) => element("figure", element("figcaption", runs.length > 1 ? `Run ${runs[n].number}` : ""), frame));
+// A map that is there already stays, as it would load again if it were moved in the page.
+function showRunMaps(runs) {
+  const holder = byId("run-maps"), shown = runs.map((run) => run.job).join();
+  if (holder.shown === shown) return;
+  holder.shown = shown;
+  for (const figure of [...holder.children]) if (!runs.some((run) => run.job === figure.job)) figure.remove();
+  runs.forEach((run, n) => {
+    const figure = [...holder.children].find((each) => each.job === run.job) ?? holder.appendChild(runMap(run));
+    figure.style.order = n;
+    figure.firstChild.textContent = runs.length > 1 ? `Run ${run.number}` : "";
+  });
+  for (const own of drawnMaps()) fitToPage(own);
 }
 
-function whenDrawn(page, isBeside, then) {
-  const frame = page.getElementById("ef-frame");
-  if (!frame) return;
+function runMap(run) {
+  const frame = Object.assign(element("iframe"), { src: `runs/${run.job}`, title: `The map of run ${run.number}` });
+  frame.onload = () => {
+    const root = frame.contentDocument.getElementById("ef-frame");
+    if (!root) return;
+    fitToPage(frame.contentWindow);
+    const drawn = () => keepInStep(frame.contentWindow);
+    if (root.dataset.ready) drawn(); else new MutationObserver(drawn).observe(root, { attributeFilter: ["data-ready"] });
+  };
+  return Object.assign(element("figure", element("figcaption"), frame), { job: run.job });
+}
+
+// The windows of those whose scripts have drawn them.
+function drawnMaps() {
+  return [...byId("run-maps").querySelectorAll("iframe")].map((frame) => frame.contentWindow).filter((own) => own.isInStep);
+}
+
+function fitToPage({ document: page, map_evacflow: ownMap }) {
+  const isBeside = byId("run-maps").children.length > 1;
   page.querySelector(".ef-heading").hidden = true;
   page.getElementById("ef-worth").hidden = isBeside; // The answers say it, and the maps need the room.
-  if (isBeside) page.querySelector(".ef-readout").style.minHeight = "2.8em";
-  const drawn = () => (page.defaultView.map_evacflow.invalidateSize({ animate: false }), then());
-  if (frame.dataset.ready) drawn(); else new MutationObserver(drawn).observe(frame, { attributeFilter: ["data-ready"] });
+  page.querySelector(".ef-readout").style.minHeight = isBeside ? "2.8em" : "";
+  ownMap.invalidateSize({ animate: false });
 }
 
-// Both show the same place, the same answer and the same moment.
-function keepInStep(windows) {
-  let isFollowing = false;
-  windows.forEach((own, n) => {
-    const other = windows[1 - n];
-    own.addEventListener("ef-moved", ({ detail }) => other.dispatchEvent(new other.CustomEvent("ef-follow", { detail })));
-    own.map_evacflow.on("moveend", ({ target }) => {
-      if (isFollowing) return;
-      isFollowing = true;
-      const { lat, lng } = target.getCenter();
-      other.map_evacflow.setView([lat, lng], target.getZoom(), { animate: false });
-      isFollowing = false;
-    });
+let isMapFollowing = false;
+
+// Both show the same place, the same answer and the same moment. A new map sets them for the other.
+function keepInStep(own) {
+  const others = () => drawnMaps().filter((other) => other !== own);
+  const lead = (detail) => others().forEach((other) => other.dispatchEvent(new other.CustomEvent("ef-follow", { detail })));
+  own.isInStep = true;
+  own.addEventListener("ef-moved", ({ detail }) => lead(detail));
+  own.map_evacflow.on("moveend", ({ target }) => {
+    if (isMapFollowing) return;
+    isMapFollowing = true;
+    const { lat, lng } = target.getCenter();
+    for (const other of others()) other.map_evacflow.setView([lat, lng], target.getZoom(), { animate: false });
+    isMapFollowing = false;
   });
-  windows[1].map_evacflow.fire("moveend");
+  fitToPage(own);
+  own.map_evacflow.fire("moveend");
+  lead({ answer: own.document.querySelector("[name=ef-answer]:checked").value, roads: 1, seconds: Infinity });
 }

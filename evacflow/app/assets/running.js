@@ -30,7 +30,8 @@ function showProgress() {
   byId("progress-note").textContent = job.messages.at(-1) ?? "";
   redraw(byId("first-answers"), job.answers, () => job.answers.map((text) => classed("next-step", element("p", text))));
   const stages = job.stages.length ? job.stages : [[job === state.run ? "Starting the solver" : "Writing", null]];
+  // A bar with no value would be animated, which takes the processor from the run.
   redraw(byId("stages"), stages.map(([title, share]) => [title, share === 1]), () => stages.map(([title, share]) =>
-    (share === 1 ? classed("is-done", element("li", title)) : element("li", title, element("progress")))));
+    (share === 1 ? classed("is-done", element("li", title)) : element("li", title, Object.assign(element("progress"), { value: 0 })))));
   stages.forEach(([, share], n) => share && share < 1 && (byId("stages").children[n].lastChild.value = share));
 }
