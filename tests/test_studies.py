@@ -14,7 +14,7 @@ from distributed import LocalCluster
 from evacflow import InputError
 from evacflow.osm.download import Downloader
 from evacflow.studies.bundle import JobBundle
-from evacflow.studies.file import Variant, load_study
+from evacflow.studies.file import Study, Variant, load_study
 from evacflow.studies.local_pool import local_pool
 from evacflow.studies.worker import WORKER_DIED, Task
 from towns import Town, box, one_road, write_scenario
@@ -267,3 +267,18 @@ def test_roads_are_downloaded_once_before_the_study_fans_out(study, cli, server,
     assert_right(tmp_path / "out")
     queries = [query for query, _ in server.requests]
     assert len(set(queries)) == len(queries) > 0
+
+
+@pytest.mark.parametrize(
+    ("table", "base", "variant"),
+    [
+        ("population", {"file": "a.tif", "unit": "per_ha", "nodata": 0}, {"total": 9}),
+        ("danger", {"file": "a.tif", "threshold": 1, "nodata": 0}, {"place": "A"}),
+        ("departures", {"curve": "day"}, {"interval": "5min", "shares": [1, 2]}),
+        ("departures", {"interval": "5min", "shares": [1, 2]}, {"curve": "day"}),
+    ],
+)
+def test_another_form_takes_all_that_qualified_the_old_one_with_it(table, base, variant):
+    study = Study("A", base={table: base}, variants=[], close_bottlenecks=0)
+    changes = {f"{table}.{key}": value for key, value in variant.items()}
+    assert study.variant("B", changes).keys[table] == variant

@@ -24,10 +24,11 @@ _FORMS = {
     "safe": _AREA_FORMS,
     "population": {"total", "file", "unlimited"},
     "contraflow": {"auto", "roads"},
+    "departures": {"curve", "shares"},
 }
 """For each table, the keys that rule each other out. Each is one form of giving that table."""
 _FORM_OPTIONS = {"crs", "layer", "encoding", "lat_column", "lon_column", "where", "threshold"}
-_FORM_OPTIONS |= {"column", "spread_m", "spread_over"}
+_FORM_OPTIONS |= {"nodata", "column", "unit", "spread_m", "spread_over", "interval"}
 """Keys that qualify a form, and go with it when a variant gives another."""
 
 Changes = dict[str, Any]
