@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -188,19 +189,23 @@ def _main_way(trips: Trips, own: Ints, stepped: SteppedNetwork) -> Ints:
 
 def _without_idle_loops(way: Ints, places: Places) -> Ints:
     """A loop that gets round a banned turn stays. In any other, people only pass time."""
-    nodes = np.append(places.links.tail[way], places.links.head[way[-1:]])
-    if len(np.unique(nodes)) == len(nodes):
+    nodes = np.append(places.links.tail[way], places.links.head[way[-1:]]).tolist()
+    if len(set(nodes)) == len(nodes):
         return way
+    visits = defaultdict(list)
+    for place, node in enumerate(nodes):
+        visits[node].append(place)
     turns = places.junctions.turns
     kept: list[int] = []
     place = 0
     while nodes[place] != nodes[-1]:
-        ahead = np.flatnonzero(nodes == nodes[place])
-        if kept:
-            is_open = turns.is_lawful[turns.between(np.array(kept[-1]), way[ahead])]
-            ahead = ahead[is_open | (ahead == place)]
-        kept.append(way[ahead[-1]])
-        place = ahead[-1] + 1
+        later = [visit for visit in visits[nodes[place]] if visit > place]
+        if kept and later:
+            is_lawful = turns.is_lawful[turns.between(np.array(kept[-1]), way[later])]
+            later = list(compress(later, is_lawful))
+        place = later[-1] if later else place
+        kept.append(way[place])
+        place += 1
     return np.array(kept, np.int64)
 
 
