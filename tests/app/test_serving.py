@@ -3,6 +3,7 @@
 import json
 import signal
 import socket
+import sys
 
 import psutil
 import pytest
@@ -196,14 +197,15 @@ def test_a_file_that_changed_on_disk_is_not_overwritten_unasked(app, scenario):
     assert scenario.read_text() == SCENARIO.replace("Gridtown", "Mine")
 
 
-@pytest.mark.parametrize(("stop", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 0)])
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has neither signal to send")
+@pytest.mark.parametrize(("stop", "code"), [("SIGKILL", -9), ("SIGINT", 0)])
 def test_stopping_loses_no_saved_work_and_leaves_no_process(tmp_path, stop, code):
     """With no scenario it opens a copy of the demo, and the next time that same copy."""
     with served(cwd=tmp_path) as app:
         assert app.edit({"population.total": 1234})["keys"]["name"].startswith("Helsinki")
         app.post("save")
         workers = app.workers()
-        app.process.send_signal(stop)
+        app.process.send_signal(signal.Signals[stop])
         assert app.process.wait(60) == code
         assert len(workers) == 2
         _, alive = psutil.wait_procs(workers, timeout=10)
