@@ -58,16 +58,20 @@ def best_steps(stepped: SteppedNetwork, case: int, about: int, progress: Progres
     return proved.clearance_steps(with_sources_merged(stepped.instance), case, about, progress)
 
 
-def unproved_totals(stepped: SteppedNetwork, case: int, most: int, progress: Progress) -> Ints:
-    """The same totals for a search, in a third of the time. No more than `most` can be safe."""
-    free = _totals_until(most, with_sources_merged(stepped.instance), case, progress)
+def unproved_totals(
+    stepped: SteppedNetwork, case: int, most: int, progress: Progress, *, first_step: int = 0
+) -> Ints:
+    """The same totals for a search, with no proof. No more than `most` can be safe.
+
+    Those before `first_step` are not found, and mean nothing.
+    """
+    free = _totals_until(most, with_sources_merged(stepped.instance), case, first_step, progress)
     if not (need := _need(stepped, case)):
         return free
     alone = _shelters_alone(stepped, case)
     room = int(alone.terminals.capacity[case].sum())
-    return _with_share(
-        free, _totals_until(min(need, room), alone, case, portion(progress, 1, 1)), need
-    )
+    sheltered = _totals_until(min(need, room), alone, case, first_step, portion(progress, 1, 1))
+    return _with_share(free, sheltered, need)
 
 
 def _need(stepped: SteppedNetwork, case: int) -> int:
@@ -85,12 +89,16 @@ def _with_share(free: Ints, sheltered: Ints, need: int) -> Ints:
     return np.asarray(np.minimum(_level(free, steps), free[-1] - lacking))
 
 
-def _totals_until(amount: int, instance: Instance, case: int, progress: Progress) -> Ints:
+def _totals_until(
+    amount: int, instance: Instance, case: int, first_step: int, progress: Progress
+) -> Ints:
     """Up to that amount; or up to the last gain, if none comes for a long time."""
     amount = min(amount, reachable(instance, case, open_until=0))
     settled = last_change(instance)
     patience = settled + _PATIENCE if settled else FOREVER
-    totals, _ = best_totals(instance, case, progress, until_amount=amount, patience=patience)
+    totals, _ = best_totals(
+        instance, case, progress, until_amount=amount, patience=patience, first_step=first_step
+    )
     return totals[: np.argmax(totals) + 1]
 
 

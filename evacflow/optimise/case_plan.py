@@ -73,8 +73,10 @@ def plan_case(
     def try_with(room: Ints) -> _Try:
         own = stepped.with_room(room)
         if until_clear:
-            steps = len(unproved_totals(own, case, int(totals[-1]), portion(progress, 0, 0)))
-            own = own.for_steps(max(steps, stepped.steps))
+            most = int(totals[-1])
+            silent = portion(progress, 0, 0)
+            found = unproved_totals(own, case, most, silent, first_step=stepped.steps - 1)
+            own = own.for_steps(max(len(found), stepped.steps))
         return _try(scenario, places, own, best, progress)
 
     best.take_curve()  # Its flow is for other room.
