@@ -10,7 +10,7 @@ import evacflow_solver
 
 LAYERS = [
     "errors run_log reporting files sidecars drafts cache geodesy durations rounding parallel",
-    "failures compile_notice",
+    "failures compile_notice processes",
     "scenario",
     "osm tables",
     "roads",

@@ -2,14 +2,12 @@
 
 import contextlib
 import gc
-import multiprocessing
-import os
-import signal
 import threading
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
+from ..processes import follow_parent
 from ..reporting import ReportingLog
 from .problems import problem_of
 
@@ -31,7 +29,7 @@ class _JobIsWaitingError(Exception):
 
 
 def work(pipe: Any, offline: bool, warms_up: bool) -> None:
-    _follow_server()
+    follow_parent()
     from ..compile_notice import compile_notice
     from ..osm.download import Downloader
 
@@ -76,15 +74,3 @@ def _spare_the_collector() -> None:
 def _function(task: str) -> Any:
     module, name = task.split(".")
     return getattr(import_module(f"{__package__}.jobs.{module}"), name)
-
-
-def _follow_server() -> None:
-    """Leave Ctrl-C to the server, and end if that is killed."""
-
-    def exit_after(server: Any) -> None:
-        server.join()
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    server = multiprocessing.parent_process()
-    threading.Thread(target=exit_after, args=(server,), daemon=True).start()

@@ -14,6 +14,7 @@ from evacflow_solver.progress import Progress, portion
 from ..geodesy import Floats, Ints
 from ..model.network import SINK, UNITS
 from ..model.stepped import SteppedNetwork
+from .mixed_cars import has_room_to_fit
 from .shelter_share import units_to_shelter
 
 _PATIENCE = 100
@@ -31,10 +32,7 @@ def best_curve(stepped: SteppedNetwork, case: int, progress: Progress) -> proved
     if network.people is None:
         return proved.horizon_curve(stepped.instance, case, progress)
     need = _need(stepped, case)
-    has_own_room = network.needs_shelter.any() or (
-        network.has_mixed_cars and network.is_shelter.any()
-    )
-    if not has_own_room:
+    if not network.needs_shelter.any() and not has_room_to_fit(network):
         return proved.clearance_curve(stepped.instance, case, progress)
 
     # The plan has room of its own, so it cannot use this flow, and the sources can be merged.

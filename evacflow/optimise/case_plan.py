@@ -17,7 +17,7 @@ from ..results import CaseResult
 from ..scenario import Scenario
 from .best import unproved_totals
 from .journeys import TripAudit
-from .mixed_cars import cautious_room, mean_room, tighter_room
+from .mixed_cars import cautious_room, has_room_to_fit, mean_room, tighter_room
 from .movement import movement_of
 from .routes import TracedRoutes, trace_routes
 from .shelter_share import flow_with_share, units_to_shelter
@@ -46,11 +46,6 @@ class _Try(NamedTuple):
     audit: TripAudit
 
 
-def has_room_to_fit(stepped: SteppedNetwork) -> bool:
-    """Whether cars that differ have to be fitted into shelters."""
-    return stepped.network.has_mixed_cars and bool(stepped.network.is_shelter.any())
-
-
 def plan_case(
     scenario: Scenario,
     places: Places,
@@ -67,7 +62,7 @@ def plan_case(
     case = best.case
     totals = best.curve.totals
     network = stepped.network
-    if not has_room_to_fit(stepped):
+    if not has_room_to_fit(network):
         return _audited_case(_try(scenario, places, stepped, best, progress), best, places)
 
     def try_with(room: Ints) -> _Try:

@@ -12,7 +12,8 @@ from ..results import CaseResult
 from ..run_log import RunLog, Weight
 from ..scenario import Scenario
 from .best import best_curve, best_in_people
-from .case_plan import Best, has_room_to_fit, plan_case
+from .case_plan import Best, plan_case
+from .mixed_cars import has_room_to_fit
 from .solved import SolvedCases, report_audit
 from .unlawful_turns import tell_of_unlawful_turns
 
@@ -37,7 +38,7 @@ def solve_exactly(
     with log.stage("plan", "Planning and checking the three cases") as progress:
         plan = partial(plan_case, scenario, places)
         planned = {}
-        if scenario.horizon is None and has_room_to_fit(stepped):  # That moves the horizon.
+        if scenario.horizon is None and has_room_to_fit(stepped.network):  # That moves the horizon.
             planned[LIKELY] = plan(
                 stepped, bests[LIKELY], portion(progress, 0, 0.5), until_clear=True
             )

@@ -14,6 +14,11 @@ _FIRST_MARGIN = 0.04
 """Of a shelter's room, as the next try brings other cars. It doubles with each try."""
 
 
+def has_room_to_fit(network: Network) -> bool:
+    """Whether cars that differ have to be fitted into shelters."""
+    return network.has_mixed_cars and bool(network.is_shelter.any())
+
+
 def cautious_room(network: Network, case: int) -> Ints:
     """For each terminal, in units. It seldom needs a second try.
 

@@ -94,7 +94,7 @@ def _usable_roads(places: Places) -> Segments:
     """A bridge that is closed throughout brings no two blocks near to each other."""
     is_usable = np.asarray(places.roads.is_open.any(axis=1))
     for restriction, covers in places.restrictions:
-        if restriction.factor == 0 and not restriction.is_timed:
+        if restriction.shuts_throughout:
             is_usable &= ~covers
     return places.roads.select(is_usable)
 

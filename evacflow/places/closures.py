@@ -49,6 +49,10 @@ class Restriction:
         """Whether it begins or ends during the evacuation, rather than holding throughout."""
         return self.from_s > 0 or self.until_s < math.inf
 
+    @property
+    def shuts_throughout(self) -> bool:
+        return self.factor == 0 and not self.is_timed
+
     def covers(self, roads: Segments) -> Bools:
         """The segments on which it holds."""
         touched = self.touches(roads)
@@ -83,7 +87,7 @@ def shut_throughout(restrictions: Sequence[Restriction], roads: Segments) -> Boo
     """The segments that are closed from start to end."""
     is_shut = np.zeros(len(roads.ends), bool)
     for restriction in restrictions:
-        if restriction.factor == 0 and not restriction.is_timed:
+        if restriction.shuts_throughout:
             is_shut |= restriction.covers(roads)
     return is_shut
 

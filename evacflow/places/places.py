@@ -125,7 +125,7 @@ class Places:
         """For each link: whether it is closed from start to end."""
         is_shut = np.zeros(len(self.links.tail), bool)
         for restriction, covers in self.restrictions:
-            if restriction.factor == 0 and not restriction.is_timed:
+            if restriction.shuts_throughout:
                 is_shut |= covers[self.links.segment]
         return is_shut
 

@@ -11,17 +11,15 @@ import multiprocessing
 import os
 import pickle
 import shutil
-import signal
 import sys
 import tempfile
-import threading
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
-from typing import Any
 
+from ..processes import follow_parent
 from .bundle import JobBundle
 from .worker import WORKER_DIED, Failure, Output, Task, run_variant
 
@@ -120,16 +118,7 @@ def _allow_open_files(more: int) -> None:
 
 
 def _follow_study(folder: Path) -> None:
-    """Leave Ctrl-C to the study's process, and end if that is killed."""
-
-    def exit_after(study: Any) -> None:
-        study.join()
-        shutil.rmtree(folder, ignore_errors=True)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    study = multiprocessing.parent_process()
-    threading.Thread(target=exit_after, args=(study,), daemon=True).start()
+    follow_parent(lambda: shutil.rmtree(folder, ignore_errors=True))
 
 
 def _run_in_worker(task: Task, folder: Path) -> Path:

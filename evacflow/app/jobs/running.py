@@ -40,7 +40,8 @@ def save(downloader: Downloader, scenario: Scenario, fingerprint: str, folder: P
         _held.clear()
         _held[fingerprint] = Plan(plan_evacuation(scenario, downloader))
     _held[fingerprint].save(folder)
-    return [name for name in (*RUN_FILES, *OPTIONAL_FILES) if name in read_manifest(folder)]
+    written = read_manifest(folder)
+    return [name for name in (*RUN_FILES, *OPTIONAL_FILES) if name in written]
 
 
 def _told(result: Result, summary: dict[str, Any]) -> dict[str, Any]:
