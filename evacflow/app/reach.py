@@ -3,11 +3,11 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..scenario.typing_slips import leaves
 from ..sidecars import parts_of
 
 _LONGEST_NAME_BYTES = 200
@@ -49,14 +49,9 @@ class Reach:
         return self.check(self.folder / checked_name(name))
 
 
-def named_files(value: object, key: str = "") -> Iterator[tuple[str, Path]]:
+def named_files(keys: dict[str, Any]) -> list[tuple[str, Path]]:
     """Each path among a scenario's keys, with its dotted key."""
-    if isinstance(value, Path):
-        yield key, value
-    elif isinstance(value, dict | list):
-        entries = value.items() if isinstance(value, dict) else enumerate(value, 1)
-        for name, inner in entries:
-            yield from named_files(inner, f"{key}.{name}" if key else str(name))
+    return [(".".join(parts), value) for parts, value in leaves(keys) if isinstance(value, Path)]
 
 
 def checked_name(name: str) -> str:

@@ -108,7 +108,7 @@ def refuse_points_for_thousands(text: str, keys: dict[str, Any]) -> None:
         if found := _POINT_FOR_THOUSANDS.search(_TEXT_OR_COMMENT.sub("", line)):
             key, value = found.groups()
             suspects = [
-                path for path, each in _leaves(keys) if path[-1] == key and each == float(value)
+                path for path, each in leaves(keys) if path[-1] == key and each == float(value)
             ]
             raise InputError(
                 f"line {number}: {key} is {value}, whose point could mark thousands or a fraction. "
@@ -117,13 +117,13 @@ def refuse_points_for_thousands(text: str, keys: dict[str, Any]) -> None:
             )
 
 
-def _leaves(value: object, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], object]]:
+def leaves(value: object, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], object]]:
     """Each plain value with the parts of its dotted key."""
     if isinstance(value, dict):
         for key, inner in value.items():
-            yield from _leaves(inner, (*path, key))
+            yield from leaves(inner, (*path, key))
     elif isinstance(value, list):
         for number, inner in enumerate(value, 1):
-            yield from _leaves(inner, (*path, str(number)))
+            yield from leaves(inner, (*path, str(number)))
     else:
         yield path, value
