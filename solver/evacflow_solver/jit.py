@@ -16,6 +16,9 @@ from numba.extending import is_jitted
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+TRIED_VERSIONS = ((0, 60), (0, 68))
+"""The first and the last Numba with which `linking` is known to work. Others compile slower."""
+
 
 def jit(function: F) -> F:
     """Compile on first use, keep the result on disk, and let other threads run meanwhile."""
@@ -34,12 +37,23 @@ def jit_inline(function: F) -> F:
 
 def _compile(function: F, **options: bool) -> F:
     function.__qualname__ += f"_{_fingerprint(function.__module__)}"
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
-    try:
-        return cast(F, compiler(function))
-    except RuntimeError:  # Neither the installation nor the home folder can be written to.
-        numba.config.CACHE_DIR = _temporary_cache()
-        return cast(F, compiler(function))
+    compiled = _dispatcher(function, {"nogil": True, "error_model": "numpy", **options})
+    if is_jitted(compiled):  # It is not where NUMBA_DISABLE_JIT is set.
+        try:
+            compiled.enable_caching()
+        except RuntimeError:  # Neither the installation nor the home folder can be written to.
+            numba.config.CACHE_DIR = _temporary_cache()
+            compiled.enable_caching()
+    return cast(F, compiled)
+
+
+def _dispatcher(function: F, options: dict[str, Any]) -> Any:
+    first, last = TRIED_VERSIONS
+    if numba.config.DISABLE_JIT or not first <= numba.version_info.short <= last:
+        return numba.njit(**options)(function)
+    from .linking import Entry
+
+    return Entry(function, options)
 
 
 @functools.cache
@@ -54,6 +68,8 @@ def _fingerprint(module_name: str) -> str:
     for name, value in vars(module).items():
         if is_jitted(value):
             parts.append(value.py_func.__qualname__)
+        elif inspect.ismodule(value):
+            parts += [each.py_func.__qualname__ for each in vars(value).values() if is_jitted(each)]
         elif isinstance(value, EnumMeta):
             parts.append(repr(value.__members__))
         elif name.isupper() and isinstance(value, int | float | tuple):
