@@ -71,5 +71,5 @@ def _saving_s(
         new_steps = score_with_contraflow(scenario, changed, step_s, progress).steps
     else:
         stepped = in_steps(build_network(changed, scenario), step_s)
-        new_steps = best_steps(stepped, LIKELY, steps, progress)
+        new_steps = best_steps(stepped, LIKELY, solved.stepped, solved.likely_flow, progress)
     return (steps - new_steps) * step_s

@@ -7,7 +7,8 @@ import numpy as np
 from evacflow_solver import proved
 from evacflow_solver.bounds import last_change, reachable
 from evacflow_solver.exact import best_totals
-from evacflow_solver.instance import FOREVER, Instance
+from evacflow_solver.fitting import fitted
+from evacflow_solver.instance import FOREVER, Flow, Instance
 from evacflow_solver.merging import with_sources_merged
 from evacflow_solver.progress import Progress, portion
 
@@ -49,11 +50,15 @@ def best_curve(stepped: SteppedNetwork, case: int, progress: Progress) -> proved
     )
 
 
-def best_steps(stepped: SteppedNetwork, case: int, about: int, progress: Progress) -> int:
-    """The length of that curve, which is thought to be `about` so many steps."""
-    if _need(stepped, case) or stepped.network.people is None:
+def best_steps(
+    stepped: SteppedNetwork, case: int, near: SteppedNetwork, flow: Flow | None, progress: Progress
+) -> int:
+    """The length of that curve. It is found sooner from a `flow` on a network that is `near`."""
+    if _need(stepped, case) or stepped.network.people is None or flow is None:
         return len(best_curve(stepped, case, progress).totals)
-    return proved.clearance_steps(with_sources_merged(stepped.instance), case, about, progress)
+    instance = stepped.for_steps(flow.steps).instance
+    start = fitted(flow, near.instance, instance, case)
+    return proved.clearance_steps(instance, case, start, progress)
 
 
 def unproved_totals(

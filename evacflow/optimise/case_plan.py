@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from evacflow_solver import proved
+from evacflow_solver.cases import LIKELY
 from evacflow_solver.checker import check_feasible, check_total
+from evacflow_solver.fitting import fitted
 from evacflow_solver.instance import Flow
 from evacflow_solver.progress import Progress, portion
 
@@ -130,7 +132,8 @@ def _audited_case(tried: _Try, best: Best, places: Places) -> AuditedCase:
         shortest_travel_s=traced.shortest_travel_s,
         entering_danger=traced.entering_danger,
     )
-    return AuditedCase(result, audit.fault(result.movement, proved_units), audit.spent_s)
+    fault = audit.fault(result.movement, proved_units)
+    return AuditedCase(result, fault, audit.spent_s, flow if case == LIKELY else None)
 
 
 def best_flow(
@@ -138,11 +141,10 @@ def best_flow(
 ) -> Flow:
     """At the horizon. The flow that found the curve is often the best too, and saves a solve."""
     flow = curve.flow
-    spare_steps = stepped.steps - len(curve.totals)
-    if flow is None or spare_steps < 0 or (problem == "fmdfis" and _uses_shelters(flow)):
+    if flow is None or (problem == "fmdfis" and _uses_shelters(flow)):
         return proved.best_flow(stepped.instance, case, problem, progress)
-    if spare_steps:
-        flow = flow.with_idle_steps(spare_steps)
+    if flow.steps != stepped.steps:
+        flow = fitted(flow, stepped.instance, stepped.instance, case)
         proved.check_best(stepped.instance, case, problem, flow)
     return flow
 

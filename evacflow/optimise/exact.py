@@ -60,6 +60,7 @@ def solve_exactly(
         verified=audit_fault is None,
         verdict=audit_fault or _VERIFIED,
         min_cut=min_cut,
+        likely_flow=audited[LIKELY].flow,
     )
 
 

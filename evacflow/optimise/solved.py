@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from evacflow_solver.cases import CASE_NAMES, ByCase
+from evacflow_solver.instance import Flow
 
 from ..geodesy import Ints
 from ..model.stepped import SteppedNetwork
@@ -18,6 +19,8 @@ class AuditedCase(NamedTuple):
     """What the audit has found wrong."""
     audit_s: float
     """The processor's time for that."""
+    flow: Flow | None = None
+    """Only that of the exact method's likely case is kept."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,8 @@ class SolvedCases:
     min_cut: Ints | None
     """For each arc of the instance: the steps in which it lies in the likely case's minimum cut.
     The paper's method finds none."""
+    likely_flow: Flow | None = None
+    """The exact plan, from which trials start."""
 
 
 def report_audit(cases: Sequence[AuditedCase], log: RunLog) -> str | None:

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evacflow_solver.records import Table, table_of
+
 from ..geodesy import Bools, Floats, Ints
 from ..results import Stream
-from .records import Table, table_of
 from .road_plan import RoadPlan
 from .world import NONE, Vehicle
 

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evacflow_solver.records import Table, table_of
+
 from ..geodesy import Bools, Ints
 from ..roads.routing import shortest
-from .records import Table, table_of
 from .world import Move, Position
 
 _UNLAWFUL_S = 1e6

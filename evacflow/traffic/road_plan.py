@@ -4,6 +4,7 @@ import numpy as np
 
 from evacflow_solver.adjacency import by_node
 from evacflow_solver.cases import LIKELY
+from evacflow_solver.records import Table, table_of
 
 from ..geodesy import Floats, Ints
 from ..junctions.capacity import CYCLE_S, most_green
@@ -18,7 +19,6 @@ from ..scenario import Scenario
 from .dawdling import kept_shares
 from .giving_way import who_gives_way
 from .positions import TurnList, lawful_moves
-from .records import Table, table_of
 from .world import NONE, Clock, Conflict, Destination, Link, Node, Turn, Vehicle, World
 
 _WAVE_MPS = 5

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from evacflow_solver.jit import jit_in_place
+from evacflow_solver.records import Table, table_of
 
 from ..geodesy import Floats, Ints
-from .records import Table, table_of
 from .world import MEMORY_S, NONE, Link, World
 
 _STALL_WEIGHT = 0.2

@@ -7,8 +7,9 @@ from enum import IntEnum
 from math import inf
 from typing import NamedTuple
 
+from evacflow_solver.records import Table
+
 from ..geodesy import Floats, Ints
-from .records import Table
 
 NONE = -1
 """In place of any row."""

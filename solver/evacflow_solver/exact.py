@@ -23,19 +23,19 @@ def maximum_flow(instance: Instance, case: int, progress: Progress = no_progress
 
     A sink that does not fill also holds the most at every earlier step.
     """
-    return _terminal_by_terminal(instance, case, progress).flow()
+    return terminal_by_terminal(instance, case, progress).flow()
 
 
-def _terminal_by_terminal(instance: Instance, case: int, progress: Progress) -> Expansion:
-    expansion = Expansion(instance, case)
-    steps = np.arange(instance.horizon + 1)
+def terminal_by_terminal(
+    instance: Instance, case: int, progress: Progress, start: Flow | None = None
+) -> Expansion:
+    """It holds the most at all terminals together, whichever feasible flow is the `start`."""
+    expansion = Expansion(instance, case, start)
     count = len(instance.terminals.node)
     # The sink's turn is about half of the work, and the other terminals share the rest.
     shares = [0, *np.linspace(1, 0.5, count)[::-1]]
     for terminal in range(count):
-        expansion.open([terminal])
-        share = portion(progress, shares[terminal], shares[terminal + 1])
-        expansion.serve(terminal, steps, exchange=True, progress=share)
+        expansion.take_turn(terminal, portion(progress, shares[terminal], shares[terminal + 1]))
     return expansion
 
 
@@ -50,15 +50,13 @@ def flow_by_quotas(
     Each turn comes with the most that its terminals may then hold together.
     """
     expansion = Expansion(instance, case)
-    steps = np.arange(instance.horizon + 1)
     loads = np.zeros(len(instance.terminals.node), np.int64)
     for turn, (terminals, quota) in enumerate(quotas):
         report = portion(progress, turn / len(quotas), turn / len(quotas))
         for terminal in terminals.tolist():
             room = instance.terminals.capacity[case, terminal] - loads[terminal]
             if (more := int(min(room, quota - loads[terminals].sum()))) > 0:
-                expansion.open([terminal], most=more)
-                expansion.serve(terminal, steps, exchange=True, progress=report)
+                expansion.take_turn(terminal, report, most=more)
                 loads[terminal] += expansion.sent - loads.sum()
     return expansion.flow()
 
@@ -98,7 +96,8 @@ def best_totals(
     """
     totals: list[int] = []
     if first_step:
-        expansion = _terminal_by_terminal(instance.until(first_step), case, portion(progress, 0, 0))
+        expansion = terminal_by_terminal(instance.until(first_step), case, portion(progress, 0, 0))
+        expansion.steer_exchanges()
         totals = [*[0] * first_step, expansion.sent]
     else:
         expansion = Expansion(instance.until(0), case)

@@ -1,20 +1,26 @@
 """The kernel's arrays for one case of an instance, and the steps that the methods take on them."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from . import kernel
-from .adjacency import by_node
 from .errors import InstanceError
-from .instance import FOREVER, UNLIMITED, Arcs, Flow, Instance, Ints
+from .instance import FOREVER, UNLIMITED, Flow, Instance, Ints
+from .kernel import tables
+from .kernel.distances import locate_goals
+from .kernel.graph import graph_of
+from .kernel.numbering import renumbered
+from .kernel.serving import serve
+from .kernel.tables import BACKWARD, DEAD, FORWARD
 from .progress import Progress
+from .records import table_of
 
 MAX_CELLS = 400_000_000
 """The most (arcs + nodes + sources + terminals) × steps: about 2 GB for each case being solved."""
 
 _VISITS_BETWEEN_REPORTS = 2_000_000
 """After so many visits the kernel returns, and `progress` is called."""
-_LOG_ROWS_PER_NODE = 50
+_LOGGED_PATHS_PER_NODE = 2
+_LOGGED_MOVES_PER_NODE = 50
 
 
 def most_steps(instance: Instance) -> int:
@@ -36,35 +42,40 @@ def check_steps(instance: Instance, steps: int) -> None:
 class Expansion:
     """A flow in the time-expanded network, which grows as terminals are served."""
 
-    def __init__(self, instance: Instance, case: int) -> None:
+    def __init__(self, instance: Instance, case: int, start: Flow | None = None) -> None:
+        """`start` is a feasible flow, which ends no later than the horizon."""
         self._instance = instance
         self._case = case
         self._sources = len(instance.sources.node)
-        self._graph = _graph(instance, case)
-        self._residual = _residual_without_steps(instance, case)
-        log_rows = _LOG_ROWS_PER_NODE * self._graph.nodes
-        self._logs = np.empty((2, log_rows, len(kernel.MOVE_COLUMNS)), np.int32)
+        self._local = renumbered(instance)
+        self._graph = graph_of(self._local.instance, case)
+        self._residual = _residual_without_steps(self._local.instance, case)
+        self._logs = _empty_logs(len(instance.names))
         self._reserve(instance.horizon + 1)
         self.extend(instance.horizon)
-        kernel.locate_goals(self._graph, self._residual, self._scratch, kernel.BACKWARD)
+        if start:
+            self._start_from(start)
+        self._locate_goals(BACKWARD)
 
     @property
     def room(self) -> Ints:
         """What each opened terminal can still take."""
-        return self._residual.left[self._sources :]
+        return self._residual.hubs["left"][self._sources :]
 
     @property
     def sent(self) -> int:
         """All that has reached a terminal."""
         supply = self._instance.sources.supply[self._case]
-        return int((supply - self._residual.left[: self._sources]).sum())
+        return int((supply - self._residual.hubs["left"][: self._sources]).sum())
 
-    def open(self, terminals: ArrayLike, most: int = UNLIMITED) -> None:
-        """Give terminals their room, or `most` if that is less. Until then they take nothing."""
-        index = np.asarray(terminals)
-        self.room[index] = np.minimum(self._instance.terminals.capacity[self._case, index], most)
-        self._residual.marks[self._sources + index] = kernel.DEAD
-        kernel.locate_goals(self._graph, self._residual, self._scratch, kernel.FORWARD)
+    def open(self, terminals: ArrayLike) -> None:
+        """Give terminals the room that they have left. Until then they take nothing."""
+        self._open(np.asarray(terminals), UNLIMITED)
+        self.steer_exchanges()
+
+    def steer_exchanges(self) -> None:
+        """Let those who make way at a full terminal head for the terminals that now have room."""
+        self._locate_goals(FORWARD)
 
     def extend(self, horizon: int) -> None:
         """Let flow move up to this step. Each open terminal must be served in each new one."""
@@ -72,24 +83,25 @@ class Expansion:
             # Doubling keeps the copying cheap for a horizon that grows one step at a time.
             doubled = min(2 * horizon + 64, most_steps(self._instance))
             self._reserve(max(horizon + 1, doubled))
-        self._residual.counters[kernel.HORIZON] = horizon
+        self._residual.status["horizon"][0] = horizon
 
     def serve(
         self, terminals: ArrayLike, steps: ArrayLike, *, exchange: bool, progress: Progress
     ) -> None:
         """Send all that can be added to each terminal in its step, pair by pair.
 
-        `terminals` and `steps` are broadcast against each other. `kernel.serve` has `exchange`.
+        `terminals` and `steps` are broadcast against each other. The kernel has `exchange`.
         """
         hub_grid, step_grid = np.broadcast_arrays(np.add(terminals, self._sources), steps)
         hubs = np.array(hub_grid, np.int64).ravel()
         when = np.array(step_grid, np.int64).ravel()
         done = 0
         while done < len(hubs):
-            done += kernel.serve(
+            done += serve(
                 self._graph,
                 self._residual,
                 self._scratch,
+                self._logs,
                 hubs=hubs[done:],
                 steps=when[done:],
                 exchange=exchange,
@@ -97,38 +109,72 @@ class Expansion:
             )
             progress(done / len(hubs))
 
+    def take_turn(self, terminal: int, progress: Progress, most: int = UNLIMITED) -> None:
+        """Open a terminal, and send it up to `most` more. All that are open have had their turn.
+
+        So no exchange can succeed, and none needs steering.
+        """
+        self._open(np.array([terminal]), most)
+        self.serve(terminal, np.arange(self._steps), exchange=True, progress=progress)
+
     def flow(self) -> Flow:
-        """The flow so far, as a view that later work changes."""
+        """A copy of the flow so far."""
         through = self._residual.through[:, : self._steps]
         return Flow(
-            on_arcs=self._residual.flow[: self._steps],
-            departures=through[: self._sources],
-            arrivals=through[self._sources :],
+            on_arcs=self._residual.flow[: self._steps].take(self._local.new_arc, axis=1),
+            departures=through[: self._sources].copy(),
+            arrivals=through[self._sources :].copy(),
         )
 
     def cut(self) -> Ints:
         """For each arc, the number of steps in which it leads from a live cell to a dead one."""
-        arcs = self._instance.arcs
-        hubs = len(self._graph.hub_node)
-        is_dead = self._residual.marks[hubs:].reshape(-1, self._graph.nodes) >= kernel.DEAD
+        arcs = self._local.instance.arcs
+        is_dead = self._copies()[: self._steps] >= DEAD
         counts = np.zeros(len(arcs.tail), np.int64)
         for step in range(self._steps):
-            used = np.flatnonzero(self._residual.flow[step])  # An arc in the cut is full.
+            used = np.flatnonzero(self._residual.flow[step] > 0)  # An arc in the cut is full.
             from_live = ~is_dead[step, arcs.tail[used]]
             to_dead = is_dead[step + arcs.transit[used], arcs.head[used]]
             counts[used] += from_live & to_dead
-        return counts
+        return counts[self._local.new_arc]
 
     @property
     def _steps(self) -> int:
-        return int(self._residual.counters[kernel.HORIZON]) + 1
+        return int(self._residual.status["horizon"][0]) + 1
+
+    def _copies(self) -> NDArray[np.uint16]:
+        """The marks, as `[step, node]` in the kernel's numbering."""
+        return self._residual.marks[len(self._residual.hubs) :].reshape(-1, self._graph.nodes)
+
+    def _open(self, terminals: Ints, most: int) -> None:
+        capacity = self._instance.terminals.capacity[self._case, terminals]
+        loads = self._residual.through[self._sources + terminals].sum(axis=1, dtype=np.int64)
+        self.room[terminals] = np.minimum(capacity - loads, most)
+        self._residual.marks[self._sources + terminals] = DEAD
+
+    def _locate_goals(self, direction: int) -> None:
+        locate_goals(self._graph, self._residual, self._scratch.heap, direction)
+
+    def _start_from(self, start: Flow) -> None:
+        residual = self._residual
+        steps = start.steps
+        residual.flow[:steps] = start.on_arcs.take(np.argsort(self._local.new_arc), axis=1)
+        residual.through[:, :steps] = np.vstack([start.departures, start.arrivals])
+        is_used = residual.through > 0
+        has_flow = is_used.any(axis=1)
+        residual.hubs["first_used"][has_flow] = is_used.argmax(axis=1)[has_flow]
+        last_used = self._steps - 1 - is_used[:, ::-1].argmax(axis=1)
+        residual.hubs["last_used"][has_flow] = last_used[has_flow]
+        supply = residual.hubs["left"][: self._sources]
+        supply -= start.departures.sum(axis=1, dtype=np.int64)
+        residual.status["sources_left"][0] = np.count_nonzero(supply)
 
     def _reserve(self, steps: int) -> None:
         """Move the flow into arrays that have room for so many steps."""
         check_steps(self._instance, steps)
         old = self._residual
         old_steps, arcs = old.flow.shape
-        hubs = len(self._graph.hub_node)
+        hubs = len(old.hubs)
         cells = hubs + steps * self._graph.nodes
         new = old._replace(
             flow=np.zeros((steps, arcs), old.flow.dtype),
@@ -139,108 +185,45 @@ class Expansion:
         new.through[:, :old_steps] = old.through
         new.marks[: len(old.marks)] = old.marks
         self._residual = new
-        self._scratch = kernel.Scratch(
-            visits=np.empty((cells, len(kernel.VISIT_COLUMNS)), np.int32),
+        self._scratch = tables.Scratch(
+            visits=table_of(tables.Visit, cells),
             heap=np.empty(cells + len(self._graph.neighbours), np.int64),
-            path=np.empty((cells + 1, len(kernel.MOVE_COLUMNS)), np.int32),
-            logs=self._logs,
+            moves=table_of(tables.Move, cells + 1),
         )
 
 
-def _graph(instance: Instance, case: int) -> kernel.Graph:
-    arcs = instance.arcs
+def _residual_without_steps(instance: Instance, case: int) -> tables.Residual:
+    """No flow, all supply at the sources, and no terminal open."""
     sources = instance.sources
-    terminals = instance.terminals
-    nodes = len(instance.names)
-    usable = np.flatnonzero(arcs.capacity[case] > 0)
-    ways_in = _into_dead_end_terminals(instance, case, usable)
-    tail = np.append(arcs.tail[usable], arcs.head[ways_in])
-    head = np.append(arcs.head[usable], arcs.tail[ways_in])
-    rows = np.concatenate([_neighbour_rows(arcs, usable), _signposts(arcs, ways_in)])
-    first_in, rows_in = _by_near_end(rows, near=head, far=tail, nodes=nodes)
-    first_out, rows_out = _by_near_end(rows, near=tail, far=head, nodes=nodes)
-    hub_node = np.concatenate([sources.node, terminals.node])
-    first_hub, hubs_by_node = by_node(hub_node, nodes)
-    terminal_opens = np.zeros_like(terminals.node)
-    terminal_closes = np.full(len(terminals.node), FOREVER)
-    return kernel.Graph(
-        nodes=nodes,
-        sources=len(sources.node),
-        first_neighbour=np.array([first_in, len(rows_in) + first_out], np.int32),
-        neighbours=np.concatenate([rows_in, rows_out]),
-        capacity=np.array(arcs.capacity[case], np.int64),
-        transit=arcs.transit.astype(np.int32),
-        closes=arcs.closes.astype(np.int32),
-        first_hub=first_hub.astype(np.int32),
-        hubs_by_node=hubs_by_node.astype(np.int32),
-        hub_node=hub_node.astype(np.int32),
-        hub_opens=np.concatenate([sources.opens, terminal_opens]).astype(np.int32),
-        hub_closes=np.concatenate([sources.closes, terminal_closes]).astype(np.int32),
+    zeros = np.zeros_like(instance.terminals.node)
+    hubs = table_of(
+        tables.Hub,
+        len(sources.node) + len(zeros),
+        node=np.append(sources.node, instance.terminals.node),
+        opens=np.append(sources.opens, zeros),
+        closes=np.append(sources.closes, zeros + FOREVER),
+        left=np.append(sources.supply[case], zeros),
+        first_used=FOREVER,
+    )
+    amount_type = _amount_type(instance, case)
+    by_direction = (len(tables.DIRECTIONS), len(instance.names))
+    return tables.Residual(
+        flow=np.zeros((0, len(instance.arcs.tail)), amount_type),
+        through=np.zeros((len(hubs), 0), amount_type),
+        hubs=hubs,
+        marks=np.zeros(len(hubs), np.uint16),
+        distance=np.zeros(by_direction, np.int32),
+        nearest=np.full(by_direction, tables.NONE, np.int32),
+        used_up=np.empty(len(hubs), np.int32),
+        status=table_of(tables.Status, 1, sources_left=np.count_nonzero(sources.supply[case])),
     )
 
 
-def _into_dead_end_terminals(instance: Instance, case: int, usable: Ints) -> Ints:
-    """The arcs that end at a terminal which can fill, and from which no arc leads on."""
-    arcs = instance.arcs
-    terminals = instance.terminals
-    can_fill = terminals.node[terminals.capacity[case] < UNLIMITED]
-    dead_ends = np.setdiff1d(can_fill, arcs.tail[usable])
-    return usable[np.isin(arcs.head[usable], dead_ends)]
-
-
-def _signposts(arcs: Arcs, chosen: Ints) -> kernel.Int32s:
-    """Rows against these arcs that count for the kernel's distances, and that nothing can take.
-
-    A path can pass a full terminal in a dead end, by taking back what arrived in another step. If
-    its distance to the goals were infinite, a search would try everything else first.
-    """
-    rows = _neighbour_rows(arcs, chosen)
-    rows[:, kernel.TRANSIT] = FOREVER
-    return rows
-
-
-def _by_near_end(
-    rows: kernel.Int32s, *, near: Ints, far: Ints, nodes: int
-) -> tuple[Ints, kernel.Int32s]:
-    """Where each node's rows start, and the rows in that order, each with its other end."""
-    first, order = by_node(near, nodes)
-    ordered = rows[order]
-    ordered[:, kernel.NEIGHBOUR] = far[order]
-    return first, ordered
-
-
-def _neighbour_rows(arcs: Arcs, chosen: Ints) -> kernel.Int32s:
-    rows = np.empty((len(chosen), len(kernel.NEIGHBOUR_COLUMNS)), np.int32)
-    rows[:, kernel.ARC] = chosen
-    rows[:, kernel.TRANSIT] = arcs.transit[chosen]
-    rows[:, kernel.SECONDS] = np.clip(arcs.seconds[chosen], 1, kernel.FAR)
-    rows[:, kernel.OPENS] = arcs.opens[chosen]
-    rows[:, kernel.CLOSES] = arcs.closes[chosen]
-    return rows
-
-
-def _residual_without_steps(instance: Instance, case: int) -> kernel.Residual:
-    """No flow, all supply at the sources, and no terminal open."""
-    supply = instance.sources.supply[case]
-    hubs = len(supply) + len(instance.terminals.node)
-    left = np.zeros(hubs, np.int64)
-    left[: len(supply)] = supply
-    used = np.empty((hubs, 2), np.int32)
-    used[:, kernel.FIRST] = FOREVER
-    used[:, kernel.LAST] = -1
-    counters = np.zeros(len(kernel.COUNTERS), np.int64)
-    counters[kernel.SOURCES_LEFT] = np.count_nonzero(supply)
-    amount_type = _amount_type(instance, case)
-    by_direction = (len(kernel.DIRECTIONS), len(instance.names))
-    return kernel.Residual(
-        flow=np.zeros((0, len(instance.arcs.tail)), amount_type),
-        through=np.zeros((hubs, 0), amount_type),
-        used=used,
-        left=left,
-        marks=np.zeros(hubs, np.uint16),
-        distance=np.empty(by_direction, np.int32),
-        nearest=np.empty(by_direction, np.int32),
-        counters=counters,
+def _empty_logs(nodes: int) -> tables.Logs:
+    return tables.Logs(
+        fills=table_of(tables.Fill, 2),
+        paths=table_of(tables.Path, 2 * nodes * _LOGGED_PATHS_PER_NODE),
+        moves=table_of(tables.Move, 2 * nodes * _LOGGED_MOVES_PER_NODE),
     )
 
 

@@ -98,6 +98,10 @@ class Flow:
     """What comes to stay at each terminal, as `[terminal, step]`."""
 
     @property
+    def steps(self) -> int:
+        return len(self.on_arcs)
+
+    @property
     def arrived(self) -> Ints:
         """What all terminals together hold at the end of each step."""
         return np.asarray(self.arrivals.sum(axis=0, dtype=np.int64).cumsum())

@@ -4,19 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .bounds import last_change, most_ever
+from .bounds import last_change, most_ever, reachable
 from .cases import CASE_NAMES
 from .checker import check_earliest, check_feasible, check_priorities, check_total
 from .cycles import cancel_cycles
 from .errors import CheckError
-from .exact import best_totals, earliest_arrival_flow, maximum_flow
+from .exact import best_totals, earliest_arrival_flow, maximum_flow, terminal_by_terminal
 from .expansion import Expansion
+from .fitting import fitted
 from .instance import FOREVER, UNLIMITED, Flow, Instance, Ints
 from .progress import Progress, no_progress, portion
 from .step_before import StepBefore
-
-_SHARES_OF_A_GUESS = (0.9, 0.6)
-"""Of a guessed clearance: where the search for the true one starts, if all are not safe by then."""
 
 
 @dataclass(frozen=True)
@@ -78,20 +76,39 @@ def clearance_curve(
 
 
 def clearance_steps(
-    instance: Instance, case: int, about: int, progress: Progress = no_progress
+    instance: Instance, case: int, start: Flow, progress: Progress = no_progress
 ) -> int:
-    """The length of `clearance_curve`, with the same proof. A good guess makes it quicker."""
-    for share in _SHARES_OF_A_GUESS if _has_limits(instance, case) else ():
-        first_step = int(share * about)
-        totals, expansion, step_before = _until_most(
-            instance, case, UNLIMITED, progress, first_step
-        )
-        if len(totals) > first_step + 1:
-            _check_last_step(instance, case, totals, expansion.flow())
-            del expansion
-            _check_step_before(instance, case, totals, step_before, portion(progress, 1, 1))
-            return len(totals)
-    return len(clearance_curve(instance, case, progress).totals)
+    """The length of `clearance_curve`, with the same proof.
+
+    It is quick if `start` is a feasible flow that brings nearly all in about as many steps. The
+    horizon is then shortened by ever more steps until some are left behind, and then bisected.
+    """
+    goal = reachable(instance, case, open_until=0)
+
+    def most_in(steps: int, near: Flow) -> Flow:
+        until = instance.until(steps - 1)
+        near = fitted(near, instance, until, case)
+        return terminal_by_terminal(until, case, portion(progress, 0.5, 0.5), near).flow()
+
+    enough = start if start.loads.sum() == goal else most_in(start.steps, start)
+    if enough.loads.sum() < goal:
+        return len(clearance_curve(instance, case, progress).totals)
+    too_few = None
+    stride = 1
+    while enough.steps > (too_few.steps if too_few else 0) + 1:
+        steps = (enough.steps + too_few.steps) // 2 if too_few else max(enough.steps - stride, 1)
+        flow = most_in(steps, too_few or enough)
+        if flow.loads.sum() == goal:
+            enough = flow
+        else:
+            too_few = flow
+        stride *= 2
+
+    check_feasible(instance.until(enough.steps - 1), case, enough)
+    if too_few:
+        check_feasible(instance.until(too_few.steps - 1), case, too_few)
+        check_total(instance.until(too_few.steps - 1), case, too_few)
+    return enough.steps
 
 
 def _check_last_step(instance: Instance, case: int, totals: Ints, flow: Flow) -> None:
@@ -117,7 +134,7 @@ def _check_step_before(
 
 
 def _until_most(
-    instance: Instance, case: int, enough: int, progress: Progress, first_step: int = 0
+    instance: Instance, case: int, enough: int, progress: Progress
 ) -> tuple[Ints, Expansion, StepBefore]:
     """A total that meets an upper bound is the most ever. If it stalls, the bound is tightened."""
     settled = last_change(instance)
@@ -130,7 +147,6 @@ def _until_most(
             progress,
             until_amount=goal,
             patience=FOREVER if settled == 0 else 2 * settled + 100,
-            first_step=first_step,
             before_step=step_before if _has_limits(instance, case) else None,
         )
         if totals[-1] == goal or totals[-1] > enough:

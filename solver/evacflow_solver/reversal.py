@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from . import kernel
 from .expansion import Expansion
 from .instance import FOREVER, Flow, Instance, Ints, Sources, Terminals
+from .kernel.tables import DEAD
 from .progress import Progress
 
 
@@ -23,8 +23,9 @@ class ReversedExpansion(Expansion):
         super().__init__(_reversed(instance), case)
         self._forward = instance
         sources = instance.sources
-        self._graph.hub_opens[self._sources :] = np.maximum(instance.horizon - sources.closes, 0)
-        self._graph.hub_closes[self._sources :] = -1
+        hubs = self._residual.hubs[self._sources :]
+        hubs["opens"][:] = np.maximum(instance.horizon - sources.closes, 0)
+        hubs["closes"][:] = -1
         self._allowed_from = np.minimum(sources.closes, instance.horizon) + 1
         self._offered: list[tuple[Ints, Ints]] = []
         """The sources and the reversed steps that have been allowed since the last rerouting."""
@@ -46,7 +47,7 @@ class ReversedExpansion(Expansion):
         counts = self._allowed_from[sources] - first_step
         self._allowed_from[sources] = first_step
         last_reversed = self._forward.horizon - first_step
-        self._graph.hub_closes[self._sources + sources] = last_reversed
+        self._residual.hubs["closes"][self._sources + sources] = last_reversed
 
         number = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
         steps = np.repeat(last_reversed, counts) - number
@@ -62,8 +63,7 @@ class ReversedExpansion(Expansion):
 
     def may_be_reached_at_end(self, nodes: Ints, steps: int) -> bool:
         """After `reroute`, False proves that no more can come to these nodes in the last steps."""
-        cells = self._residual.marks[len(self._graph.hub_node) :].reshape(-1, self._graph.nodes)
-        return bool((cells[:steps, nodes] >= kernel.DEAD).any())
+        return bool((self._copies()[:steps, self._local.new_node[nodes]] >= DEAD).any())
 
     def forward_flow(self) -> Flow:
         """The flow so far, with the clock running forwards."""

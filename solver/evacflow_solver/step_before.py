@@ -29,7 +29,7 @@ class StepBefore:
         most_in_a_step = np.diff(totals, prepend=0).max()
         if self._goal - totals[-1] <= _LARGEST_JUMP * most_in_a_step:
             self._flow = None  # So that two copies are never held at once.
-            self._flow = expansion.flow().with_idle_steps(0)
+            self._flow = expansion.flow()
             self._total = totals[-1]
 
     def flow(self, totals: Ints) -> Flow | None:
@@ -38,5 +38,5 @@ class StepBefore:
         self._flow = None
         if flow is None or self._total != totals[-2]:
             return None
-        idle_steps = len(totals) - 1 - len(flow.on_arcs)
+        idle_steps = len(totals) - 1 - flow.steps
         return flow.with_idle_steps(idle_steps) if idle_steps else flow

@@ -29,13 +29,13 @@ def with_capacity(instance, capacity):
 @pytest.fixture
 def kernel_sees(monkeypatch):
     """Gives the kernel another capacity for the road. At 1 its flows are feasible but too slow."""
-    true_graph = expansion._graph
+    true_graph = expansion.graph_of
 
     def mislead(capacity):
         def graph(instance, case):
             return true_graph(with_capacity(instance, capacity), case)
 
-        monkeypatch.setattr(expansion, "_graph", graph)
+        monkeypatch.setattr(expansion, "graph_of", graph)
 
     return mislead
 

@@ -134,13 +134,14 @@ def test_clearance_with_queues_equals_the_oracles():
         assert totals.count(totals[-1]) == 1, seed
 
 
-def test_the_clearance_from_any_guess_is_the_oracles():
+def test_the_clearance_from_any_start_is_the_oracles():
     for seed in range(150):
         data = random_instance_with_queues(seed)
         for source in data["sources"]:
             source.setdefault("supply", 25)
         most = oracle.most(data, LIKELY, horizon=300)
         instance = parse_instance(data)
-        (steps,) = {clearance_steps(instance, LIKELY, about) for about in (0, 3, 8, 20, 60)}
+        starts = [best_flow(instance.until(last), LIKELY, "fmdfis") for last in (0, 3, 8, 20, 60)]
+        (steps,) = {clearance_steps(instance, LIKELY, start) for start in starts}
         assert oracle.most(data, LIKELY, horizon=steps - 1) == most, seed
         assert steps == 1 or oracle.most(data, LIKELY, horizon=steps - 2) < most, seed

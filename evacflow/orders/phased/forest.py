@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from evacflow_solver.adjacency import by_node
+from evacflow_solver.records import table_of
 
 from ...geodesy import Floats, Ints
-from ...traffic.records import table_of
 from ...traffic.world import NONE
 from .draft import Draft
 from .estimate import regrafting, trees

@@ -4,6 +4,7 @@ import numpy as np
 
 from evacflow_solver.adjacency import by_node
 from evacflow_solver.cases import LIKELY
+from evacflow_solver.records import Table, table_of
 
 from ....geodesy import Bools, Floats, Ints
 from ....junctions.rules import Control
@@ -14,7 +15,6 @@ from ....places.places import Places
 from ....roads.classes import THROUGH_CLASSES
 from ....roads.links import Links
 from ....traffic.model import TrafficModel
-from ....traffic.records import Table, table_of
 from ....traffic.road_plan import RoadPlan
 from ....traffic.world import NONE, Vehicle, World
 from .tables import NO_WAY, Block, Home, Load, Tables, Totals, Yardstick

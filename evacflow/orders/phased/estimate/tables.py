@@ -7,8 +7,9 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from evacflow_solver.records import Table
+
 from ....geodesy import Floats, Ints
-from ....traffic.records import Table
 from ....traffic.world import NONE, World
 
 NO_WAY = -9999

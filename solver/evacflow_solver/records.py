@@ -1,6 +1,7 @@
 """Tables of records, which compiled code reads by row and numpy by column."""
 
-from typing import Any, Protocol, TypeVar, cast, overload
+from collections.abc import Iterator
+from typing import Annotated, Any, Protocol, TypeVar, cast, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +9,10 @@ from numpy.typing import NDArray
 R = TypeVar("R")
 R_co = TypeVar("R_co", covariant=True)
 
-_STORED_AS = {float: np.float64, int: np.int32, bool: np.bool_}
+Long = Annotated[int, np.int64]
+"""A field of 64 bits. A plain `int` has 32."""
+
+_STORED_AS = {float: np.float64, int: np.int32, Long: np.int64, bool: np.bool_}
 
 
 class Table(Protocol[R_co]):
@@ -18,6 +22,9 @@ class Table(Protocol[R_co]):
     def __getitem__(self, row: int) -> R_co: ...
     @overload
     def __getitem__(self, column: str) -> NDArray[Any]: ...
+    @overload
+    def __getitem__(self, rows: slice) -> "Table[R_co]": ...
+    def __iter__(self) -> Iterator[R_co]: ...
     def __len__(self) -> int: ...
     def copy(self) -> "Table[R_co]": ...
 
