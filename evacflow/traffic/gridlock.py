@@ -21,7 +21,10 @@ class GridlockWatch:
     def locked_links(self, now_s: float) -> Ints:
         """Those of all rings that are locked now."""
         links = self._world.links
-        waiting = np.flatnonzero((links["turn"] >= 0) & (links["passed_s"] < now_s - STANDSTILL_S))
+        approaches = self._world.approaches
+        used = approaches["link"][approaches["has_vehicles"]]
+        waiting = used[links["passed_s"][used] < now_s - STANDSTILL_S]
+        waiting = waiting[links["turn"][waiting] >= 0]
         ready_s = self._world.vehicles["ready_s"][links["first"][waiting]]
         standing = waiting[(ready_s < now_s - STANDSTILL_S) & ~links["is_driveway"][waiting]]
         if not len(standing):

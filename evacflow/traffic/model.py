@@ -20,7 +20,7 @@ from .demand import Habits, Itineraries, from_homes, on_fixed_routes
 from .findings import Run, traffic_of
 from .gridlock import GridlockWatch
 from .recording import Recorder
-from .retreat import find_retreats
+from .retreat import Retreats
 from .road_plan import RoadPlan
 from .route_choice import RouteChoice
 from .survey import Survey
@@ -128,6 +128,7 @@ class TrafficModel:
         random = np.random.default_rng(self._habits.seed if seed is None else seed)
         closing = Closing(self.plan, world)
         routes = RouteChoice(self.plan, world)
+        retreats = Retreats(world)
         watch = GridlockWatch(self.plan, world)
         survey = Survey(world) if is_surveyed else None
         recorder = Recorder(self.plan, world, survey) if survey and is_recorded else None
@@ -145,7 +146,7 @@ class TrafficModel:
                 shut = closing.bring_up_to(now_s)
                 opens_in_s = closing.opens_in_s(now_s)
                 routes.hear_of_closures(opens_in_s)
-                find_retreats(world, now_s, opens_in_s)
+                retreats.bring_up_to(now_s, opens_in_s)
                 engine.clear_links(world, shut)
                 engine.think_again(world)
                 change_s = closing.next_change_s(now_s)

@@ -19,7 +19,19 @@ from ..scenario import Scenario
 from .dawdling import kept_shares
 from .giving_way import who_gives_way
 from .positions import TurnList, lawful_moves
-from .world import NONE, Clock, Conflict, Destination, Link, Node, Turn, Vehicle, World
+from .world import (
+    NONE,
+    Appointment,
+    Approach,
+    Clock,
+    Conflict,
+    Destination,
+    Link,
+    Node,
+    Turn,
+    Vehicle,
+    World,
+)
 
 _WAVE_MPS = 5
 """How fast the start of a queue runs back: a car's 7.6 m in the 1.5 s that a driver leaves."""
@@ -87,6 +99,7 @@ class RoadPlan:
         )
         nodes["driveway"][self._homes] = np.arange(len(self.tail))[-len(self._homes) :]
         links = self._link_table(case, largest=vehicles["size"].max(initial=1))
+        links["approach"][approaches] = np.arange(len(approaches))
         conflicts = self._conflicts.copy()
         if posts is not None:
             self._post_officers(posts, links, conflicts)
@@ -97,14 +110,14 @@ class RoadPlan:
             links=links,
             rivals=self._list_rivals(links),
             nodes=nodes,
-            approaches=approaches,
+            approaches=table_of(Approach, len(approaches), link=approaches),
             turns=self._turns.copy(),
             conflicts=conflicts,
             positions=self._positions.copy(),
             moves=self._moves.copy(),
             destinations=self._destinations.copy(),
             room=np.where(room == NO_LIMIT, np.inf, room / self.people_per_vehicle),
-            agenda=np.zeros(len(nodes), np.int64),
+            agenda=table_of(Appointment, len(nodes)),
             clock=table_of(Clock, 1),
         )
 

@@ -1,11 +1,11 @@
 """What drivers believe of the way to safety from each place, given the queues of late."""
 
 import numpy as np
-from scipy.sparse import csgraph
+
+from evacflow_solver.dijkstra import Router
 
 from ..geodesy import Floats
 from ..model.arcs import ENTERING_DANGER_S
-from ..roads.routing import graph_of
 from .road_plan import RoadPlan
 from .world import NONE, World
 
@@ -42,13 +42,11 @@ class RouteChoice:
         self._move_to = positions["link"][world.moves["position"]]
         here = np.append(here, self._last)
         there = np.append(world.moves["position"], np.full(len(self._last), self._safety))
-        self._graph = graph_of(there, here, np.arange(len(here), dtype=float), self._safety + 1)
-        self._arc = self._graph.data.astype(np.int64)
-        """For each entry of the graph: its place among the moves, or after them among the last."""
-        self._link = positions["link"][here][self._arc]
+        self._router = Router(there, here, self._safety + 1)
+        self._link = positions["link"][here][self._router.arcs].astype(np.int64)
         self._some_seek_shelter = bool(plan.places.needs_shelter.any())
         self._extra_s: dict[str, Floats] = {}
-        """By the ending of a position's fields: what each entry costs beside its link's time."""
+        """By the ending of a position's fields: what each arc costs beside its link's time."""
 
     def hear_of_closures(self, opens_in_s: Floats) -> None:
         """`opens_in_s` is for each link, and infinite for one that is shut for good."""
@@ -68,7 +66,7 @@ class RouteChoice:
         if self._some_seek_shelter:
             at_ends_s["to_shelter_s"] = access_s + second_s * ~is_shelter
         for ending, at_end_s in at_ends_s.items():
-            self._extra_s[ending] = np.append(on_moves_s, at_end_s)[self._arc]
+            self._extra_s[ending] = np.append(on_moves_s, at_end_s)[self._router.arcs]
         self._tell("usual", self._empty_s)
         self._tell("reported", self._empty_s + self._delay_s)
 
@@ -80,6 +78,6 @@ class RouteChoice:
     def _tell(self, belief: str, link_s: Floats) -> None:
         """Give each position its time to safety, if links take so long."""
         for ending, extra_s in self._extra_s.items():
-            self._graph.data = link_s[self._link] + extra_s
-            to_safety_s = csgraph.dijkstra(self._graph, indices=self._safety)[:-1]
+            costs_s = link_s[self._link] + extra_s
+            to_safety_s = self._router.least_costs(costs_s, np.array([self._safety]))[:-1]
             self._world.positions[f"{belief}_{ending}"][:] = to_safety_s

@@ -8,7 +8,7 @@ import numpy as np
 from evacflow_solver.jit import jit_in_place
 from evacflow_solver.records import Table, table_of
 
-from ..geodesy import Floats, Ints
+from ..geodesy import Bools, Floats, Ints
 from .world import MEMORY_S, NONE, Link, World
 
 _STALL_WEIGHT = 0.2
@@ -45,8 +45,9 @@ class _Tables(NamedTuple):
     queue_m: Floats
     lost_s: Floats
     """By those who queue on it."""
+    is_used: Bools
     chain: Ints
-    """Room to work in."""
+    """These two are room to work in."""
 
 
 class Survey:
@@ -64,6 +65,7 @@ class Survey:
             from_head_m=np.zeros(links),
             queue_m=self.queue_m,
             lost_s=self.lost_s,
+            is_used=np.zeros(links, bool),
             chain=np.zeros(links, np.int64),
         )
         self._longest = np.empty((2, 0), np.int64)
@@ -74,7 +76,8 @@ class Survey:
         _take(self._world, self._tables, since_s)
         has_grown = self.heads["longest_at_s"] == self._world.clock["now_s"][0]
         head = self._tables.head
-        link = np.flatnonzero((head != NONE) & has_grown[head])
+        link = np.flatnonzero(head != NONE)
+        link = link[has_grown[head[link]]]
         self._longest = np.hstack(
             [self._longest[:, ~has_grown[self._longest[0]]], [head[link], link]]
         )
@@ -90,7 +93,12 @@ def _take(world: World, survey: _Tables, since_s: float) -> None:
     for number in range(len(world.links)):
         survey.head[number] = NONE
         survey.queue_m[number] = 0
-        survey.delay_s[number] = _count_queue(world, world.links[number])
+        survey.delay_s[number] = 0
+        survey.is_used[number] = False
+    for approach in world.approaches:
+        if approach.has_vehicles:
+            survey.is_used[approach.link] = True
+            survey.delay_s[approach.link] = _count_queue(world, world.links[approach.link])
     for node in range(len(survey.heads)):
         head = survey.heads[node]
         head.stood = head.queued > 0
@@ -99,7 +107,7 @@ def _take(world: World, survey: _Tables, since_s: float) -> None:
 
     for number in range(len(world.links)):
         link = world.links[number]
-        if link.last_queued != NONE:
+        if survey.is_used[number] and link.last_queued != NONE:
             _find_head(world, survey, number)
             head = survey.heads[survey.head[number]]
             head.queued += link.queued
@@ -110,14 +118,11 @@ def _take(world: World, survey: _Tables, since_s: float) -> None:
                 head.length_m = max(head.length_m, reach_m)
             survey.lost_s[number] += link.queued * since_s
 
-    for number in range(len(world.links)):
-        link = world.links[number]
-        head = survey.heads[link.head]
-        if head.stood or head.queued:
-            head.passed += link.left
-        link.left = 0
     for node in range(len(survey.heads)):
         head = survey.heads[node]
+        if head.stood or head.queued:
+            head.passed += world.nodes[node].passed
+        world.nodes[node].passed = 0
         head.most_queued = max(head.most_queued, head.queued)
         if head.length_m > head.longest_m:
             head.longest_m = head.length_m

@@ -17,6 +17,9 @@ ARRIVE = -2
 """In place of a turn: the vehicle ends its journey at this node."""
 MEMORY_S = 60
 """Flows are averaged over about so long."""
+SOON_S = 1e-6
+NOTHING = 1e-9
+"""These two allow for floating point, in times and in amounts."""
 
 
 class Fate(IntEnum):
@@ -73,6 +76,8 @@ class Link:
 
     tail: int
     head: int
+    approach: int
+    """Its place in `approaches`."""
     is_driveway: bool
     length_m: float
     seconds: float
@@ -126,8 +131,6 @@ class Link:
     """The vehicles that have left it in each second of late, as of `passed_s`."""
     service_s: float
     """How long a vehicle has stood first in line, of late."""
-    left: float
-    """All that have left it since the last survey."""
     entered: float
     """All that have ever entered it."""
     turn: int = NONE
@@ -147,11 +150,29 @@ class Node:
     headway_s: float
     """The least mean time between two vehicles from any roads."""
     free_s: float
+    passed: float
+    """The vehicles since the last survey."""
     destination: int = NONE
     """An exit or a shelter here that takes people now."""
     wakes_s: float = inf
     place: int = NONE
     """When something may next move here, and its place in the `agenda`."""
+
+
+class Approach:
+    """A link into a node. Most are empty, and this spares a look at each."""
+
+    link: int
+    has_vehicles: bool
+
+
+class Appointment:
+    """An entry of the agenda."""
+
+    at_s: float
+    node: int
+    link: int
+    """On which something is likely to move then."""
 
 
 class Turn:
@@ -242,14 +263,13 @@ class World(NamedTuple):
     links: Table[Link]
     rivals: Ints
     nodes: Table[Node]
-    approaches: Ints
+    approaches: Table[Approach]
     turns: Table[Turn]
     conflicts: Table[Conflict]
     positions: Table[Position]
     moves: Table[Move]
     destinations: Table[Destination]
     room: Floats
-    agenda: Ints
-    """The nodes at which something may move, as a binary heap with the soonest first."""
+    agenda: Table[Appointment]
     clock: Table[Clock]
     """It has one row."""

@@ -27,7 +27,8 @@ def refresh(tables: Tables) -> None:
         link = world.links[number]
         node = world.nodes[link.head]
         _work_out_times(tables, number)
-        for other in world.approaches[node.first_approach : node.end_approach]:
+        for place in range(node.first_approach, node.end_approach):
+            other = world.approaches[place].link
             if tables.loads[other].people and not tables.loads[other].is_stale:
                 _work_out_times(tables, other)
         for other in world.rivals[link.first_rival : link.end_rival]:
@@ -63,7 +64,8 @@ def try_turns(tables: Tables, people: int, worst_s: Floats, friction_s: Floats) 
                 continue
             load.people += people
             tables.turn_people[turn] += people
-            for approach in world.approaches[node.first_approach : node.end_approach]:
+            for place in range(node.first_approach, node.end_approach):
+                approach = world.approaches[place].link
                 before = tables.loads[approach]
                 if before.people:
                     needs_s, lost_s = busy_s(tables, approach)
