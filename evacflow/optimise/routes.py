@@ -173,7 +173,7 @@ def _route(
         last_departure_s=int(departs.max()) * stepped.step_s,
         first_arrival_s=int(arrives.min() + 1) * stepped.step_s,
         last_arrival_s=int(arrives.max() + 1) * stepped.step_s,
-        mean_travel_s=float(np.average(travel_s[own], weights=units)),
+        mean_travel_s=float(travel_s[own] @ units / units.sum()),
         links=_main_way(trips, own, stepped),
         departing=departing.astype(np.int64),
     )
@@ -189,24 +189,31 @@ def _main_way(trips: Trips, own: Ints, stepped: SteppedNetwork) -> Ints:
 
 def _without_idle_loops(way: Ints, places: Places) -> Ints:
     """A loop that gets round a banned turn stays. In any other, people only pass time."""
-    nodes = np.append(places.links.tail[way], places.links.head[way[-1:]]).tolist()
-    if len(set(nodes)) == len(nodes):
+    if not len(way):
         return way
-    visits = defaultdict(list)
-    for place, node in enumerate(nodes):
-        visits[node].append(place)
+    nodes = np.append(places.links.tail[way], places.links.head[way[-1:]])
+    way = way[: np.argmax(nodes == nodes[-1])]
+    by_node = np.argsort(nodes[: len(way)], kind="stable")
+    is_repeated = np.diff(nodes[by_node]) == 0
+    if not is_repeated.any():
+        return way
+    comes_again = dict(np.column_stack([by_node[:-1], by_node[1:]])[is_repeated].tolist())
     turns = places.junctions.turns
-    kept: list[int] = []
-    place = 0
-    while nodes[place] != nodes[-1]:
-        later = [visit for visit in visits[nodes[place]] if visit > place]
-        if kept and later:
-            is_lawful = turns.is_lawful[turns.between(np.array(kept[-1]), way[later])]
+    is_kept = np.ones(len(way), bool)
+    resumes = 0
+    for place in sorted(comes_again):
+        if place < resumes:
+            continue
+        later = [comes_again[place]]
+        while later[-1] in comes_again:
+            later.append(comes_again[later[-1]])
+        if place:
+            is_lawful = turns.is_lawful[turns.between(way[place - 1], way[later])]
             later = list(compress(later, is_lawful))
-        place = later[-1] if later else place
-        kept.append(way[place])
-        place += 1
-    return np.array(kept, np.int64)
+        if later:
+            is_kept[place : later[-1]] = False
+            resumes = later[-1] + 1
+    return np.asarray(way[is_kept])
 
 
 def _rounded(routes: list[Route], terminals: list[int]) -> list[Route]:
