@@ -166,6 +166,15 @@ class Places:
     def has_timed_closures(self) -> bool:
         return any(restriction.is_timed for restriction, _ in self.restrictions)
 
+    def reached_by_hazard_s(self, shapes: Shape) -> Floats:
+        """For each shape: when a hazard first touches any part of it. Infinite if none does."""
+        times_s = np.full(len(shapes), np.inf)
+        for restriction, _ in self.restrictions:
+            if restriction.is_hazard:
+                touched = shapely.intersects(shapes, restriction.area)
+                times_s[touched] = np.minimum(times_s[touched], restriction.from_s)
+        return times_s
+
     def with_roads(self, roads: Segments) -> Self:
         """The same places on segments that differ only in what they carry."""
         restrictions = [restriction for restriction, _ in self.restrictions]

@@ -1,11 +1,8 @@
 """Proposes starts: of zones that share a bottleneck, the farther ones wait for the nearer."""
 
 import numpy as np
-import shapely
 
 from ...geodesy import Floats
-from ...places.blocks import Blocks
-from ...places.places import Places
 from .draft import Draft
 from .itineraries import Spelled
 from .judge import Judge, Trial
@@ -15,16 +12,6 @@ _WORTH_WAITING = 0.005
 """The share of the time that has to be gained, so that nobody is held back by a run's luck."""
 _HAZARD_MARGIN = 2
 """A zone is held only if its way stays open for so many times as long as it should need."""
-
-
-def reached_by_hazard_s(blocks: Blocks, places: Places) -> Floats:
-    """For each block: when a hazard first touches it, whether or not anyone lives in that part."""
-    times_s = np.full(len(blocks.shape), np.inf)
-    for restriction, _ in places.restrictions:
-        if restriction.is_hazard:
-            touched = shapely.intersects(blocks.shape, restriction.area)
-            times_s[touched] = np.minimum(times_s[touched], restriction.from_s)
-    return times_s
 
 
 def with_phases(trial: Trial, draft: Draft, judge: Judge, phase_s: int, hazard_s: Floats) -> Trial:

@@ -20,7 +20,7 @@ from .forest import ForestSearch, Grown, ways_of_plan
 from .grouping import group_into_zones, try_nearest_ways
 from .itineraries import spell_out
 from .judge import Candidate, Judge
-from .phases import reached_by_hazard_s, with_phases
+from .phases import with_phases
 from .posts import with_posts
 from .rerouting import try_other_routes
 
@@ -77,7 +77,7 @@ def search_orders(traffic: TrafficModel, blocks: Blocks, brief: Brief, progress:
             best = untidy
     draft.restore(best.candidate.layout)
     best = with_phases(
-        best, draft, judge, brief.phase_s, reached_by_hazard_s(blocks, traffic.places)
+        best, draft, judge, brief.phase_s, traffic.places.reached_by_hazard_s(blocks.shape)
     )
     return Found(blocks, with_posts(best, draft, judge).candidate)
 

@@ -40,7 +40,10 @@ class Closure(NamedTuple):
 
 
 def time_line(result: Result, orders: OrdersResult) -> TimeLine:
-    names = destination_names(result.places)
+    places = result.places
+    names = destination_names(places)
+    reached_s = places.reached_by_hazard_s(orders.zones.shape)
+    cut_s = _hazard_times_s(places)[places.links.segment]
     rows = []
     for row, own in zip(zone_rows(result), by_zone(orders).values(), strict=True):
         start_s = row["leave_from_s"]
@@ -52,7 +55,7 @@ def time_line(result: Result, orders: OrdersResult) -> TimeLine:
             "arrived_s": max(round_estimate(row["last_arrival_s"]), empty_s),
             "nobody_arrives": row["left_behind"] >= row["people"],
             "destinations": list(dict.fromkeys(names[order.route.destination] for order in own)),
-            "hazard_s": _hazard_s(result.places, orders.zones.shape[own[0].route.zone], own),
+            "hazard_s": _first_threat_s(own, reached_s, cut_s),
         }
         rows.append(row | more)
     if orders.style == "phased":
@@ -166,16 +169,14 @@ def cut_off(result: Result, orders: OrdersResult) -> tuple[int, str]:
     return int(people.sum()), some_of([name for name, _ in by_street.most_common()], _LONGEST_LIST)
 
 
-def _hazard_s(places: Places, outline: Shape, orders: list[Order]) -> int | None:
-    """When a hazard first reaches a zone or one of its routes."""
-    segments = places.links.segment[np.concatenate([order.route.links for order in orders])]
-    reaching_s = (
-        restriction.from_s
-        for restriction, covers in places.restrictions
-        if restriction.is_hazard
-        and (covers[segments].any() or outline.intersects(restriction.area))
-    )
-    return min(reaching_s, default=None)
+def _first_threat_s(orders: list[Order], reached_s: Floats, cut_s: Floats) -> int | None:
+    """When a hazard first reaches the zone of these orders, or one of their routes.
+
+    `reached_s` is for each zone, and `cut_s` for each link.
+    """
+    links = np.concatenate([order.route.links for order in orders])
+    first_s = cut_s[links].min(initial=reached_s[orders[0].route.zone])
+    return int(first_s) if np.isfinite(first_s) else None
 
 
 def _streets_in(places: Places, segments: Bools) -> list[str]:
