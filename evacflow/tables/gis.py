@@ -2,7 +2,6 @@
 
 import itertools
 import re
-import shutil
 import tempfile
 import warnings
 import zipfile
@@ -19,6 +18,7 @@ from ..errors import InputError, SettingError, counted, listing, suggestion
 from ..files import MAX_FILE_MB, unicode_encoding
 from ..run_log import RunLog
 from ..scenario.sections import FromFile
+from ..sidecars import read_parts
 from .crs import in_degrees
 from .encoding import decode, guess_encoding
 from .geojson import read_geojson
@@ -63,9 +63,8 @@ def read_layer(
 def _copied(path: Path, folder: Path) -> Path:
     """A copy under a plain name, with the files that belong to it, such as a shapefile's."""
     path = path.resolve()
-    for part in path.parent.iterdir():
-        if part.is_file() and (part == path or part.name.startswith(f"{path.stem}.")):
-            shutil.copyfile(part, folder / MISREAD_IN_PATHS.sub("_", part.name))
+    for name, data in read_parts(path).items():
+        (folder / MISREAD_IN_PATHS.sub("_", name)).write_bytes(data)
     return folder / MISREAD_IN_PATHS.sub("_", path.name)
 
 
