@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas
 import shapely
 from scipy.spatial import KDTree
 
@@ -119,9 +120,13 @@ def _warn_of_density(path: Path, people: float, area_m2: float, log: RunLog) -> 
     )
 
 
+def people_column(cells: pandas.DataFrame, population: Population) -> str:
+    return str(find_column(cells, "column", population.column, PEOPLE, required=True))
+
+
 def _of_table(population: Population, region: Shape, projection: Projection, log: RunLog) -> Census:
     table = read_table(population, TOPIC, log, warn_of_unplaced=False)
-    column = str(find_column(table.cells, "column", population.column, PEOPLE, required=True))
+    column = people_column(table.cells, population)
     unit = people_unit(column, population.unit)
     inside = shapely.intersects(region, table.shapes)
     refuse_swapped(table.shapes, ~inside, region)

@@ -106,11 +106,19 @@ def _of_features(closure: Closure, key: str, geography: Geography) -> list[Front
     return fronts
 
 
+def from_column(cells: pandas.DataFrame, closure: Closure) -> str | None:
+    return find_column(cells.columns, "from_column", closure.from_column, ("from",))
+
+
+def until_column(cells: pandas.DataFrame, closure: Closure) -> str | None:
+    return find_column(cells.columns, "until_column", closure.until_column, ("until",))
+
+
 def _starts_s(cells: pandas.DataFrame, closure: Closure, key: str, log: RunLog) -> Floats:
     """For each row, in whole seconds."""
     if closure.start is not None:
         return np.full(len(cells), float(closure.start_s))
-    column = find_column(cells.columns, "from_column", closure.from_column, ("from",))
+    column = from_column(cells, closure)
     if column is None:
         others = f" Set from_column if one of {listing(cells.columns)} has its times."
         log.warn(
@@ -132,7 +140,7 @@ def _ends_s(
     """For each row, in whole seconds. Infinite for one that is never lifted."""
     column = None
     if closure.until is None:
-        column = find_column(cells.columns, "until_column", closure.until_column, ("until",))
+        column = until_column(cells, closure)
     if column is None:
         if closure.until is None and (unread := matching(cells.columns, None, _UNREAD_COLUMNS)):
             log.warn(

@@ -13,6 +13,8 @@ from ...durations import spell_duration
 from ...errors import InputError, SettingError, counted
 from ...osm.download import Downloader
 from ...places.areas import cells_above, one_area, polygons_and_rest
+from ...places.census import people_column
+from ...places.fronts import from_column, until_column
 from ...places.shelter_columns import capacity_column, name_column, read_capacities
 from ...roads.load import load_roads
 from ...run_log import RunLog
@@ -21,7 +23,7 @@ from ...scenario.levers import Closure
 from ...scenario.model import RoadKeys, validated
 from ...scenario.sections import Area, FromRaster, Population
 from ...scenario.shelters import Shelters
-from ...tables.columns import LATITUDE, LONGITUDE, PEOPLE, Aliases, find_column, matching
+from ...tables.columns import LATITUDE, LONGITUDE, Aliases, matching
 from ...tables.numbers import text_of
 from ...tables.people_units import people_unit
 from ...tables.raster import is_raster, read_grid
@@ -119,7 +121,7 @@ def _look_at_table(seen: _Preview, section: Any, log: RunLog) -> None:
 
 def _people_in(table: Table, population: Population) -> list[str]:
     """A run reads only the rows in the danger area, so a cell that is no number is let pass."""
-    column = str(find_column(table.cells, "column", population.column, PEOPLE, required=True))
+    column = people_column(table.cells, population)
     unit = people_unit(column, population.unit)
     if unit.per_m2 is not None:
         return [f"Their numbers are {unit.name}."]
@@ -149,8 +151,8 @@ def _room_in(table: Table, shelters: Shelters) -> list[str]:
 
 def _times_in(table: Table, closure: Closure) -> list[str]:
     sentences = []
-    for verb, key, usual in ("close", "from_column", "from"), ("open", "until_column", "until"):
-        column = find_column(table.cells.columns, key, getattr(closure, key), (usual,))
+    for verb, find in ("close", from_column), ("open", until_column):
+        column = find(table.cells, closure)
         if column is None:
             continue
         times_s = read_times_s(table.cells[column], seconds_per_unit(column, closure.from_unit))
@@ -163,7 +165,7 @@ def _times_in(table: Table, closure: Closure) -> list[str]:
 def _guessers(section: Section, cells: pandas.DataFrame) -> dict[str, Callable[[], str | None]]:
     """For each key that names a column: how a run would find it."""
     if isinstance(section, Population):
-        return {"column": lambda: _only(cells, PEOPLE)}
+        return {"column": lambda: people_column(cells, section)}
     if isinstance(section, Shelters):
         return {
             "name_column": lambda: name_column(cells, section),
@@ -171,8 +173,8 @@ def _guessers(section: Section, cells: pandas.DataFrame) -> dict[str, Callable[[
         }
     if isinstance(section, Closure):
         return {
-            "from_column": lambda: _only(cells, ("from",)),
-            "until_column": lambda: _only(cells, ("until",)),
+            "from_column": lambda: from_column(cells, section),
+            "until_column": lambda: until_column(cells, section),
         }
     return {}
 
