@@ -6,6 +6,7 @@ docs/outputs.md states the rules.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 from ..alarms import gridlock_sentences, no_bus_sentence
 from ..answers import Answer, answers_of
@@ -26,6 +27,14 @@ from .remedies import tell_remedy
 class Conclusions:
     """In the order in which they are told."""
 
+    headings: ClassVar[dict[str, str]] = {
+        "orders": "What the orders gain",
+        "not_safe": "Who is not safe",
+        "obstacle": "What holds people back",
+        "remedy": "The one change that helps most",
+    }
+    """For the fields of these names."""
+
     no_bus: str
     """Who needs a bus and gets none. It may be empty."""
     gridlocks: list[str]
@@ -44,12 +53,12 @@ class Conclusions:
     def under_headings(self, *, has_people: bool) -> dict[str, list[Finding]]:
         """All the findings. With no limit on people, nobody is counted as not safe."""
         findings: dict[str, Sequence[Finding | None]] = {
-            "What the orders gain": [self.orders],
-            "Who is not safe": (self.not_safe or [Finding("Nobody.")]) if has_people else [],
-            "What holds people back": [self.obstacle],
-            "The one change that helps most": [self.remedy],
+            "orders": [self.orders],
+            "not_safe": (self.not_safe or [Finding("Nobody.")]) if has_people else [],
+            "obstacle": [self.obstacle],
+            "remedy": [self.remedy],
         }
-        given = {heading: list(filter(None, each)) for heading, each in findings.items()}
+        given = {self.headings[name]: list(filter(None, each)) for name, each in findings.items()}
         return {heading: each for heading, each in given.items() if each} | self.others
 
 
