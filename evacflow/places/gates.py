@@ -27,6 +27,7 @@ def exits_at_rim(
         loose = loose_ends(roads, reversible)
         exits = loose[~shapely.intersects_xy(danger, roads.points[loose])]
     if not len(exits):
+        # app/assets/problems.js knows this error by its first words, and rewords it for the page.
         raise error_at(
             "safe",
             "is left out, and no main road leaves the road data outside the danger area. "
