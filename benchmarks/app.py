@@ -1,19 +1,14 @@
 """The app in Chromium: running again after a change, and the map of a city."""
 
-import shutil
 import statistics
-import subprocess
-import sys
 import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
-
+from .driving_the_app import chromium, serving
 from .measuring import DATA, in_process
 
-_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 _ROADS = "Europa-allee", "Flevoweg", "Oranjesingel"
 """Main roads of Kampen, which are closed one at a time."""
 
@@ -36,22 +31,16 @@ _MOVES = {
 @contextmanager
 def _app(name):
     """On a copy of the scenario, as it is saved. Yields the page, once the check is shown."""
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+    with tempfile.TemporaryDirectory() as folder:
         scenario = Path(folder, f"{name}.toml")
         text = (DATA / "scenarios" / scenario.name).read_text("utf-8")
         scenario.write_text(text.replace('"../data/', f'"{DATA.as_posix()}/data/'), "utf-8")
-        command = [sys.executable, "-m", "evacflow", "serve", scenario, "--no-browser", "--offline"]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-            try:
-                chromium = shutil.which("chromium")
-                browser = playwright.chromium.launch(executable_path=chromium, args=_FLAGS)
-                page = browser.new_page(viewport={"width": 1366, "height": 660})
-                page.set_default_timeout(180_000)
-                page.goto(server.stdout.readline().strip())
-                _wait_for_check(page)
-                yield page, scenario
-            finally:
-                server.terminate()
+        with serving(scenario, "--offline") as server, chromium() as browser:
+            page = browser.new_page(viewport={"width": 1366, "height": 660})
+            page.set_default_timeout(180_000)
+            page.goto(server.stdout.readline().strip())
+            _wait_for_check(page)
+            yield page, scenario
 
 
 def _wait_for_check(page):

@@ -1,12 +1,12 @@
 """Remakes the README's pictures: `python scripts/make_pictures.py REPORT.html`."""
 
-import shutil
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser
+
+from benchmarks.driving_the_app import chromium, serving
 
 FOLDER = Path(__file__).parents[1] / "maps"
 
@@ -24,26 +24,17 @@ def of_the_report(browser: Browser, report: str) -> None:
 
 def of_the_app(browser: Browser) -> None:
     """On the demo, with one road closed."""
-    command = [sys.executable, "-m", "evacflow", "serve", "--no-browser", "--offline"]
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server,
-    ):
-        try:
-            page = browser.new_page(viewport={"width": 1300, "height": 820})
-            page.goto(server.stdout.readline().strip())
-            page.wait_for_selector("#counts", timeout=120_000)
-            page.evaluate("change(['closures.+', { road: 'Kaivokatu', from: '20min' }])")
-            page.wait_for_selector("#key-closure")
-            page.screenshot(path=FOLDER / "app.png")
-        finally:
-            server.terminate()
+    with tempfile.TemporaryDirectory() as folder, serving("--offline", cwd=folder) as server:
+        page = browser.new_page(viewport={"width": 1300, "height": 820})
+        page.goto(server.stdout.readline().strip())
+        page.wait_for_selector("#counts", timeout=120_000)
+        page.evaluate("change(['closures.+', { road: 'Kaivokatu', from: '20min' }])")
+        page.wait_for_selector("#key-closure")
+        page.screenshot(path=FOLDER / "app.png")
 
 
 def main(report: str) -> None:
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+    with chromium() as browser:
         of_the_report(browser, report)
         of_the_app(browser)
 

@@ -1,26 +1,11 @@
-"""Chromium, kept from calling home."""
-
-import shutil
-from contextlib import contextmanager
+"""Chromium, for the tests that need it."""
 
 import pytest
-from playwright.sync_api import sync_playwright
 
-FLAGS = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
+from benchmarks import driving_the_app
 
 
-@contextmanager
 def chromium():
-    names = "chromium", "chromium-browser", "google-chrome"
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
+    if driving_the_app.find_chromium() is None:
         pytest.skip("Chromium is not on PATH")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
-        yield browser
-        browser.close()
+    return driving_the_app.chromium()

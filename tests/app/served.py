@@ -2,14 +2,13 @@
 
 import http.client
 import json
-import subprocess
-import sys
 import time
 from contextlib import contextmanager
 from urllib.parse import quote, urlsplit
 
 import psutil
 
+from benchmarks.driving_the_app import serving
 from grid_towns import grid
 
 PATIENCE_S = 300
@@ -96,9 +95,5 @@ class Served:
 
 @contextmanager
 def served(*arguments, cwd=None):
-    command = [sys.executable, "-m", "evacflow", "serve", "--no-browser", *map(str, arguments)]
-    with subprocess.Popen(command, cwd=cwd, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield Served(process)
-        finally:
-            process.terminate()
+    with serving(*arguments, cwd=cwd) as process:
+        yield Served(process)
