@@ -14,7 +14,8 @@ from .measuring import timed, town
 
 def _with_sources(instance, count, random):
     """The same people, at so many of the nodes at which any start or that lie next to those."""
-    arcs, old = instance.arcs, instance.sources
+    arcs = instance.arcs
+    old = instance.sources
     nodes = random.choice(np.setdiff1d(arcs.head[np.isin(arcs.tail, old.node)], [0]), count)
     supply = np.full((3, count), old.supply[1].sum() // count // 3600 * 3600)
     return replace(
@@ -68,7 +69,8 @@ def _grid(side, *, sources_everywhere=False, bridge=False, shelters=0):
 
 def rows():
     yield "instance", "arcs × steps", "time", "seconds for each million", "against the first"
-    network, random = town("kampen")[1].network, np.random.default_rng(0)
+    network = town("kampen")[1].network
+    random = np.random.default_rng(0)
     base = in_steps(network, 30).instance
     base = replace(
         base, terminals=Terminals(base.terminals.node[:1], base.terminals.capacity[:, :1])
@@ -91,7 +93,8 @@ def rows():
         "the grid with 300 shelters": _grid(60, shelters=300),
     }.items():
         curve, seconds = timed(clearance_curve, instance, 1)
-        millions, first = len(instance.arcs.tail) * len(curve.totals) / 1e6, first or seconds
+        millions = len(instance.arcs.tail) * len(curve.totals) / 1e6
+        first = first or seconds
         yield (
             name,
             f"{millions:.1f} million",

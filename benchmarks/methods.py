@@ -39,7 +39,8 @@ def rows():
     for name in "kampen", "cambridge-ma", "porto-alegre", "malta":
         instance = without_limits(town(name, horizon="1h", step="30s")[1].instance)
         _exactly(instance.until(0))
-        (loads, paper_s), (best, exact_s) = timed(_by_paper, instance), timed(_exactly, instance)
+        loads, paper_s = timed(_by_paper, instance)
+        best, exact_s = timed(_exactly, instance)
         shares = (
             " / ".join(f"{ours / theirs:.1%}" for ours, theirs in zip(*pair, strict=True))
             for pair in ((loads[0], best[0]), (sum(loads[1:], loads[0]), best[-1]))

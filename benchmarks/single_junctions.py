@@ -38,7 +38,10 @@ _FROM_S = 300
 _UNTIL_S = 1500
 _STEP_S = 10
 
-WEST, EAST, SOUTH, NORTH = (-600, 0), (600, 0), (0, -600), (0, 600)
+WEST = (-600, 0)
+EAST = (600, 0)
+SOUTH = (0, -600)
+NORTH = (0, 600)
 MIDDLE = (0, 0)
 FULL = 1900
 """Cars an hour: more than a lane can bring."""
