@@ -15,6 +15,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from evacflow_solver.bundles import bundle
 from evacflow_solver.jit import jit_in_place
 
 from .durations import spell_duration
@@ -32,6 +33,7 @@ _SLACK_SHARE = 1e-4
 _NO_ROW = -1
 
 
+@bundle
 class Journeys(NamedTuple):
     """Journey `n` takes `people[n]` along the links `link[first_leg[n] : first_leg[n + 1]]`.
 
@@ -82,6 +84,7 @@ _WHAT_PEOPLE_DO = {
 }
 
 
+@bundle
 class _Ends(NamedTuple):
     """The groups' homes, or the destinations."""
 
@@ -91,6 +94,7 @@ class _Ends(NamedTuple):
     hazard_s: Floats
 
 
+@bundle
 class _Roads(NamedTuple):
     tail: Ints
     head: Ints
@@ -105,6 +109,7 @@ class _Roads(NamedTuple):
     """The other ones, as rows of `from_s`, `until_s` and `factor`."""
 
 
+@bundle
 class _Junctions(NamedTuple):
     first_turn: Ints
     """Link `n` has the turns from `first_turn[n]` to before `first_turn[n + 1]`."""
@@ -122,6 +127,7 @@ class _Junctions(NamedTuple):
     """People, as `[row, step]`."""
 
 
+@bundle
 class _Counts(NamedTuple):
     """People, as `[row, step]`. A link gets a row when it is first used, which saves memory."""
 

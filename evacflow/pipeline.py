@@ -8,6 +8,7 @@ from .analysis.bottlenecks import find_bottlenecks
 from .analysis.latest_order.search import find_latest_order
 from .analysis.remedies import try_remedies
 from .analysis.ways_out import find_ways_out
+from .compile_ahead import compiling_ahead
 from .errors import error_at
 from .model.build import build_network
 from .model.step_choice import in_chosen_steps
@@ -31,12 +32,13 @@ from .traffic.no_plan import traffic_model, without_a_plan
 
 def plan_evacuation(scenario: Scenario, downloader: Downloader) -> Result:
     try:
-        return _run_stages(scenario, downloader)
+        with compiling_ahead():
+            return run_stages(scenario, downloader)
     except InstanceError as error:  # The solver refuses only an instance with too many steps.
         raise error_at("step", f"{error}") from None
 
 
-def _run_stages(scenario: Scenario, downloader: Downloader) -> Result:
+def run_stages(scenario: Scenario, downloader: Downloader) -> Result:
     log = downloader.log
     places = locate(scenario, downloader)
     ways_out = find_ways_out(scenario, places, log)

@@ -10,7 +10,7 @@ import evacflow_solver
 
 LAYERS = [
     "errors run_log reporting files sidecars drafts cache geodesy durations rounding parallel",
-    "failures compile_notice processes",
+    "failures compile_notice compile_ahead processes",
     "scenario",
     "osm tables",
     "roads",
@@ -22,7 +22,7 @@ LAYERS = [
     "optimise traffic",
     "orders analysis",
     "pipeline",
-    "plan",
+    "plan rehearsal",
     "studies app",
     "cli",
     "__init__ __main__",

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from evacflow_solver.jit import jit
+from evacflow_solver.jit import jit_in_place
 from evacflow_solver.trips import Trips
 
 from ..audit import Audit, Journeys
@@ -52,9 +52,11 @@ def _journeys(trips: Trips, stepped: SteppedNetwork, road_link: Ints) -> Journey
     table = stepped.network.arcs
     step_s = stepped.step_s
     last_arc = stepped.network_arc[trips.arcs[trips.first[1:] - 1]]
-    first_leg, link, enters = _legs(
-        trips.first, trips.arcs, trips.departs.copy(), road_link, stepped.instance.arcs.transit
-    )
+    first_leg = np.zeros(len(trips.first), np.int64)
+    link, enters = np.empty((2, len(trips.arcs)), np.int64)
+    transit = stepped.instance.arcs.transit
+    _list_legs(trips.first, trips.arcs, trips.departs, road_link, transit, first_leg, link, enters)
+    legs = first_leg[-1]
     door_steps = np.where(table.kind[last_arc] == ArcKind.DOOR, stepped.transit[last_arc], 0)
     return Journeys(
         group=trips.source.copy(),
@@ -64,26 +66,31 @@ def _journeys(trips: Trips, stepped: SteppedNetwork, road_link: Ints) -> Journey
         leaves_road_s=(trips.arrives - door_steps) * step_s,
         arrives_s=(trips.arrives + 1) * step_s,
         first_leg=first_leg,
-        link=link,
-        enters_s=enters * step_s,
+        link=link[:legs],
+        enters_s=enters[:legs] * step_s,
     )
 
 
-@jit
-def _legs(
-    first: Ints, arcs: Ints, departs: Ints, road_link: Ints, transit: Ints
-) -> tuple[Ints, Ints, Ints]:
-    """Where each trip's legs start, and each leg's link and step of entry."""
-    first_leg = np.zeros(len(first), np.int64)
-    link = np.empty(len(arcs), np.int64)
-    enters = np.empty(len(arcs), np.int64)
+@jit_in_place
+def _list_legs(
+    first: Ints,
+    arcs: Ints,
+    departs: Ints,
+    road_link: Ints,
+    transit: Ints,
+    first_leg: Ints,
+    link: Ints,
+    enters: Ints,
+) -> None:
+    """Write where each trip's legs start, and each leg's link and step of entry."""
     legs = 0
-    for trip, step in enumerate(departs):
-        for arc in arcs[first[trip] : first[trip + 1]]:
+    for trip in range(len(departs)):
+        step = departs[trip]
+        for place in range(first[trip], first[trip + 1]):
+            arc = arcs[place]
             if road_link[arc] != NO_LINK:
                 link[legs] = road_link[arc]
                 enters[legs] = step
                 legs += 1
             step += transit[arc]
         first_leg[trip + 1] = legs
-    return first_leg, link[:legs], enters[:legs]

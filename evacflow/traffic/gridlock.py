@@ -22,7 +22,7 @@ class GridlockWatch:
         """Those of all rings that are locked now."""
         links = self._world.links
         approaches = self._world.approaches
-        used = approaches["link"][approaches["has_vehicles"]]
+        used = approaches["link"][approaches["has_vehicles"]].astype(np.int64)
         waiting = used[links["passed_s"][used] < now_s - STANDSTILL_S]
         waiting = waiting[links["turn"][waiting] >= 0]
         ready_s = self._world.vehicles["ready_s"][links["first"][waiting]]

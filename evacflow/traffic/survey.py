@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evacflow_solver.bundles import bundle
 from evacflow_solver.jit import jit_in_place
 from evacflow_solver.records import Table, table_of
 
@@ -34,6 +35,7 @@ class QueueHead:
     most_queued: float
 
 
+@bundle
 class _Tables(NamedTuple):
     heads: Table[QueueHead]
     """For each node. The others are for each link."""

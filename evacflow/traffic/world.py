@@ -7,6 +7,7 @@ from enum import IntEnum
 from math import inf
 from typing import NamedTuple
 
+from evacflow_solver.bundles import bundle
 from evacflow_solver.records import Table
 
 from ..geodesy import Floats, Ints
@@ -257,6 +258,7 @@ class Clock:
     """How much farther a shelter seems to those who seek none, and an exit to those who do."""
 
 
+@bundle
 class World(NamedTuple):
     vehicles: Table[Vehicle]
     paths: Ints

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from .adjacency import by_node
 from .instance import Flow, Instance, Ints
-from .jit import jit
+from .jit import jit_in_place
 
 _NEW, _ON_WALK, _DONE = range(3)
 """The states of a node."""
@@ -21,23 +21,31 @@ def cancel_cycles(instance: Instance, flow: Flow) -> None:
     first_out, order = by_node(arcs.tail[instant], len(instance.names))
     arcs_out = instant[order]
     heads = arcs.head[arcs_out]
+    room = np.empty((3, len(instance.names)), np.int64)
     for entering in flow.on_arcs:
-        _cancel_in_step(entering, first_out, arcs_out, heads)
+        _cancel_in_step(entering, first_out, arcs_out, heads, *room)
 
 
-@jit
+@jit_in_place
 def _cancel_in_step(
-    entering: NDArray[np.signedinteger], first_out: Ints, arcs_out: Ints, heads: Ints
+    entering: NDArray[np.signedinteger],
+    first_out: Ints,
+    arcs_out: Ints,
+    heads: Ints,
+    state: Ints,
+    slot: Ints,
+    walk: Ints,
 ) -> None:
     """Walk depth first along the flow, and cancel a cycle whenever the walk meets itself.
 
     A node on the walk leaves it by the arc `arcs_out[slot[node]]`. Its earlier arcs are empty or
-    lead to a node that is done, and no cycle passes through a node that is done.
+    lead to a node that is done, and no cycle passes through a node that is done. The last three
+    arrays are room to work in.
     """
     nodes = len(first_out) - 1
-    state = np.full(nodes, _NEW, np.int8)
-    slot = first_out[:-1].copy()
-    walk = np.empty(nodes, np.int64)
+    for node in range(nodes):
+        state[node] = _NEW
+        slot[node] = first_out[node]
     for root in range(nodes):
         if state[root] != _NEW:
             continue

@@ -35,6 +35,14 @@ def jit_inline(function: F) -> F:
     return _compile(function, _nrt=False, forceinline=True)
 
 
+def is_on_disk(function: Any) -> bool:
+    """Whether a function that Python calls has been compiled before, or needs no compiling."""
+    if not is_jitted(function):
+        return True
+    folder = Path(function.stats.cache_path)
+    return any(folder.glob(f"*.{function.py_func.__qualname__}-*.nbi"))
+
+
 def _compile(function: F, **options: bool) -> F:
     function.__qualname__ += f"_{_fingerprint(function.__module__)}"
     compiled = _dispatcher(function, {"nogil": True, "error_model": "numpy", **options})

@@ -9,6 +9,7 @@ that Python calls.
 This leans on Numba's internals, so `jit` uses it only with versions that have been tried.
 """
 
+import gc
 from collections.abc import Callable
 from typing import Any
 
@@ -22,7 +23,12 @@ _MANGLED = "_ZN"
 """How the name of each function that Numba has translated from Python begins."""
 
 
-class _PartLibrary(JITCodeLibrary):  # type: ignore[misc]
+class _Library(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, _module: Any) -> None:
+        """The passes over the entry's whole module repeat these."""
+
+
+class _PartLibrary(_Library):
     """Code that is only ever linked into other code."""
 
     def _optimize_final_module(self) -> None:
@@ -32,7 +38,7 @@ class _PartLibrary(JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
-class _EntryLibrary(JITCodeLibrary):  # type: ignore[misc]
+class _EntryLibrary(_Library):
     def _optimize_final_module(self) -> None:
         """LLVM drops the unused arguments of a private function, and most arrays are unused."""
         for function in self._final_module.functions:
@@ -84,6 +90,16 @@ class Entry(CPUDispatcher):  # type: ignore[misc]
             pipeline_class=_PartCompiler,
         )
         super().__init__(function, targetoptions=options, pipeline_class=_EntryCompiler)
+
+    def compile(self, signature: Any) -> Any:
+        """Compiling makes many objects, and to collect them meanwhile costs a twentieth more."""
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile(signature)
+        finally:
+            if was_collecting:
+                gc.enable()
 
     @property
     def _numba_type_(self) -> Any:

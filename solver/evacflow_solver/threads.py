@@ -21,6 +21,11 @@ class _StoppedError(Exception):
     """Ends a job whose result nobody waits for any more."""
 
 
+def thread_count() -> int:
+    """How many jobs run side by side."""
+    return MOST_THREADS.get() if (os.cpu_count() or 1) > 1 else 1
+
+
 def in_parallel(
     jobs: Sequence[Callable[[Progress], T]], progress: Progress = no_progress
 ) -> list[T]:
@@ -44,8 +49,7 @@ def in_parallel(
         shares[number] = 1
         return result
 
-    cores = os.cpu_count() or 1
-    pool = ThreadPoolExecutor(max_workers=MOST_THREADS.get() if cores > 1 else 1)
+    pool = ThreadPoolExecutor(max_workers=thread_count())
     try:
         futures = [pool.submit(copy_context().run, run, number) for number in range(len(jobs))]
         while True:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..bundles import bundle
 from ..instance import Flow, Instance, Ints
-from ..jit import jit
+from ..jit import jit_in_place, jit_inline
 
 Labels = NDArray[np.int32]
 """`[step, node]`: the least rank for which the copy lies on the terminals' side of the cut."""
@@ -22,6 +23,7 @@ class _ByNode(NamedTuple):
     items: Ints
 
 
+@bundle
 class _Arcs(NamedTuple):
     by_head: _ByNode
     by_tail: _ByNode
@@ -34,18 +36,22 @@ class _Arcs(NamedTuple):
     flow: NDArray[np.signedinteger]
 
 
+@bundle
 class _Sources(NamedTuple):
     by_node: _ByNode
     opens: Ints
     closes: Ints
     departures: NDArray[np.signedinteger]
+    is_seen: NDArray[np.bool_]
 
 
+@bundle
 class _Terminals(NamedTuple):
     by_node: _ByNode
     full_from_rank: Ints
     """The rank of a full terminal. For one with room, a number above every rank."""
     arrivals: NDArray[np.signedinteger]
+    is_seen: NDArray[np.bool_]
 
 
 class _Seeds(NamedTuple):
@@ -81,14 +87,17 @@ def label_sides(
         opens=instance.sources.opens.copy(),
         closes=instance.sources.closes.copy(),
         departures=np.ascontiguousarray(flow.departures),
+        is_seen=np.zeros(len(flow.departures), np.bool_),
     )
     terminals = _Terminals(
         by_node=_by_node(instance.terminals.node, nodes),
         full_from_rank=np.where(is_full, rank.min(axis=1), ranks),
         arrivals=np.ascontiguousarray(flow.arrivals),
+        is_seen=np.zeros(len(flow.arrivals), np.bool_),
     )
     labels = np.full((instance.horizon + 1, nodes), ranks, np.int32)
-    _label(labels, _seeds(instance, rank, is_full), arcs, sources, terminals)
+    stack = np.empty(labels.size, np.int32)
+    _label(labels, stack, _seeds(instance, rank, is_full), arcs, sources, terminals)
     return labels
 
 
@@ -107,37 +116,32 @@ def _by_node(node_of_item: Ints, nodes: int) -> _ByNode:
     return _ByNode(first=np.append(0, np.cumsum(counts)), items=np.argsort(node_of_item))
 
 
-@jit
+@jit_in_place
 def _label(
-    labels: Labels, seeds: _Seeds, arcs: _Arcs, sources: _Sources, terminals: _Terminals
+    labels: Labels,
+    stack: NDArray[np.int32],
+    seeds: _Seeds,
+    arcs: _Arcs,
+    sources: _Sources,
+    terminals: _Terminals,
 ) -> None:
     """Spread each seed's rank to every copy that can reach it in the residual network.
 
     Seeds come least rank first, so a copy's first label is its last, and it is expanded once.
     """
     steps, nodes = labels.shape
-    stack = np.empty(labels.size, np.int32)
-    source_seen = np.zeros(len(sources.departures), np.bool_)
-    terminal_seen = np.zeros(len(terminals.arrivals), np.bool_)
     first_in, arcs_in = arcs.by_head
     first_out, arcs_out = arcs.by_tail
     first_source, sources_by_node = sources.by_node
     first_terminal, terminals_by_node = terminals.by_node
 
-    def reach(size: int, step: int, node: int, rank: int) -> int:
-        """Label a copy and stack it, unless it has a label. Returns the size of the stack."""
-        if labels[step, node] <= rank:
-            return size
-        labels[step, node] = rank
-        stack[size] = step * nodes + node
-        return size + 1
-
     for seed in range(len(seeds.rank)):
         rank = seeds.rank[seed]
-        size = reach(0, seeds.step[seed], seeds.node[seed], rank)
+        size = _reach(labels, stack, 0, seeds.step[seed], seeds.node[seed], rank)
         while size > 0:
             size -= 1
-            step, node = divmod(stack[size], nodes)
+            step = stack[size] // nodes
+            node = stack[size] - step * nodes
 
             # More could come over an arc that has room.
             for slot in range(first_in[node], first_in[node + 1]):
@@ -145,30 +149,44 @@ def _label(
                 entry = step - arcs.transit[arc]
                 is_open = arcs.opens[arc] <= entry <= arcs.closes[arc]
                 if is_open and arcs.flow[entry, arc] < arcs.capacity[arc]:
-                    size = reach(size, entry, arcs.tail[arc], rank)
+                    size = _reach(labels, stack, size, entry, arcs.tail[arc], rank)
 
             # What leaves by an arc could stay, if it were replaced at the other end.
             for slot in range(first_out[node], first_out[node + 1]):
                 arc = arcs_out[slot]
                 if arcs.flow[step, arc] > 0:
-                    size = reach(size, step + arcs.transit[arc], arcs.head[arc], rank)
+                    size = _reach(
+                        labels, stack, size, step + arcs.transit[arc], arcs.head[arc], rank
+                    )
 
             # A source could send now what it sends in another step.
             for slot in range(first_source[node], first_source[node + 1]):
                 source = sources_by_node[slot]
                 is_open = sources.opens[source] <= step <= sources.closes[source]
-                if is_open and not source_seen[source]:
-                    source_seen[source] = True
+                if is_open and not sources.is_seen[source]:
+                    sources.is_seen[source] = True
                     for other_step in range(steps):
                         if sources.departures[source, other_step] > 0:
-                            size = reach(size, other_step, node, rank)
+                            size = _reach(labels, stack, size, other_step, node, rank)
 
             # A full terminal could let this arrival go on, and take one in another step.
             for slot in range(first_terminal[node], first_terminal[node + 1]):
                 terminal = terminals_by_node[slot]
                 is_full = terminals.full_from_rank[terminal] <= rank
                 has_arrival = terminals.arrivals[terminal, step] > 0
-                if is_full and has_arrival and not terminal_seen[terminal]:
-                    terminal_seen[terminal] = True
+                if is_full and has_arrival and not terminals.is_seen[terminal]:
+                    terminals.is_seen[terminal] = True
                     for other_step in range(steps):
-                        size = reach(size, other_step, node, rank)
+                        size = _reach(labels, stack, size, other_step, node, rank)
+
+
+@jit_inline
+def _reach(
+    labels: Labels, stack: NDArray[np.int32], size: int, step: int, node: int, rank: int
+) -> int:
+    """Label a copy and stack it, unless it has a label. Returns the size of the stack."""
+    if labels[step, node] <= rank:
+        return size
+    labels[step, node] = rank
+    stack[size] = step * labels.shape[1] + node
+    return size + 1

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..bundles import bundle
 from ..instance import Ints
 from ..records import Long, Table
 
@@ -50,6 +51,7 @@ class Hub:
     """No flow passes it before the one step, or after the other."""
 
 
+@bundle
 class Graph(NamedTuple):
     """What never changes."""
 
@@ -82,6 +84,7 @@ class Status:
     """Its paths go into its log, and the other holds those of the step before."""
 
 
+@bundle
 class Residual(NamedTuple):
     """The flow so far, and what searches have learnt about it."""
 
@@ -143,6 +146,7 @@ class Fill:
     moves: int
 
 
+@bundle
 class Logs(NamedTuple):
     """The paths of an even step and those of an odd one. Each log has half of each table."""
 
@@ -151,6 +155,7 @@ class Logs(NamedTuple):
     moves: Table[Move]
 
 
+@bundle
 class Scratch(NamedTuple):
     """Room for one search. Most of it is never touched."""
 

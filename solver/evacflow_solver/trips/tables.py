@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..bundles import bundle
 from ..dijkstra import Floats
 from ..instance import Ints
 from ..records import Long, Table
@@ -41,6 +42,7 @@ class Way:
     is_avoided: bool
 
 
+@bundle
 class Roads(NamedTuple):
     nodes: Table[Node]
     ways: Table[Way]
@@ -51,6 +53,7 @@ class Roads(NamedTuple):
     terminals: Ints
 
 
+@bundle
 class Traffic(NamedTuple):
     on_arcs: Amounts
     """The flow's own array, which tidying changes."""
@@ -70,6 +73,7 @@ class Source:
     tries: int = TRIES
 
 
+@bundle
 class Group(NamedTuple):
     sources: Table[Source]
     waiting: Amounts
@@ -105,6 +109,7 @@ class Visit:
     """From here to the end."""
 
 
+@bundle
 class Traced(NamedTuple):
     trips: Table[Trip]
     arcs: Ints

@@ -7,7 +7,7 @@ from ....traffic.world import NONE
 from . import trees
 from .costs import crowding_cost, person_cost
 from .loads import refresh
-from .tables import END, NO_WAY, Forest, NextPositions, Tables, as_int64
+from .tables import END, NO_WAY, Forest, NextPositions, Tables
 
 _HOPELESS = 1.3
 """A turn is not tried if its people would pay so many times as much that way."""
@@ -24,7 +24,7 @@ def regraft(tables: Tables, forest: Forest, order: Ints) -> None:
             continue
         can_end = branch.destination != NONE
         for move in range(here.first_move - can_end, here.end_move):
-            new = as_int64(END if move < here.first_move else tables.world.moves[move].position)
+            new = END if move < here.first_move else tables.world.moves[move].position
             if new != branch.next and trees.can_turn(tables, forest, position, new):
                 _try_turning(tables, forest, position, new)
 
@@ -46,7 +46,7 @@ def cut_through(tables: Tables, forest: Forest, order: Ints, guide: NextPosition
         if tried < cost * _LESS:
             cost = tried
         else:
-            _undo(tables, forest, changes, as_int64(END))
+            _undo(tables, forest, changes, END)
 
 
 @jit_inline
@@ -61,21 +61,21 @@ def _follow_guide(tables: Tables, forest: Forest, start: int, guide: NextPositio
         branches[position].visit = on_the_way
         tables.stack[length] = position
         length += 1
-        position = as_int64(guide[position])
+        position = guide[position]
 
     changes = 0
     for place in range(length - 1, -1, -1):
         position = tables.stack[place]
         branch = branches[position]
         old = branch.next if branch.people else NO_WAY
-        new = as_int64(guide[position])
+        new = guide[position]
         for member in forest.by_node[branch.first_beside : branch.end_beside]:
             beside = branches[member]
             gives_in = beside.people < branches[start].people or beside.next == old
             is_met = beside.people and beside.visit != on_the_way and gives_in
             goes = member == position or (is_met and trees.can_turn(tables, forest, member, new))
             if goes and beside.next != new:
-                changes = _turn_noting(tables, forest, member, new, as_int64(END), changes)
+                changes = _turn_noting(tables, forest, member, new, END, changes)
     return changes
 
 
@@ -84,14 +84,14 @@ def _try_turning(tables: Tables, forest: Forest, position: int, new: int) -> Non
     """All at its head who go its way turn to the `new` one. Failing that, the two ways swap."""
     branches = forest.branches
     branch = branches[position]
-    old = as_int64(branch.next)
+    old = branch.next
     if _comes_back(forest, position, new):
         return
     tables.totals[0].visit += 1
     old_end = position if old == END else _look_ahead(tables, forest, old)
     merge = new
     while merge != END and branches[merge].visit != tables.totals[0].visit:
-        merge = as_int64(branches[merge].next)
+        merge = branches[merge].next
     new_end = position if new == END else _look_ahead(tables, forest, new)
 
     is_mixed = trees.mixing(tables, forest, position) > 0

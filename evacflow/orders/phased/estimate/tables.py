@@ -1,12 +1,12 @@
 """What the estimate knows, as tables of records. Links and positions are the traffic model's."""
 
-from collections.abc import Callable
 from math import inf
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from evacflow_solver.bundles import bundle
 from evacflow_solver.records import Table
 
 from ....geodesy import Floats, Ints
@@ -19,9 +19,6 @@ END = -1
 
 NextPositions = NDArray[np.int32]
 """For each position: the next on the way, `END` or `NO_WAY`."""
-
-as_int64 = cast(Callable[[int], int], np.int64)
-"""Numba compiles a function again for each width of integer, and for each constant, it is given."""
 
 
 class Load:
@@ -105,6 +102,7 @@ class Totals:
     """It counts the walks, so that each can tell its own marks."""
 
 
+@bundle
 class Tables(NamedTuple):
     world: World
     """With no vehicles. It is only read."""
@@ -162,6 +160,7 @@ class Branch:
     visit: int
 
 
+@bundle
 class Forest(NamedTuple):
     branches: Table[Branch]
     by_node: Ints

@@ -12,7 +12,7 @@ from ....geodesy import Ints
 from ....traffic.world import NONE
 from .costs import CROSSING_WEIGHT, crowding_cost, doubling_back_s, friction_cost, person_cost
 from .loads import add_to_link, refresh
-from .tables import END, NO_WAY, Forest, Tables, as_int64
+from .tables import END, NO_WAY, Forest, Tables
 
 _MOST_MIXING = 0.005
 """Where streams meet and go different ways, the people of the smaller one count twice, up to this
@@ -25,7 +25,7 @@ _APART = 0.2
 def plant(tables: Tables, forest: Forest, starts: Ints, people: Ints) -> None:
     """Add these people at these positions. Negative numbers take them off."""
     for place in range(len(starts)):
-        _carry(tables, forest, starts[place], as_int64(END), people[place])
+        _carry(tables, forest, starts[place], END, people[place])
     refresh(tables)
 
 
@@ -115,7 +115,7 @@ def can_turn(tables: Tables, forest: Forest, position: int, new: int) -> bool:
 @jit_in_place
 def turn(tables: Tables, forest: Forest, position: int, new: int, merge: int) -> None:
     """Point a branch to another. The old way and the new one meet at `merge`, or that is `END`."""
-    people = as_int64(forest.branches[position].people)
+    people = forest.branches[position].people
     if people:
         _carry(tables, forest, position, merge, -people)
     forest.branches[position].next = new
