@@ -1,6 +1,6 @@
 """Runs the demo only so that its code is compiled. `compile_ahead` starts it beside a first run.
 
-It begins with the late stages, and so meets that run halfway.
+It begins with the traffic model and the orders, which that run comes to last.
 """
 
 import os
@@ -31,6 +31,7 @@ def rehearse() -> None:
     downloader = Downloader(RunLog(quiet=True), offline=True)
     places = locate(scenario, downloader)
     traffic = TrafficModel(places, in_steps(build_network(places, scenario), 60), scenario)
+    traffic.expected(LIKELY)
     brief = Brief(
         most_zones=10,
         phase_s=900,
@@ -39,7 +40,6 @@ def rehearse() -> None:
         can_gain=False,
     )
     search_orders(traffic, form_blocks(places, traffic.people[LIKELY] > 0), brief, no_progress)
-    traffic.expected(LIKELY)
     run_stages(scenario, downloader)
 
 

@@ -1,5 +1,6 @@
 """The `evacflow` command. Each command imports what it needs only when it runs."""
 
+import gc
 import io
 import os
 import sys
@@ -14,6 +15,8 @@ from ..failures import explain
 
 _INTERRUPTED = 130
 """The exit code after Ctrl-C."""
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+"""With Python's 700, much of the time for imports and for a city's streets goes to collecting."""
 
 app = typer.Typer(
     help="Exact city evacuation plans from OpenStreetMap roads with fuzzy capacities.",
@@ -225,6 +228,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A name may be beyond the console's code page.
             stream.reconfigure(errors="replace")
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         app(prog_name="evacflow")
     except SystemExit as end:

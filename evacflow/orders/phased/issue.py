@@ -7,6 +7,7 @@ import numpy as np
 
 from evacflow_solver.cases import HIGH, LIKELY, LOW, ByCase
 from evacflow_solver.progress import Progress, portion
+from evacflow_solver.threads import in_parallel
 
 from ...geodesy import Bools, Floats
 from ...places.blocks import form_blocks
@@ -53,28 +54,34 @@ def phased_orders(
     )
     found = search_orders(traffic, blocks, brief, portion(progress, 0, 0.7))
 
-    def play(candidate: Candidate, case: int) -> tuple[Traffic, Run]:
-        told = candidate.spelled.starting_at(candidate.start_s)
-        run = traffic.under_orders(told, candidate.posts, case, lambda _: progress(0.85))
-        return traffic.traffic_of(run, case), run
+    def play(*games: tuple[Candidate, int]) -> list[tuple[Traffic, Run]]:
+        jobs = [partial(_play, traffic, candidate, case) for candidate, case in games]
+        return in_parallel(jobs, lambda _: progress(0.85))
 
     gains = partial(gains_over, counts=needs_order)
     candidate = found.candidate
-    likely, run = play(candidate, LIKELY)
     without_posts = None
     if len(candidate.posts):
         unstaffed = candidate._replace(posts=candidate.posts[:0])
-        without_posts, unstaffed_run = play(unstaffed, LIKELY)
+        (likely, run), (without_posts, unstaffed_run) = play(
+            (candidate, LIKELY), (unstaffed, LIKELY)
+        )
         if not (gains(likely, without_posts) and gains(likely, expected.likely)):
-            candidate, likely, run, without_posts = unstaffed, without_posts, unstaffed_run, None
+            candidate = unstaffed
+            likely = without_posts
+            run = unstaffed_run
+            without_posts = None
+    else:
+        [(likely, run)] = play((candidate, LIKELY))
 
     routes_are_advice = not gains(likely, expected.likely)
     if routes_are_advice and candidate.start_s.any():
         candidate = candidate._replace(start_s=np.zeros_like(candidate.start_s))
-        likely, run = play(candidate, LIKELY)
+        [(likely, run)] = play((candidate, LIKELY))
     played = expected
     if not routes_are_advice:
-        played = ByCase(play(candidate, LOW)[0], likely, play(candidate, HIGH)[0])
+        (low, _), (high, _) = play((candidate, LOW), (candidate, HIGH))
+        played = ByCase(low, likely, high)
 
     listing = Listing(found._replace(candidate=candidate), traffic)
     orders = listing.orders(likely, played.likely.left_behind)
@@ -94,6 +101,14 @@ def phased_orders(
     )
     warn_of_flaws(result, traffic, brief.most_zones if blocks.names is None else None, log)
     return result
+
+
+def _play(
+    traffic: TrafficModel, candidate: Candidate, case: int, progress: Progress
+) -> tuple[Traffic, Run]:
+    told = candidate.spelled.starting_at(candidate.start_s)
+    run = traffic.under_orders(told, candidate.posts, case, progress)
+    return traffic.traffic_of(run, case), run
 
 
 def _usual_zones(traffic: TrafficModel, needs_order: Bools, exact: CaseResult) -> int:

@@ -1,11 +1,13 @@
 """Plays orders in the traffic model, and says which of two are better."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from evacflow_solver.cases import LIKELY
 from evacflow_solver.progress import Progress
+from evacflow_solver.threads import in_parallel
 
 from ...geodesy import Bools, Floats, Ints
 from ...results import Traffic
@@ -60,9 +62,16 @@ class Judge:
         cars = traffic.people[LIKELY].sum() / traffic.plan.people_per_vehicle
         self._platoon = float(np.clip(cars / _MOST_VEHICLES, 1, _LARGEST_PLATOON))
 
+    def play_all(self, candidates: list[Candidate]) -> list[Trial]:
+        """Side by side."""
+        return in_parallel([partial(self._play, each) for each in candidates], self._progress)
+
     def play(self, candidate: Candidate) -> Trial:
+        return self._play(candidate, self._progress)
+
+    def _play(self, candidate: Candidate, progress: Progress) -> Trial:
         told = candidate.spelled.starting_at(candidate.start_s)
-        run = self._traffic.trial(told, candidate.posts, self._platoon, self._progress)
+        run = self._traffic.trial(told, candidate.posts, self._platoon, progress)
         vehicles = run.world.vehicles
         is_safe = vehicles["fate"] == Fate.SAFE
         people = vehicles["size"] * vehicles["fullness"] * self._traffic.plan.people_per_vehicle

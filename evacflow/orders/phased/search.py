@@ -1,10 +1,12 @@
 """The search for phased orders: ways out first, then zones and routes, then posts and starts."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from evacflow_solver.progress import Progress, portion
+from evacflow_solver.threads import in_parallel
 
 from ...geodesy import Floats
 from ...places.blocks import Blocks
@@ -15,7 +17,7 @@ from ...traffic.model import TrafficModel
 from ...traffic.world import NONE
 from .draft import Draft, Layout
 from .estimate.smoothing import move_blocks
-from .estimate.tables import Yardstick
+from .estimate.tables import NextPositions, Yardstick
 from .forest import ForestSearch, Grown, ways_of_plan
 from .grouping import group_into_zones, try_nearest_ways
 from .itineraries import spell_out
@@ -69,12 +71,13 @@ def search_orders(traffic: TrafficModel, blocks: Blocks, brief: Brief, progress:
 
     judge = Judge(traffic, lambda _: progress(0.8))
     hopeless = _HOPELESS * tidy[-1].cost
-    trials = [judge.play(_candidate(draft, layout)) for layout in tidy if layout.cost <= hopeless]
+    hopeful = [layout for layout in (*tidy, only_merging) if layout.cost <= hopeless]
+    trials = judge.play_all([_candidate(draft, layout) for layout in hopeful])
+    untidy = trials.pop() if only_merging.cost <= hopeless else None
     best = min(trials, key=lambda trial: trial.score)
-    if only_merging.cost <= hopeless:
-        untidy = judge.play(_candidate(draft, only_merging))
-        if untidy.score.beats(best.score, by=_WORTH_A_MESS):
-            best = untidy
+    if untidy and untidy.score.beats(best.score, by=_WORTH_A_MESS):
+        best = untidy
+    del trials, untidy  # Each holds a whole run.
     draft.restore(best.candidate.layout)
     best = with_phases(
         best, draft, judge, brief.phase_s, traffic.places.reached_by_hazard_s(blocks.shape)
@@ -90,22 +93,43 @@ def _grow_forest(
     progress: Progress,
 ) -> Grown:
     """A forest soon gets stuck, and where is a matter of luck. So several start, and few go on."""
-    search = ForestSearch(draft, random)
+    searches = [ForestSearch(draft, random)]
     starts = [draft.usual_ways.next_position]
     if not brief.can_gain:
-        return search.grow(search.grow(starts[0], 3, settles=False).next_position, 1, settles=True)
+        rough = searches[0].grow(starts[0], 3, settles=False)
+        return searches[0].grow(rough.next_position, 1, settles=True)
 
     on_link = np.zeros(len(draft.tables.loads))
     on_link[: len(traffic.plan.road)] = brief.people_on_link[traffic.plan.road]
     starts += [ways_of_plan(draft, on_link)] * _TRIES_FROM_THE_PLAN
+    # Two searches work side by side. Each has its own roads and luck, so cores change no result.
+    searches.append(
+        ForestSearch(Draft(traffic, draft.blocks, 0, brief.yardstick), *random.spawn(1))
+    )
     for stage, (rounds, kept) in enumerate(_STAGES):
-        forests: list[Grown] = []
-        for start in starts:
-            progress((stage + len(forests) / len(starts)) / len(_STAGES))
-            forests.append(search.grow(start, rounds, settles=stage > 0))
+        jobs = [
+            partial(_grow_each, search, starts[first :: len(searches)], rounds, stage > 0)
+            for first, search in enumerate(searches)
+        ]
+        report = portion(progress, stage / len(_STAGES), (stage + 1) / len(_STAGES))
+        forests = [forest for grown in in_parallel(jobs, report) for forest in grown]
         forests.sort(key=lambda forest: forest.cost)
         starts = [forest.next_position for forest in forests[:kept]]
     return forests[0]
+
+
+def _grow_each(
+    search: ForestSearch,
+    starts: list[NextPositions],
+    rounds: int,
+    settles: bool,
+    progress: Progress,
+) -> list[Grown]:
+    forests: list[Grown] = []
+    for start in starts:
+        progress(len(forests) / len(starts))
+        forests.append(search.grow(start, rounds, settles=settles))
+    return forests
 
 
 def _cut_by_destination(draft: Draft, forest: Grown, origins: Origins) -> Blocks:
