@@ -37,10 +37,8 @@ def timed(work, *arguments, repeat=1, **options):
 
 def in_process(*arguments, **environment):
     """The output, the wall time and the peak megabytes of a Python process of its own."""
-    start, command = (
-        time.perf_counter(),
-        [sys.executable, "-c", _GAUGE, sys.executable, *map(str, arguments)],
-    )
+    command = [sys.executable, "-c", _GAUGE, sys.executable, *map(str, arguments)]
+    start = time.perf_counter()
     done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(done.stderr)

@@ -7,14 +7,19 @@ import numpy as np
 import pylmcf
 from ortools.graph.python import max_flow, min_cost_flow
 
+from evacflow_solver.cases import LIKELY
+
 from .measuring import timed
 
-START, END, PLENTY = 0, 1, 2**40
+START, END = range(2)
+PLENTY = 2**40
 
 
-def expanded(instance):
+def expanded(instance, case=LIKELY):
     """Tails, heads, capacities and costs. An arrival in step t costs t."""
-    arcs, sources, steps = instance.arcs, instance.sources, np.arange(instance.horizon + 1)
+    arcs = instance.arcs
+    sources = instance.sources
+    steps = np.arange(instance.horizon + 1)
     hubs = 2 + np.arange(len(sources.node))
 
     def copy(node, step):
@@ -25,10 +30,10 @@ def expanded(instance):
         (
             copy(arcs.tail[arc], entry),
             copy(arcs.head[arc], entry + arcs.transit[arc]),
-            arcs.capacity[1, arc],
+            arcs.capacity[case, arc],
             0,
         ),
-        (START, hubs, sources.supply[1], 0),
+        (START, hubs, sources.supply[case], 0),
         (hubs[:, None], copy(sources.node[:, None], steps), PLENTY, 0),
         (copy(instance.terminals.node[0], steps), END, PLENTY, steps),
     ]
@@ -57,8 +62,8 @@ def ortools_cost(instance, amount):
     return solver.optimal_cost(), seconds
 
 
-def ortools_most(instance):
+def ortools_most(instance, case):
     solver = max_flow.SimpleMaxFlow()
-    solver.add_arcs_with_capacity(*expanded(instance)[:3])
+    solver.add_arcs_with_capacity(*expanded(instance, case)[:3])
     _, seconds = timed(solver.solve, START, END)
     return solver.optimal_flow(), seconds

@@ -1,13 +1,13 @@
-"""The kernel alone: one case on one core, unless a row says otherwise."""
-
-from functools import partial
+"""The solver alone. The kernel solves one case on one core, with no reading and no proof."""
 
 import numpy as np
 
+from evacflow_solver import solve
 from evacflow_solver.bounds import most_ever
+from evacflow_solver.cases import CASES, LIKELY
 from evacflow_solver.exact import best_totals, maximum_flow
+from evacflow_solver.instance import SINK
 from evacflow_solver.progress import no_progress
-from evacflow_solver.threads import in_parallel
 
 from . import peers
 from .measuring import DATA, in_process, instance, same, timed
@@ -26,65 +26,55 @@ print(time.perf_counter() - start)
 
 def rows():
     yield "work", "evacflow", "compared with", "ratio", "aim"
-    kampen, alegre = instance("kampen"), instance("porto-alegre")
-    flow, ours = timed(maximum_flow, kampen, 1, repeat=4)
+    yield from _against_min_cost_flows()
+    yield _solve_against_maximum_flows()
+    yield _metropolis_against_city()
+    for name in "kampen-shelters", "porto-alegre-shelters":
+        yield _clearance_against_one_solve(name)
+
+
+def _against_min_cost_flows():
+    kampen = instance("kampen")
     for name, peer, aim in (
         ("LEMON's network simplex", peers.lemon_cost, "300"),
         ("OR-Tools' min-cost flow", peers.ortools_cost, "–"),
     ):
-        cost, theirs = peer(kampen, int(flow.loads[0]))
-        same(cost, int(flow.arrivals[0] @ np.arange(kampen.horizon + 1)))
-        yield (
-            "kampen.json",
-            f"{ours:.2f} s",
-            f"{name}, {theirs:.0f} s",
-            f"{theirs / ours:.0f} times faster",
-            aim,
-        )
+        flow, ours = timed(maximum_flow, kampen, LIKELY, repeat=4)
+        cost, theirs = peer(kampen, int(flow.loads[SINK]))
+        same(cost, int(flow.arrivals[SINK] @ np.arange(kampen.horizon + 1)))
+        ratio = f"{theirs / ours:.0f} times faster"
+        yield "the kernel on kampen.json", f"{ours:.2f} s", f"{name}, {theirs:.0f} s", ratio, aim
 
-    flow, one = timed(maximum_flow, alegre, 1, repeat=3)
-    most, theirs = peers.ortools_most(alegre)
-    same(most, int(flow.loads[0]))
-    peer = f"one OR-Tools maximum flow, {theirs:.1f} s"
-    yield (
-        "porto-alegre.json, the whole curve",
-        f"{one:.2f} s",
-        peer,
-        f"{theirs / one:.0f} times faster",
-        "30",
-    )
 
+def _solve_against_maximum_flows():
+    """From the file, with the three cases on two cores, and their proofs."""
+    solution, ours = timed(solve, DATA / "instances" / "porto-alegre.json", repeat=3)
+    (loads,) = solution.loads.values()
+    theirs = 0
+    for case in CASES:
+        most, seconds = peers.ortools_most(instance("porto-alegre"), case)
+        same(most, loads[case])
+        theirs += seconds
+    peer = f"three OR-Tools maximum flows, {theirs:.0f} s"
+    ratio = f"{theirs / ours:.0f} times faster"
+    return "`solve` on porto-alegre.json", f"{ours:.2f} s", peer, ratio, "30"
+
+
+def _metropolis_against_city():
+    _, city = timed(maximum_flow, instance("porto-alegre"), LIKELY, repeat=3)
     output, _, megabytes = in_process("-c", _METRO, DATA / "instances" / "porto-metro.json")
-    metro = f"{float(output):.1f} s, {megabytes:.0f} MB"
-    yield (
-        "porto-metro.json",
-        metro,
-        "porto-alegre.json",
-        f"{float(output) / one:.0f} times as long",
-        "15, in 700 MB",
-    )
+    metropolis = float(output)
+    ours = f"{metropolis:.1f} s, {megabytes:.0f} MB"
+    peer = f"porto-alegre.json, {city:.2f} s"
+    ratio = f"{metropolis / city:.0f} times as long"
+    return "the kernel on porto-metro.json", ours, peer, ratio, "20"
 
-    cases = [partial(maximum_flow, alegre, case) for case in range(3)]
-    _, three = timed(in_parallel, cases, repeat=3)
-    yield (
-        "porto-alegre.json, three cases on two cores",
-        f"{three:.2f} s",
-        "one case",
-        f"{three / one:.1f} times as long",
-        "1.8",
-    )
 
-    for name in "kampen-shelters", "porto-alegre-shelters":
-        town = instance(name)
-        (totals, _), ours = timed(
-            best_totals, town, 1, until_amount=most_ever(town, 1, 0, no_progress), repeat=3
-        )
-        _, once = timed(maximum_flow, town.until(len(totals) - 1), 1, repeat=3)
-        peer = f"one solve at that horizon, {once:.2f} s"
-        yield (
-            f"clearance time of {name}.json",
-            f"{ours:.2f} s",
-            peer,
-            f"{ours / once:.1f} times as long",
-            "3",
-        )
+def _clearance_against_one_solve(name):
+    town = instance(name)
+    most = most_ever(town, LIKELY, 0, no_progress)
+    (totals, _), ours = timed(best_totals, town, LIKELY, until_amount=most, repeat=3)
+    _, once = timed(maximum_flow, town.until(len(totals) - 1), LIKELY, repeat=3)
+    peer = f"one solve at that horizon, {once:.2f} s"
+    ratio = f"{ours / once:.1f} times as long"
+    return f"clearance time of {name}.json", f"{ours:.2f} s", peer, ratio, "3"

@@ -19,7 +19,7 @@ class CompileNotice(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
         if not self._said and started.data["dispatcher"].__module__.startswith("evacflow"):
             self._said = True
-            self._log.say("Compiling the solver. This takes about a minute, and only this once.")
+            self._log.say("Compiling the solver. This takes up to a minute, and only this once.")
 
     def on_end(self, _ended: Any) -> None:
         pass

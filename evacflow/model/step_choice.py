@@ -23,15 +23,17 @@ _MOST_STEPS = 600
 def in_chosen_steps(network: Network, scenario: Scenario, log: RunLog) -> SteppedNetwork:
     """With the scenario's horizon, or else with one of a single step."""
     horizon_s = int(scenario.horizon.total_seconds()) if scenario.horizon else None
-    covered_s = max(horizon_s or 0, _least_clearance_s(network))
     if scenario.step:
         step_s = int(scenario.step.total_seconds())
     else:
+        covered_s = max(horizon_s or 0, _least_clearance_s(network))
         steps = int(np.clip(_CELLS // max(len(network.arcs), 1), _FEWEST_STEPS, _MOST_STEPS))
         step_s = _usual_step_s(covered_s / steps, horizon_s)
     stepped = in_steps(network, step_s).until(horizon_s or step_s)
 
     limit = most_steps(stepped.instance)
+    if scenario.step:
+        covered_s = max(horizon_s or 0, _least_clearance_s(network, matters_from_s=limit * step_s))
     if covered_s > limit * step_s:
         raise error_at(
             "step",
@@ -65,12 +67,15 @@ def _usual_step_s(least_s: float, horizon_s: int | None) -> int:
     return min(wanted, horizon_s)
 
 
-def _least_clearance_s(network: Network) -> int:
-    """Of the low case. With no time window it is a lower bound."""
+def _least_clearance_s(network: Network, matters_from_s: int = 0) -> int:
+    """Of the low case. With no time window it is a lower bound, and rough before it matters."""
     if network.people is None:
         return 0
     batches = network.batches
     node = network.origin_node[batches.origin]
     arrivals_s = batches.ready_s + batches.access_s + network.seconds_to_nearest()[node]
     last_s = arrivals_s.max(initial=0, where=(node != NO_NODE) & np.isfinite(arrivals_s))
-    return max(StaticModel(network, LOW).least_s(), int(last_s))
+    model = StaticModel(network, LOW)
+    if matters_from_s and model.flow(matters_from_s).total == model.most:
+        return int(last_s)
+    return max(model.least_s(), int(last_s))

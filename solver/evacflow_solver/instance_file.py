@@ -22,7 +22,8 @@ _MOST_NAMED = 5
 _NOMINAL_STEP_S = 30
 _NOMINAL_ARC_S = 5
 
-_Amount = tuple[Decimal, ...] | None
+_Number = Decimal | int
+_Amount = tuple[_Number, ...] | None
 """Low, likely and high, or None for no limit."""
 _Records = Mapping[str, Mapping[str, Any]]
 """The objects in a list, each under the place by which an error calls it, such as `arcs[3]`."""
@@ -128,8 +129,10 @@ def _nodes(records: _Records, key: str, index: dict[str, int]) -> Ints:
     return np.array(nodes, int)
 
 
-def _number(value: object) -> Decimal | None:
+def _number(value: object) -> _Number | None:
     """The value as it was written, or None unless it is a finite number of at least 0."""
+    if type(value) is int:  # Most are, and decimals are slow.
+        return value if value >= 0 else None
     if isinstance(value, bool) or not isinstance(value, int | float | np.number):
         return None
     number = Decimal(str(value))
@@ -168,6 +171,8 @@ def _amounts(records: _Records, key: str) -> list[_Amount]:
 def _amount(value: object, at: str) -> _Amount:
     if value is None:
         return None
+    if type(value) is int and 0 <= value <= MAX_AMOUNT:
+        return (value,) * len(CASES)
     corners = value if isinstance(value, list | tuple) else [value] * len(CASES)
     numbers = [number for number in map(_number, corners) if number is not None]
     is_three_numbers = len(numbers) == len(corners) == len(CASES)
@@ -177,6 +182,8 @@ def _amount(value: object, at: str) -> _Amount:
         )
     if numbers != sorted(numbers):
         raise InstanceError(f"{at}: {value!r} is out of order. Give [low, likely, high].")
+    if all(type(number) is int for number in numbers):
+        return tuple(numbers)
     # Rounding away the noise of binary fractions turns 0.1 + 0.2 into 0.3.
     numbers = [n if n % 1 == 0 else Decimal(f"{n:.14g}").normalize() for n in numbers]
     if any(number * 10**MAX_DECIMALS % 1 for number in numbers):

@@ -17,7 +17,7 @@ from numba.extending import is_jitted
 F = TypeVar("F", bound=Callable[..., Any])
 
 TRIED_VERSIONS = ((0, 60), (0, 68))
-"""The first and the last Numba with which `linking` is known to work. Others compile slower."""
+"""The first and the last Numba with which `linking` was tried. Later ones compile without it."""
 
 
 def jit(function: F) -> F:

@@ -1,5 +1,6 @@
 """Tables of records, which compiled code reads by row and numpy by column."""
 
+import functools
 from collections.abc import Iterator
 from typing import Annotated, Any, Protocol, TypeVar, cast, overload
 
@@ -31,10 +32,16 @@ class Table(Protocol[R_co]):
 
 def table_of(record: type[R], rows: int, **columns: Any) -> Table[R]:
     """The class gives the fields. One that is left out holds its default there, or else zero."""
-    fields = [(name, _STORED_AS[kind]) for name, kind in record.__annotations__.items()]
-    fields.sort(key=lambda field: -np.dtype(field[1]).itemsize)  # So that none needs padding.
-    table = np.zeros(rows, np.dtype(fields, align=True))
-    defaults = {name: getattr(record, name) for name, _ in fields if hasattr(record, name)}
+    layout, defaults = _layout(cast(Any, record))
+    table = np.zeros(rows, layout)
     for name, values in (defaults | columns).items():
         table[name] = values
     return cast(Table[R], table)
+
+
+@functools.cache
+def _layout(record: type) -> tuple[np.dtype[Any], dict[str, Any]]:
+    fields = [(name, _STORED_AS[kind]) for name, kind in record.__annotations__.items()]
+    fields.sort(key=lambda field: -np.dtype(field[1]).itemsize)  # So that none needs padding.
+    defaults = {name: getattr(record, name) for name, _ in fields if hasattr(record, name)}
+    return np.dtype(fields, align=True), defaults

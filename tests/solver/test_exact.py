@@ -134,7 +134,10 @@ def test_the_clearance_curve_ends_at_the_first_step_that_holds_all_that_ever_arr
             assert totals[-1] > totals[-2] == oracle.most(data, 1, horizon=last - 1), seed
 
 
-def test_trips_add_up_to_the_flow_and_tidying_only_shortens_them():
+@pytest.mark.parametrize("room_at_first", [1, 1000])
+def test_trips_add_up_to_the_flow_and_tidying_only_shortens_them(monkeypatch, room_at_first):
+    monkeypatch.setattr("evacflow_solver.trips._FIRST_TRIPS", room_at_first)
+    monkeypatch.setattr("evacflow_solver.trips._FIRST_ARCS", room_at_first)
     for seed in range(200):
         instance = parse_instance(random_instance(seed))
         flow, arcs = best_flow(instance, 2, "fmdfis"), instance.arcs

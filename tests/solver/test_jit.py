@@ -3,8 +3,13 @@
 import os
 import subprocess
 import sys
+from typing import NamedTuple
 
+import numpy as np
 import pytest
+
+from evacflow_solver.bundles import bundle
+from evacflow_solver.jit import jit, jit_in_place
 
 FILES = {
     "rates.py": "RATE = 2\n",
@@ -42,3 +47,58 @@ def test_a_change_in_another_file_is_compiled(tmp_path, name, old, new, after):
     assert result_and_loads(tmp_path) == (21, 1)
     (tmp_path / name).write_text(FILES[name].replace(old, new))
     assert result_and_loads(tmp_path) == (after, 0)
+
+
+def test_a_change_in_an_imported_module_is_compiled(tmp_path):
+    by_module = FILES["outer.py"].replace("from inner import scaled", "import inner")
+    for file, text in (FILES | {"outer.py": by_module.replace("scaled", "inner.scaled")}).items():
+        (tmp_path / file).write_text(text)
+    assert result_and_loads(tmp_path) == (21, 0)
+    (tmp_path / "rates.py").write_text("RATE = 3\n")
+    assert result_and_loads(tmp_path) == (31, 0)
+
+
+@bundle
+class Inner(NamedTuple):
+    values: np.ndarray
+    offset: int
+
+
+@bundle
+class Outer(NamedTuple):
+    inner: Inner
+    results: np.ndarray
+
+
+@jit_in_place
+def shifted(inner, place):
+    return inner.values[place] + inner.offset
+
+
+@jit_in_place
+def fill(outer, places):
+    outer.results[0] = shifted(outer.inner, 0)
+    outer.results[1] = shifted(outer.inner, places[0])
+
+
+@jit
+def doubled(outer):
+    return 2 * outer.inner.values
+
+
+def test_compiled_code_reads_and_writes_the_arrays_of_a_bundle():
+    for kind in np.int32, np.float64:
+        outer = Outer(Inner(np.array([1, 5, 9], kind), offset=100), np.zeros(2))
+        fill(outer, np.array([2], np.int32))
+        assert outer.results.tolist() == [101, 109]
+        assert shifted(outer.inner, 1) == 105
+
+
+def test_a_call_keeps_no_hold_on_the_arrays_of_a_bundle():
+    values = np.array([1, 5, 9])
+    outer = Outer(Inner(values, offset=0), np.zeros(2))
+    references = sys.getrefcount(values)
+    for _ in range(3):
+        assert doubled(outer).tolist() == [2, 10, 18]
+        fill(outer, np.array([1]))
+    assert sys.getrefcount(values) == references

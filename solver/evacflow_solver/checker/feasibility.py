@@ -42,7 +42,7 @@ def _arc_fault(instance: Instance, case: int, flow: Flow) -> str | None:
     arcs = instance.arcs
     for step, arc, amount in _entries(flow):
         faults = {
-            "carries more than its capacity": amount > arcs.capacity[case, arc],
+            "carries more than its capacity": amount > arcs.capacity[case][arc],
             "is used while closed": (step < arcs.opens[arc]) | (step > arcs.closes[arc]),
             "takes flow that arrives too late": step + arcs.transit[arc] > instance.horizon,
         }
@@ -74,11 +74,12 @@ def _conservation_fault(instance: Instance, flow: Flow) -> str | None:
     """Nothing waits on the way: all that reaches a node in a step goes on or stays for good."""
     arcs = instance.arcs
     surplus = np.zeros((instance.horizon + 1, len(instance.names)), np.int64)
+    nodes = len(instance.names)
     for step, arc, amount in _entries(flow):
-        np.subtract.at(surplus, (step, arcs.tail[arc]), amount)
-        np.add.at(surplus, (step + arcs.transit[arc], arcs.head[arc]), amount)
+        np.subtract.at(surplus.ravel(), step * nodes + arcs.tail[arc], amount)
+        np.add.at(surplus.ravel(), (step + arcs.transit[arc]) * nodes + arcs.head[arc], amount)
 
-    source, step = np.nonzero(flow.departures)
+    source, step = np.nonzero(flow.departures != 0)
     departing = flow.departures[source, step].astype(np.int64)
     np.add.at(surplus, (step, instance.sources.node[source]), departing)
 
@@ -95,9 +96,10 @@ def _conservation_fault(instance: Instance, flow: Flow) -> str | None:
 def _entries(flow: Flow) -> Iterator[tuple[Ints, Ints, Ints]]:
     """The step, the arc and the amount of all that enters an arc, a block of steps at a time."""
     for block in step_blocks(*flow.on_arcs.shape):
-        entering = flow.on_arcs[block]
-        row, arc = np.nonzero(entering)
-        yield block.start + row, arc, entering[row, arc].astype(np.int64)
+        entering = flow.on_arcs[block].ravel()
+        cell = np.flatnonzero(entering != 0)
+        row = cell // flow.on_arcs.shape[1]
+        yield block.start + row, cell - row * flow.on_arcs.shape[1], entering[cell].astype(np.int64)
 
 
 def step_blocks(steps: int, width: int) -> Iterator[slice]:

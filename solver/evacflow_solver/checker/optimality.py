@@ -118,18 +118,24 @@ class _Cuts:
 def _count_arcs(cuts: _Cuts, instance: Instance, case: int, labels: Labels) -> None:
     """The copy of an arc is cut while its head is on the terminals' side and its tail is not."""
     arcs = instance.arcs
-    for block in step_blocks(len(labels), len(arcs.tail)):
-        steps = np.arange(block.start, block.stop)[:, np.newaxis]
-        arrival = np.minimum(steps + arcs.transit, instance.horizon)  # Late copies go below.
-        at_head = labels[arrival, arcs.head]
-        at_tail = labels[block][:, arcs.tail]
-        row, arc = np.nonzero(at_head < at_tail)
+    nodes = len(instance.names)
+    blocks = list(step_blocks(len(labels), len(arcs.tail)))
+    # The places of each copy's ends, among the labels from its block on.
+    rows = np.arange(blocks[0].stop)[:, np.newaxis]
+    tail_copy = rows * nodes + arcs.tail
+    head_copy = (rows + arcs.transit) * nodes + arcs.head
+    for block in blocks:
+        ahead = labels[block.start :].ravel()
+        steps = block.stop - block.start
+        at_tail = ahead.take(tail_copy[:steps].ravel())
+        at_head = ahead.take(head_copy[:steps].ravel(), mode="clip")  # Late copies go below.
+        copy = np.flatnonzero(at_head < at_tail)
+        row, arc = np.divmod(copy, max(len(arcs.tail), 1))
         step = block.start + row
         is_open = (arcs.opens[arc] <= step) & (step <= arcs.closes[arc])
         exists = is_open & (step + arcs.transit[arc] <= instance.horizon)
-        row = row[exists]
-        arc = arc[exists]
-        cuts.count(arcs.capacity[case, arc], first=at_head[row, arc], end=at_tail[row, arc])
+        copy = copy[exists]
+        cuts.count(arcs.capacity[case, arc[exists]], first=at_head[copy], end=at_tail[copy])
 
 
 def _count_sources(cuts: _Cuts, instance: Instance, case: int, labels: Labels) -> None:

@@ -29,8 +29,8 @@ def is_detour(roads: Roads, group: Group, trip: Trip, path: Ints) -> bool:
             return True
         driven += way.seconds
     last = roads.ways[path[trip.length - 1]]
-    least: float = group.seconds_to[last.tail]
-    return driven - last.seconds > _DETOUR * least + _LEAST_GAIN_S
+    least = group.seconds_to[last.tail]
+    return bool(driven - last.seconds > _DETOUR * least + _LEAST_GAIN_S)
 
 
 @jit_in_place
