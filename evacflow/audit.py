@@ -15,8 +15,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from evacflow_solver.bundles import bundle
-from evacflow_solver.jit import jit_in_place
+from evacflow_solver.jit import bundle, jit_in_place
 
 from .durations import spell_duration
 from .geodesy import Bools, Floats, Ints

@@ -171,7 +171,7 @@ def test_the_files_that_the_architecture_names_exist():
     named = re.findall(r"`([\w/]+\.py)`", text_of("architecture"))
     paths = [
         path.as_posix()
-        for top in ("evacflow", "solver", "tests")
+        for top in ("evacflow", "solver", "tests", "benchmarks")
         for path in (ROOT / top).rglob("*.py")
     ]
     assert len(named) > 30

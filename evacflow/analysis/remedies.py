@@ -7,6 +7,8 @@ as a run would. So its saving is that of a second run, at the same step.
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from evacflow_solver.cases import LIKELY
 from evacflow_solver.progress import Progress, portion
 from evacflow_solver.threads import in_parallel
@@ -37,7 +39,16 @@ def try_remedies(
         return bottlenecks
     count = scenario.report.lane_trials
     jobs = [partial(_with_savings, each, scenario, places, solved) for each in bottlenecks[:count]]
-    return in_parallel(jobs, progress) + bottlenecks[count:]
+    if _is_large(solved):  # One at a time, to spare memory. The orders use the other core.
+        shares = np.linspace(0, 1, len(jobs) + 1)
+        tried = [job(portion(progress, *shares[n : n + 2])) for n, job in enumerate(jobs)]
+    else:
+        tried = in_parallel(jobs, progress)
+    return tried + bottlenecks[count:]
+
+
+def _is_large(solved: SolvedCases) -> bool:
+    return bool(solved.stepped.network.arcs.is_road.sum() > _FEW_LINKS)
 
 
 def _with_savings(
@@ -53,7 +64,7 @@ def _with_savings(
         staffed = replace(places.with_roads(places.roads), junction_rules=rules)
         police_saves_s = saving_s(staffed, portion(progress, 0, 0.5))
         bottleneck = bottleneck._replace(police_saves_s=police_saves_s)
-        if solved.stepped.network.arcs.is_road.sum() > _FEW_LINKS:
+        if _is_large(solved):
             return bottleneck
         progress = portion(progress, 0.5, 1)
     street = places.roads.street[places.links.segment[bottleneck.link]]

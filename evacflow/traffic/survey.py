@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evacflow_solver.bundles import bundle
-from evacflow_solver.jit import jit_in_place
+from evacflow_solver.jit import bundle, jit_in_place
 from evacflow_solver.records import Table, table_of
 
 from ..geodesy import Bools, Floats, Ints

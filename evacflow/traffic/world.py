@@ -7,7 +7,7 @@ from enum import IntEnum
 from math import inf
 from typing import NamedTuple
 
-from evacflow_solver.bundles import bundle
+from evacflow_solver.jit import bundle
 from evacflow_solver.records import Table
 
 from ..geodesy import Floats, Ints

@@ -5,7 +5,7 @@ that makes a hundred arguments in every call, which take far longer to compile t
 """
 
 import hashlib
-from typing import Any, TypeVar
+from typing import Any
 
 from numba import typeof, types
 from numba.core import cgutils
@@ -21,8 +21,6 @@ from numba.extending import (
     unbox,
 )
 
-T = TypeVar("T", bound=type)
-
 
 class _Bundle(types.Type):  # type: ignore[misc]
     def __init__(self, contents: Any) -> None:
@@ -36,10 +34,8 @@ class _Bundle(types.Type):  # type: ignore[misc]
         return f"bundle{hashlib.sha256(self.name.encode()).hexdigest()[:16]}", ()
 
 
-def bundle(named_tuple: T) -> T:
-    """For a named tuple that Python makes, and whose fields compiled code only reads, by name."""
+def pass_by_pointer(named_tuple: type) -> None:
     typeof_impl.register(named_tuple)(_type_of)
-    return named_tuple
 
 
 def _type_of(value: Any, _context: Any) -> _Bundle:

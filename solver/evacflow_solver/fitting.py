@@ -46,7 +46,7 @@ def fitted(flow: Flow, own: Instance, other: Instance, case: int) -> Flow:
     fits[fits] = step[fits] + arcs.transit[arc[fits]] < steps
     step = step[fits]
     arc = arc[fits]
-    amount = np.minimum(amount[fits], arcs.capacity[case, arc])
+    amount = np.minimum(amount[fits], arcs.capacity[case, arc]).astype(amount.dtype)
 
     sources = _matches(_source_keys(own), _source_keys(other))
     terminals = _matches(own.terminal_names, other.terminal_names)
@@ -58,7 +58,7 @@ def fitted(flow: Flow, own: Instance, other: Instance, case: int) -> Flow:
     result.on_arcs[step, arc] = amount
 
     nodes = len(other.names)
-    surplus = np.zeros((steps, nodes), np.int64)
+    surplus = np.zeros((steps, nodes), flow.on_arcs.dtype)  # It holds all that can pass a node.
     np.add.at(surplus, (step + arcs.transit[arc], arcs.head[arc]), amount)
     np.subtract.at(surplus, (step, arcs.tail[arc]), amount)
     sides = []
@@ -67,7 +67,7 @@ def fitted(flow: Flow, own: Instance, other: Instance, case: int) -> Flow:
         (-1, arcs.tail, arcs.head, other.terminals.node, result.arrivals),
     ):
         hub, step = np.nonzero(through)
-        np.add.at(surplus, (step, hub_node[hub]), sign * through[hub, step].astype(np.int64))
+        np.add.at(surplus, (step, hub_node[hub]), sign * through[hub, step])
         ways = *by_node(near, nodes), far.copy(), arcs.transit.copy()
         sides.append(_Side(sign, *ways, *by_node(hub_node, nodes), through))
     for side in sides:
@@ -116,7 +116,7 @@ def _moved(through: _Amounts, match: Ints, most: Ints, steps: int) -> _Amounts:
 
 
 @jit_in_place
-def _drop_surplus(on_arcs: _Amounts, surplus: Ints, side: _Side, stack: Ints) -> None:
+def _drop_surplus(on_arcs: _Amounts, surplus: _Amounts, side: _Side, stack: Ints) -> None:
     """Where more comes than goes, let less come, back to the sources. Or the other way round.
 
     Each node that has such a surplus in this step is on the stack, and only once.

@@ -14,7 +14,10 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import is_jitted
 
+from .bundles import pass_by_pointer
+
 F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T", bound=type)
 
 TRIED_VERSIONS = ((0, 60), (0, 68))
 """The first and the last Numba with which `linking` was tried. Later ones compile without it."""
@@ -33,6 +36,12 @@ def jit_in_place(function: F) -> F:
 def jit_inline(function: F) -> F:
     """As `jit_in_place`, and copied into each caller, which spares passing it many arrays."""
     return _compile(function, _nrt=False, forceinline=True)
+
+
+def bundle(named_tuple: T) -> T:
+    """For a named tuple that Python makes, and whose fields compiled code only reads, by name."""
+    pass_by_pointer(named_tuple)
+    return named_tuple
 
 
 def is_on_disk(function: Any) -> bool:

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from evacflow_solver.bundles import bundle
-from evacflow_solver.jit import jit, jit_in_place
+from evacflow_solver.jit import bundle, jit, jit_in_place
 
 FILES = {
     "rates.py": "RATE = 2\n",

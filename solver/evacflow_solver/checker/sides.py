@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..bundles import bundle
 from ..instance import Flow, Instance, Ints
-from ..jit import jit_in_place, jit_inline
+from ..jit import bundle, jit_in_place, jit_inline
 
 Labels = NDArray[np.int32]
 """`[step, node]`: the least rank for which the copy lies on the terminals' side of the cut."""

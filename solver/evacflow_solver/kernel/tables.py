@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..bundles import bundle
 from ..instance import Ints
+from ..jit import bundle
 from ..records import Long, Table
 
 Int32s = NDArray[np.int32]

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..bundles import bundle
 from ..dijkstra import Floats
 from ..instance import Ints
+from ..jit import bundle
 from ..records import Long, Table
 
 Amounts = NDArray[np.signedinteger]

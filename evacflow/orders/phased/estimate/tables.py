@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evacflow_solver.bundles import bundle
+from evacflow_solver.jit import bundle
 from evacflow_solver.records import Table
 
 from ....geodesy import Floats, Ints
