@@ -23,7 +23,7 @@ def maximum_flow(instance: Instance, case: int, progress: Progress = no_progress
 
     A sink that does not fill also holds the most at every earlier step.
     """
-    return terminal_by_terminal(instance, case, progress).flow()
+    return terminal_by_terminal(instance, case, progress).final_flow()
 
 
 def terminal_by_terminal(
@@ -58,7 +58,7 @@ def flow_by_quotas(
             if (more := int(min(room, quota - loads[terminals].sum()))) > 0:
                 expansion.take_turn(terminal, report, most=more)
                 loads[terminal] += expansion.sent - loads.sum()
-    return expansion.flow()
+    return expansion.final_flow()
 
 
 def earliest_arrival_flow(instance: Instance, case: int, progress: Progress = no_progress) -> Flow:
@@ -73,7 +73,7 @@ def earliest_arrival_flow(instance: Instance, case: int, progress: Progress = no
     # An exchange at a full terminal can delay an earlier arrival, so exchanges come last.
     expansion.serve(terminals, steps, exchange=False, progress=portion(progress, 0, 0.8))
     expansion.serve(terminals, steps, exchange=True, progress=portion(progress, 0.8, 1))
-    return expansion.flow()
+    return expansion.final_flow()
 
 
 def best_totals(

@@ -119,12 +119,14 @@ class Expansion:
 
     def flow(self) -> Flow:
         """A copy of the flow so far."""
-        through = self._residual.through[:, : self._steps]
-        return Flow(
-            on_arcs=self._residual.flow[: self._steps].take(self._local.new_arc, axis=1),
-            departures=through[: self._sources].copy(),
-            arrivals=through[self._sources :].copy(),
-        )
+        return self._flow_with(self._residual.flow[: self._steps].take(self._local.new_arc, axis=1))
+
+    def final_flow(self) -> Flow:
+        """The flow, with no copy of its largest table. The expansion is of no use after this."""
+        on_arcs = self._residual.flow[: self._steps]
+        for in_step in on_arcs:
+            in_step[:] = in_step.take(self._local.new_arc)
+        return self._flow_with(on_arcs)
 
     def cut(self) -> Ints:
         """For each arc, the number of steps in which it leads from a live cell to a dead one."""
@@ -141,6 +143,14 @@ class Expansion:
     @property
     def _steps(self) -> int:
         return int(self._residual.status["horizon"][0]) + 1
+
+    def _flow_with(self, on_arcs: NDArray[np.signedinteger]) -> Flow:
+        through = self._residual.through[:, : self._steps]
+        return Flow(
+            on_arcs=on_arcs,
+            departures=through[: self._sources].copy(),
+            arrivals=through[self._sources :].copy(),
+        )
 
     def _copies(self) -> NDArray[np.uint16]:
         """The marks, as `[step, node]` in the kernel's numbering."""

@@ -57,8 +57,8 @@ def clearance_curve(
     It ends early at the first total that is `enough`.
     """
     totals, expansion, step_before = _until_most(instance, case, enough, progress)
-    flow = expansion.flow()
     cut = expansion.cut()
+    flow = expansion.final_flow()
     del expansion  # Its tables are large, and the proofs need as much again.
     _check_last_step(instance, case, totals, flow)
     if np.array_equal(flow.arrived, totals):
@@ -88,7 +88,7 @@ def clearance_steps(
     def most_in(steps: int, near: Flow) -> Flow:
         until = instance.until(steps - 1)
         near = fitted(near, instance, until, case)
-        return terminal_by_terminal(until, case, portion(progress, 0.5, 0.5), near).flow()
+        return terminal_by_terminal(until, case, portion(progress, 0.5, 0.5), near).final_flow()
 
     enough = start if start.loads.sum() == goal else most_in(start.steps, start)
     if enough.loads.sum() < goal:
